@@ -1,0 +1,295 @@
+//! Putting a problem together, and everything that can be wrong with one.
+
+use std::collections::HashSet;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+
+use crate::problem::{MAX_CHECKS, MAX_VARIABLES};
+use crate::{Known, Objective, OracleKind, Problem, Roam, Variable};
+
+/// The default for both `tolerance` and `gap`.
+const THOUSANDTH: f64 = 0.001;
+/// Below this, balls are as thin as the rounding that proofs allow for.
+const MIN_TOLERANCE: f64 = 1e-12;
+/// The largest end of a range, and the inverse of the narrowest: squares must stay finite.
+pub(crate) const MAX_MAGNITUDE: f64 = 1e100;
+/// The most known rows.
+const MAX_KNOWN: usize = 2000;
+/// The longest name, in bytes.
+pub(crate) const MAX_NAME: usize = 1000;
+
+/// The part of a problem that an error is about.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Field {
+    /// The variables as a whole.
+    Variables,
+    /// The variable of this name.
+    Variable(String),
+    /// The list of checks.
+    Checks,
+    /// The tolerance.
+    Tolerance,
+    /// The known row at this index.
+    Known(usize),
+    /// The objective.
+    Objective,
+    /// The gap.
+    Gap,
+    /// The limit on roaming.
+    Roam,
+}
+
+impl fmt::Display for Field {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Variables => f.write_str("variables"),
+            Self::Variable(name) => write!(f, "variable `{name}`"),
+            Self::Checks => f.write_str("checks"),
+            Self::Tolerance => f.write_str("tolerance"),
+            Self::Known(index) => write!(f, "known row {}", index + 1),
+            Self::Objective => f.write_str("objective"),
+            Self::Gap => f.write_str("gap"),
+            Self::Roam => f.write_str("roam"),
+        }
+    }
+}
+
+/// A mistake in a problem: where it is, and what to change.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{field}: {cause}")]
+pub struct ProblemError {
+    field: Field,
+    cause: String,
+}
+
+impl ProblemError {
+    /// The part of the problem that is wrong.
+    pub fn field(&self) -> &Field {
+        &self.field
+    }
+}
+
+fn require(holds: bool, field: Field, cause: impl Into<String>) -> Result<(), ProblemError> {
+    if holds { Ok(()) } else { Err(ProblemError { field, cause: cause.into() }) }
+}
+
+/// A [`Problem`] under construction. Nothing is checked before [`build`](Self::build).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[must_use]
+pub struct ProblemBuilder {
+    pub(crate) oracle: OracleKind,
+    pub(crate) tolerance: f64,
+    pub(crate) variables: Vec<Variable>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) checks: Option<Vec<String>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    known: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    maximize: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    minimize: Option<String>,
+    #[serde(default = "default_gap")]
+    pub(crate) gap: f64,
+    #[serde(default)]
+    pub(crate) roam: Roam,
+}
+
+fn default_gap() -> f64 {
+    THOUSANDTH
+}
+
+impl Default for ProblemBuilder {
+    fn default() -> Self {
+        Self {
+            oracle: OracleKind::default(),
+            tolerance: THOUSANDTH,
+            variables: Vec::new(),
+            checks: None,
+            known: Vec::new(),
+            maximize: None,
+            minimize: None,
+            gap: default_gap(),
+            roam: Roam::default(),
+        }
+    }
+}
+
+impl ProblemBuilder {
+    /// Adds a variable. Equal ends fix it.
+    pub fn variable(mut self, name: impl Into<String>, low: f64, high: f64) -> Self {
+        self.variables.push(Variable { name: name.into(), range: [low, high] });
+        self
+    }
+
+    /// Says which checks the checker names. The default is [`OracleKind::Any`].
+    pub fn oracle(self, oracle: OracleKind) -> Self {
+        Self { oracle, ..self }
+    }
+
+    /// Lists the checks, in the order that [`OracleKind::First`] follows.
+    pub fn checks(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        Self { checks: Some(names.into_iter().map(Into::into).collect()), ..self }
+    }
+
+    /// Sets [`Problem::tolerance`]. The default is 0.001.
+    pub fn tolerance(self, tolerance: f64) -> Self {
+        Self { tolerance, ..self }
+    }
+
+    /// Adds a row that every trial must obey, such as `"wax <= 2*oil"`.
+    pub fn known(mut self, row: impl Into<String>) -> Self {
+        self.known.push(row.into());
+        self
+    }
+
+    /// Asks for the pass with the highest value of a linear sum.
+    pub fn maximize(self, sum: impl Into<String>) -> Self {
+        Self { maximize: Some(sum.into()), ..self }
+    }
+
+    /// Asks for the pass with the lowest value of a linear sum.
+    pub fn minimize(self, sum: impl Into<String>) -> Self {
+        Self { minimize: Some(sum.into()), ..self }
+    }
+
+    /// Sets [`Problem::gap`]. The default is 0.001.
+    pub fn gap(self, gap: f64) -> Self {
+        Self { gap, ..self }
+    }
+
+    /// Lets trials leave the ranges.
+    pub fn roam(self, roam: Roam) -> Self {
+        Self { roam, ..self }
+    }
+
+    /// Checks the problem.
+    pub fn build(self) -> Result<Problem, ProblemError> {
+        self.check_variables()?;
+        self.check_checks()?;
+        self.check_numbers()?;
+        Ok(Problem { known: self.parse_known()?, objective: self.parse_objective()?, source: self })
+    }
+
+    fn check_variables(&self) -> Result<(), ProblemError> {
+        let count = self.variables.len();
+        require(count > 0, Field::Variables, "there are none; add one, such as x = [0, 1]")?;
+        let cause = format!("there are {count}, and the limit is {MAX_VARIABLES}");
+        require(count <= MAX_VARIABLES, Field::Variables, cause)?;
+        let mut seen = HashSet::new();
+        for Variable { name, range: [low, high] } in &self.variables {
+            let require = |holds, cause: &str| require(holds, Field::Variable(name.clone()), cause);
+            require(is_name(name), "a name must be printable, and 1 to 1000 bytes long")?;
+            require(seen.insert(name), "it is declared twice")?;
+            require(
+                low.abs() <= MAX_MAGNITUDE && high.abs() <= MAX_MAGNITUDE,
+                "the ends of a range must be finite numbers within ±1e100, not NaN or inf",
+            )?;
+            require(low <= high, &format!("the range is reversed; write [{high}, {low}]"))?;
+            require(
+                low == high || high - low >= MAX_MAGNITUDE.recip(),
+                "the range is narrower than 1e-100; change its units",
+            )?;
+        }
+        Ok(())
+    }
+
+    fn check_checks(&self) -> Result<(), ProblemError> {
+        let Some(checks) = &self.checks else {
+            let cause = "oracle \"first\" needs the checks listed in the order that they are run";
+            return require(self.oracle != OracleKind::First, Field::Checks, cause);
+        };
+        require(!checks.is_empty(), Field::Checks, "the list is empty; name the checks")?;
+        let cause = format!("there are {}, and the limit is {MAX_CHECKS}", checks.len());
+        require(checks.len() <= MAX_CHECKS, Field::Checks, cause)?;
+        let mut seen = HashSet::new();
+        for name in checks {
+            let cause = format!("{name:?} is not one word; replies are split at spaces and commas");
+            require(is_check_name(name), Field::Checks, cause)?;
+            require(seen.insert(name), Field::Checks, format!("`{name}` is listed twice"))?;
+        }
+        Ok(())
+    }
+
+    fn check_numbers(&self) -> Result<(), ProblemError> {
+        let cause = format!("it must be from {MIN_TOLERANCE:e} to 1, not {}", self.tolerance);
+        require((MIN_TOLERANCE..=1.0).contains(&self.tolerance), Field::Tolerance, cause)?;
+        let cause = format!("it must be a share from 0 to 1, not {}", self.gap);
+        require((0.0..=1.0).contains(&self.gap), Field::Gap, cause)?;
+        let sound = !matches!(self.roam, Roam::Times(f) if !(f.is_finite() && f >= 1.0));
+        require(sound, Field::Roam, "it must be true, false or a finite number of at least 1")
+    }
+
+    fn parse_known(&self) -> Result<Vec<Known>, ProblemError> {
+        let cause = format!("the limit is {MAX_KNOWN} rows");
+        require(self.known.len() <= MAX_KNOWN, Field::Known(MAX_KNOWN), cause)?;
+        let parse = |(index, text): (usize, &String)| {
+            Known::parse(text, &self.variables)
+                .map_err(|cause| ProblemError { field: Field::Known(index), cause })
+        };
+        self.known.iter().enumerate().map(parse).collect()
+    }
+
+    fn parse_objective(&self) -> Result<Option<Objective>, ProblemError> {
+        let parsed = match (&self.maximize, &self.minimize) {
+            (None, None) => return Ok(None),
+            (Some(text), None) => Objective::parse(text, true, &self.variables),
+            (None, Some(text)) => Objective::parse(text, false, &self.variables),
+            (Some(_), Some(_)) => Err("give maximize or minimize, not both".into()),
+        };
+        parsed.map(Some).map_err(|cause| ProblemError { field: Field::Objective, cause })
+    }
+}
+
+fn is_name(name: &str) -> bool {
+    !name.trim().is_empty() && name.len() <= MAX_NAME && !name.contains(char::is_control)
+}
+
+pub(crate) fn is_check_name(name: &str) -> bool {
+    is_name(name) && !name.contains(|c: char| c.is_whitespace() || c == ',')
+}
+
+impl TryFrom<ProblemBuilder> for Problem {
+    type Error = ProblemError;
+
+    fn try_from(builder: ProblemBuilder) -> Result<Self, ProblemError> {
+        builder.build()
+    }
+}
+
+/// Reopens a problem for changes.
+impl From<Problem> for ProblemBuilder {
+    fn from(problem: Problem) -> Self {
+        problem.source
+    }
+}
+
+/// `roam` as it is written: `false`, `true` or a number.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum WrittenRoam {
+    Switch(bool),
+    Times(f64),
+}
+
+impl Serialize for Roam {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match *self {
+            Self::Times(factor) => WrittenRoam::Times(factor),
+            switch => WrittenRoam::Switch(switch == Self::Anywhere),
+        }
+        .serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Roam {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(match WrittenRoam::deserialize(deserializer)? {
+            WrittenRoam::Switch(false) => Self::No,
+            WrittenRoam::Switch(true) => Self::Anywhere,
+            WrittenRoam::Times(factor) => Self::Times(factor),
+        })
+    }
+}

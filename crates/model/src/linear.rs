@@ -1,0 +1,163 @@
+//! Linear sums of the variables: known rows and objectives.
+
+use std::fmt;
+
+use unknown_lp_numbers::{Halfspace, Rational};
+
+use crate::Variable;
+use crate::parse::{self, Relation};
+
+/// The share of its terms' size by which an equality may be missed: a few dozen roundings.
+const EQUALITY_ROUNDING: f64 = 1e-14;
+
+/// An exact linear sum of the variables, plus a constant.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Linear {
+    pub(crate) coefficients: Vec<Rational>,
+    pub(crate) constant: Rational,
+}
+
+impl Linear {
+    /// One coefficient for each variable.
+    pub fn coefficients(&self) -> &[Rational] {
+        &self.coefficients
+    }
+
+    /// The constant term.
+    pub fn constant(&self) -> &Rational {
+        &self.constant
+    }
+
+    /// The exact value at a point, unless that has an infinite or NaN entry.
+    pub fn at(&self, point: &[f64]) -> Option<Rational> {
+        let mut value = self.constant.clone();
+        for (coefficient, &x) in self.coefficients.iter().zip(point) {
+            if !coefficient.is_zero() {
+                value += coefficient * Rational::from_f64(x)?;
+            }
+        }
+        Some(value)
+    }
+
+    /// The sum of the terms' absolute values, to which rounding errors are proportional.
+    pub(crate) fn size_at(&self, point: &[f64]) -> f64 {
+        let terms = self.coefficients.iter().zip(point).filter(|(c, _)| !c.is_zero());
+        terms.map(|(c, x)| (c.to_f64() * x).abs()).sum::<f64>() + self.constant.to_f64().abs()
+    }
+
+    pub(crate) fn add_scaled(&mut self, factor: &Rational, other: &Self) {
+        Rational::add_scaled(&mut self.coefficients, factor, &other.coefficients);
+        self.constant += factor * &other.constant;
+    }
+
+    pub(crate) fn times(&self, factor: &Rational) -> Self {
+        let coefficients = self.coefficients.iter().map(|c| c * factor).collect();
+        Self { coefficients, constant: &self.constant * factor }
+    }
+
+    /// `self ≥ 0` in the coordinates where every range is `[-1, 1]`, without fixed variables.
+    pub(crate) fn normalised(&self, variables: &[Variable]) -> Halfspace<Rational> {
+        let mut row = Halfspace::new(Vec::new(), -&self.constant);
+        for (coefficient, variable) in self.coefficients.iter().zip(variables) {
+            let (middle, half) = variable.exact_middle_and_half();
+            row.offset -= coefficient * middle;
+            if !variable.is_fixed() {
+                row.normal.push(coefficient * half);
+            }
+        }
+        row
+    }
+}
+
+/// A row that every trial obeys: `sum ≥ 0`, or `sum = 0`. It displays as it was written.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Known {
+    text: String,
+    sum: Linear,
+    equality: bool,
+}
+
+impl Known {
+    pub(crate) fn parse(text: &str, variables: &[Variable]) -> Result<Self, String> {
+        let (mut sum, relation, right) = parse::row(text, variables)?;
+        sum.add_scaled(&Rational::from(-1), &right);
+        if relation == Relation::AtMost {
+            sum = sum.times(&Rational::from(-1));
+        }
+        Ok(Self { text: text.into(), sum, equality: relation == Relation::Equal })
+    }
+
+    /// The greater side less the smaller; for an equality, the left less the right.
+    pub fn sum(&self) -> &Linear {
+        &self.sum
+    }
+
+    /// Whether the row is an equality.
+    pub fn is_equality(&self) -> bool {
+        self.equality
+    }
+
+    /// Whether a point obeys the row: exactly for an inequality, to rounding for an equality.
+    pub fn holds(&self, point: &[f64]) -> bool {
+        self.sum.at(point).is_some_and(|value| {
+            if self.equality {
+                value.to_f64().abs() <= EQUALITY_ROUNDING * self.sum.size_at(point)
+            } else {
+                !value.is_negative()
+            }
+        })
+    }
+}
+
+impl fmt::Display for Known {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+/// A linear sum to maximise or minimise. It displays as it was written.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Objective {
+    text: String,
+    sum: Linear,
+    maximize: bool,
+}
+
+impl Objective {
+    pub(crate) fn parse(text: &str, maximize: bool, vars: &[Variable]) -> Result<Self, String> {
+        Ok(Self { text: text.into(), sum: parse::sum(text, vars)?, maximize })
+    }
+
+    /// The sum, as it was written.
+    pub fn sum(&self) -> &Linear {
+        &self.sum
+    }
+
+    /// 1 if higher values are better, and −1 if lower ones are.
+    pub fn sense(&self) -> f64 {
+        if self.maximize { 1.0 } else { -1.0 }
+    }
+
+    /// The value at a point, rounded once.
+    pub fn value(&self, point: &[f64]) -> f64 {
+        self.sum.at(point).map_or(f64::NAN, |value| value.to_f64())
+    }
+
+    /// The difference between its highest and lowest values over the ranges.
+    pub fn span(&self, variables: &[Variable]) -> f64 {
+        let terms = self.sum.coefficients.iter().zip(variables);
+        terms.map(|(c, variable)| 2.0 * c.to_f64().abs() * variable.half_range()).sum()
+    }
+
+    /// A sum that is at least zero where the objective is `bound` or better.
+    pub fn at_least_as_good(&self, bound: &Rational) -> Linear {
+        let excess = Linear { constant: &self.sum.constant - bound, ..self.sum.clone() };
+        excess.times(&Rational::from(if self.maximize { 1 } else { -1 }))
+    }
+}
+
+impl fmt::Display for Objective {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}

@@ -1,0 +1,182 @@
+//! A problem that has been checked to make sense.
+
+use serde::{Deserialize, Serialize};
+use unknown_lp_numbers::Rational;
+
+use crate::{Known, Objective, OracleKind, ProblemBuilder};
+
+/// The most variables in a problem.
+pub const MAX_VARIABLES: usize = 500;
+/// The most checks in a problem, listed or learnt.
+pub const MAX_CHECKS: usize = 50_000;
+
+/// A setting to choose, and its range.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Variable {
+    pub(crate) name: String,
+    pub(crate) range: [f64; 2],
+}
+
+impl Variable {
+    /// Its name.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Its lowest and highest values.
+    pub fn range(&self) -> [f64; 2] {
+        self.range
+    }
+
+    /// Whether its range is a single value.
+    pub fn is_fixed(&self) -> bool {
+        self.range[0] == self.range[1]
+    }
+
+    /// The middle of its range, rounded.
+    pub fn middle(&self) -> f64 {
+        self.range[0].midpoint(self.range[1])
+    }
+
+    /// Half the width of its range, rounded.
+    pub fn half_range(&self) -> f64 {
+        (self.range[1] - self.range[0]) / 2.0
+    }
+
+    /// The middle of its range and half the width, exactly.
+    pub fn exact_middle_and_half(&self) -> (Rational, Rational) {
+        let [low, high] = self.range.map(|end| Rational::from_f64(end).unwrap_or_default());
+        let half = (high - &low) * Rational::power_of_two(-1);
+        (low + &half, half)
+    }
+}
+
+/// How far trials may leave the ranges. They never leave the known rows.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Roam {
+    /// Not at all.
+    #[default]
+    No,
+    /// Up to this many times as far from the middle of each range.
+    Times(f64),
+    /// Without limit.
+    Anywhere,
+}
+
+impl Roam {
+    /// The furthest that a trial may go from the middle of a range, in half-ranges.
+    pub fn reach(self) -> f64 {
+        match self {
+            Self::No => 1.0,
+            Self::Times(factor) => factor,
+            Self::Anywhere => f64::INFINITY,
+        }
+    }
+}
+
+/// Variables to set, and what is known about the checker that judges them.
+///
+/// ```
+/// use unknown_lp_model::{OracleKind, Problem};
+///
+/// let problem = Problem::builder()
+///     .variable("water", 0.0, 100.0)
+///     .variable("oil", 0.0, 60.0)
+///     .known("water + oil == 100")
+///     .oracle(OracleKind::All)
+///     .build()?;
+/// assert!(problem.allows(&[70.0, 30.0]));
+/// # Ok::<(), unknown_lp_model::ProblemError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "ProblemBuilder", into = "ProblemBuilder")]
+pub struct Problem {
+    pub(crate) source: ProblemBuilder,
+    pub(crate) known: Vec<Known>,
+    pub(crate) objective: Option<Objective>,
+}
+
+impl Problem {
+    /// Starts a problem.
+    pub fn builder() -> ProblemBuilder {
+        ProblemBuilder::default()
+    }
+
+    /// The variables, in the order of a trial's numbers.
+    pub fn variables(&self) -> &[Variable] {
+        &self.source.variables
+    }
+
+    /// The declared kind of checker.
+    pub fn oracle(&self) -> OracleKind {
+        self.source.oracle
+    }
+
+    /// The kind that solvers may rely on.
+    ///
+    /// Distances within equalities or fixed variables differ from the checker's, so `furthest`
+    /// is then only `largest`.
+    pub fn effective_oracle(&self) -> OracleKind {
+        let flat = self.variables().iter().any(Variable::is_fixed)
+            || self.known.iter().any(Known::is_equality);
+        match self.oracle() {
+            OracleKind::Furthest if flat => OracleKind::Largest,
+            declared => declared,
+        }
+    }
+
+    /// The names of the checks, if they were listed.
+    pub fn checks(&self) -> Option<&[String]> {
+        self.source.checks.as_deref()
+    }
+
+    /// The radius of the smallest passing ball worth finding, where every range is `[-1, 1]`.
+    pub fn tolerance(&self) -> f64 {
+        self.source.tolerance
+    }
+
+    /// The rows that every trial obeys.
+    pub fn known(&self) -> &[Known] {
+        &self.known
+    }
+
+    /// What to optimise, if anything.
+    pub fn objective(&self) -> Option<&Objective> {
+        self.objective.as_ref()
+    }
+
+    /// How near a bound must come to the best pass, as a share of the objective's span.
+    pub fn gap(&self) -> f64 {
+        self.source.gap
+    }
+
+    /// How far trials may leave the ranges.
+    pub fn roam(&self) -> Roam {
+        self.source.roam
+    }
+
+    /// Whether a point obeys the ranges and inequalities exactly, and the equalities to rounding.
+    pub fn allows(&self, point: &[f64]) -> bool {
+        self.allows_within(point, 1.0)
+    }
+
+    /// Whether a pass at this point answers the problem. Roaming counts, unless it is optimising.
+    pub fn accepts(&self, point: &[f64]) -> bool {
+        self.allows_within(point, if self.objective.is_some() { 1.0 } else { self.roam().reach() })
+    }
+
+    pub(crate) fn allows_within(&self, point: &[f64], reach: f64) -> bool {
+        let inside = |(variable, value): (&Variable, &f64)| {
+            let [low, high] = variable.range;
+            (low..=high).contains(value)
+                || (reach > 1.0
+                    && value.is_finite()
+                    && (value - variable.middle()).abs() <= reach * variable.half_range())
+        };
+        point.len() == self.variables().len()
+            && self.variables().iter().zip(point).all(inside)
+            && self.known.iter().all(|row| row.holds(point))
+    }
+}
