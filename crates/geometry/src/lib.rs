@@ -1,0 +1,36 @@
+//! The geometry behind `unknown-lp`. It knows nothing of trials or solvers.
+//!
+//! - Linear programs: a [`Program`] goes to a [`Backend`], such as [`Minilp`] or [`Exact`].
+//!   [`Simplex`] is for inner loops that need multipliers.
+//! - Convex sets given by points: [`Hull`] and [`Cone`].
+//! - Polytopes with exact vertices: [`Cell`].
+//! - Which half-space is furthest where: [`Diagram`] and [`Extreme`].
+//!
+//! ```
+//! use unknown_lp_geometry::{Backend, Exact, Halfspace, Minilp, Program, Solution};
+//!
+//! // Maximise x + y, where x ≤ 2 and y ≤ x.
+//! let rows = [Halfspace::new(vec![-1.0, 0.0], -2.0), Halfspace::new(vec![1.0, -1.0], 0.0)];
+//! let program = Program::maximize(vec![1.0, 1.0]).subject_to(rows);
+//! for backend in [&Minilp as &dyn Backend, &Exact] {
+//!     assert_eq!(backend.solve(&program)?, Solution::Optimal(vec![2.0, 2.0]));
+//! }
+//! # Ok::<(), unknown_lp_geometry::LpError>(())
+//! ```
+
+mod cell;
+mod cone;
+mod extreme;
+mod hull;
+mod lp;
+mod nnls;
+mod volume;
+mod voronoi;
+
+pub use cell::Cell;
+pub use cone::{Combination, Cone};
+pub use extreme::{Extreme, deepest_point};
+pub use hull::{Hull, Nearest};
+pub use lp::{Backend, Exact, LpError, Minilp, Optimum, Program, Simplex, SimplexError, Solution};
+pub use unknown_lp_numbers::{Halfspace, Rational};
+pub use voronoi::{Diagram, Facet, is_non_degenerate};

@@ -1,0 +1,114 @@
+//! Non-negative least squares, by Lawson and Hanson's active-set method.
+
+use unknown_lp_numbers::vector::{add_scaled, dot, largest, norm, scale};
+
+/// A column helps when its cosine with the residual is above this.
+const HELPS: f64 = 1e-11;
+/// A residual below this share of the target is rounding.
+const SOLVED: f64 = 1e-14;
+/// A unit column with less than this outside the active ones' span adds only noise.
+const DEPENDENT: f64 = 1e-13;
+/// Additions for each dimension, after which rounding must be making the method cycle.
+const PATIENCE: usize = 30;
+
+/// The non-negative weights that bring a sum of columns nearest to `target`, and `target` less
+/// that sum. The columns lie end to end in `columns`, and have length one or zero.
+pub(crate) fn nnls(columns: &[f64], target: &[f64]) -> (Vec<(usize, f64)>, Vec<f64>) {
+    let dimension = target.len().max(1);
+    let mut active = ActiveSet { columns, target, weights: Vec::new(), q: Vec::new(), r: Vec::new() };
+    let mut residual = target.to_vec();
+    for _ in 0..PATIENCE * dimension {
+        let missing = norm(&residual);
+        let best = largest(columns.chunks_exact(dimension).map(|column| dot(column, &residual)));
+        let Some((column, _)) = best.filter(|&(_, gain)| gain > HELPS * missing) else { break };
+        if missing <= SOLVED * norm(target) || !active.admit(column) {
+            break;
+        }
+        residual.copy_from_slice(target);
+        active.reject(&mut residual, &mut []);
+    }
+    (active.weights, residual)
+}
+
+/// The columns with positive weights, and their QR factors.
+struct ActiveSet<'a> {
+    columns: &'a [f64],
+    target: &'a [f64],
+    weights: Vec<(usize, f64)>,
+    q: Vec<f64>,
+    /// The triangle, column by column.
+    r: Vec<f64>,
+}
+
+impl ActiveSet<'_> {
+    /// Adds a column, then drops those that it makes useless. False if it did not help.
+    fn admit(&mut self, column: usize) -> bool {
+        if !self.append(column, 0.0) {
+            return false;
+        }
+        loop {
+            let free = self.least_squares();
+            let blocked = |(&(_, now), &then): (&(usize, f64), &f64)| {
+                if then <= 0.0 { -now / (now - then).max(f64::MIN_POSITIVE) } else { f64::NAN }
+            };
+            let first_zero = largest(self.weights.iter().zip(&free).map(blocked));
+            let step = first_zero.map_or(1.0, |(_, step)| -step);
+            self.weights.iter_mut().zip(free).for_each(|((_, w), to)| *w += step * (to - *w));
+            match first_zero {
+                Some((place, _)) => self.remove(place),
+                None => return self.weights.iter().any(|&(kept, _)| kept == column),
+            }
+        }
+    }
+
+    /// Removes from `vector` its part in the active span, and adds that part to `shares`.
+    fn reject(&self, vector: &mut [f64], shares: &mut [f64]) {
+        // The second pass removes what rounding left in the first.
+        for _ in 0..2 {
+            for (place, q) in self.q.chunks_exact(vector.len()).enumerate() {
+                let along = dot(q, vector);
+                add_scaled(vector, -along, q);
+                shares.get_mut(place).into_iter().for_each(|share| *share += along);
+            }
+        }
+    }
+
+    fn append(&mut self, column: usize, weight: f64) -> bool {
+        let dimension = self.target.len();
+        let mut rest = self.columns[column * dimension..][..dimension].to_vec();
+        let mut shares = vec![0.0; self.weights.len()];
+        self.reject(&mut rest, &mut shares);
+        let length = norm(&rest);
+        if length > DEPENDENT {
+            scale(&mut rest, length.recip());
+            self.q.extend(rest);
+            self.r.extend(shares.into_iter().chain([length]));
+            self.weights.push((column, weight));
+        }
+        length > DEPENDENT
+    }
+
+    fn remove(&mut self, place: usize) {
+        let later = self.weights.split_off(place);
+        self.q.truncate(place * self.target.len());
+        self.r.truncate(triangle(place));
+        for &(column, weight) in &later[1..] {
+            self.append(column, weight.max(0.0));
+        }
+    }
+
+    fn least_squares(&self) -> Vec<f64> {
+        let mut x: Vec<f64> = self.q.chunks_exact(self.target.len()).map(|q| dot(q, self.target)).collect();
+        for k in (0..x.len()).rev() {
+            let column = &self.r[triangle(k)..=triangle(k) + k];
+            x[k] /= column[k];
+            let weight = x[k];
+            add_scaled(&mut x[..k], -weight, column);
+        }
+        x
+    }
+}
+
+fn triangle(size: usize) -> usize {
+    size * (size + 1) / 2
+}

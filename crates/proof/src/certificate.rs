@@ -1,0 +1,99 @@
+//! The self-contained file: a problem, some of its trials, and a proof.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+use unknown_lp_model::{Answer, Problem, Transcript};
+
+use crate::{Proof, Refusal};
+
+const FORMAT: &str = "unknown-lp-certificate";
+const VERSION: u64 = 1;
+
+/// The longest certificate that is read, in bytes.
+pub const MAX_CERTIFICATE_BYTES: usize = 128 << 20;
+
+/// A claim and its evidence, not yet [verified](Self::verify).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Certificate {
+    format: String,
+    version: u64,
+    pub(crate) problem: Problem,
+    pub(crate) trials: Vec<Record>,
+    pub(crate) proof: Proof,
+}
+
+/// A trial, as a certificate cites it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Record {
+    pub(crate) point: Vec<f64>,
+    pub(crate) failed: Vec<String>,
+}
+
+/// What any version of the format starts with.
+#[derive(Deserialize)]
+struct Header {
+    format: String,
+    version: u64,
+}
+
+impl Certificate {
+    /// Joins a proof to the trials of a transcript that it cites.
+    pub fn new(transcript: &Transcript, mut proof: Proof) -> Self {
+        let citations = proof.citations();
+        let cited: BTreeSet<usize> = citations.iter().map(|trial| **trial).collect();
+        let cited: Vec<usize> = cited.into_iter().collect();
+        for trial in citations {
+            *trial = cited.partition_point(|earlier| earlier < trial);
+        }
+        let record = |&index: &usize| {
+            let trial = transcript.trials().get(index)?;
+            Some(Record { point: trial.point().to_vec(), failed: transcript.answer(trial).failed().to_vec() })
+        };
+        let (problem, trials) = (transcript.problem().clone(), cited.iter().filter_map(record).collect());
+        Self { format: FORMAT.into(), version: VERSION, problem, trials, proof }
+    }
+
+    /// Reads a certificate, without verifying it.
+    pub fn from_json(text: &str) -> Result<Self, Refusal> {
+        if text.len() > MAX_CERTIFICATE_BYTES {
+            return Err(Refusal::new(format!("it is longer than {MAX_CERTIFICATE_BYTES} bytes")));
+        }
+        let unreadable = |error| Refusal::new(format!("it is not a readable certificate: {error}"));
+        let Header { format, version } = serde_json::from_str(text).map_err(unreadable)?;
+        check_format(&format, version)?;
+        serde_json::from_str(text).map_err(unreadable)
+    }
+
+    /// The certificate as one line of JSON.
+    pub fn to_json(&self) -> String {
+        // Only maps with keys that are not strings can fail to be written, and there are none.
+        serde_json::to_string(self).unwrap_or_default()
+    }
+
+    /// The problem that it is about.
+    pub fn problem(&self) -> &Problem {
+        &self.problem
+    }
+
+    /// The points that it cites, and the answers that it takes on trust.
+    pub fn trials(&self) -> impl ExactSizeIterator<Item = (&[f64], Answer)> {
+        self.trials.iter().map(|trial| (trial.point.as_slice(), Answer::from_failed(&trial.failed)))
+    }
+
+    pub(crate) fn check_format(&self) -> Result<(), Refusal> {
+        check_format(&self.format, self.version)
+    }
+}
+
+fn check_format(format: &str, version: u64) -> Result<(), Refusal> {
+    match (format, version) {
+        (FORMAT, VERSION) => Ok(()),
+        (FORMAT, _) => Err(Refusal::new(format!(
+            "it has version {version}, and this release reads version {VERSION}; upgrade unknown-lp"
+        ))),
+        _ => Err(Refusal::new(format!("its `format` is not \"{FORMAT}\""))),
+    }
+}
