@@ -32,6 +32,13 @@ impl Halfspace {
         (0..dimension).flat_map(|axis| [wall(axis, 1.0), wall(axis, -1.0)]).collect()
     }
 
+    /// How many times `direction` can be added to `start` before it leaves one of some walls.
+    pub fn room(walls: &[Self], start: &[f64], direction: &[f64]) -> f64 {
+        let rates = walls.iter().map(|wall| (wall, -dot(&wall.normal, direction)));
+        let closing = rates.filter(|&(_, rate)| rate > 0.0);
+        closing.map(|(wall, rate)| wall.slack(start).max(0.0) / rate).fold(f64::INFINITY, f64::min)
+    }
+
     /// `normal · point − offset`, which is positive inside.
     #[inline]
     pub fn slack(&self, point: &[f64]) -> f64 {

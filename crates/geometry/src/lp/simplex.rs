@@ -14,6 +14,10 @@ const TIE_BREAK: f64 = 1e-11;
 const DUAL_SLACK: f64 = 1e-14;
 /// Pivots between fresh inversions of the basis, beyond one for each variable.
 const REFRESH: usize = 40;
+/// Rows for each variable that are watched between full scans: more cost time at every pivot.
+const SUSPECTS: usize = 2;
+/// The watched rows are renewed when their worst violation has fallen to this share.
+const STALE: f64 = 0.2;
 /// Pivots for each variable, after which the method has stalled.
 const PATIENCE: usize = 200;
 
@@ -134,6 +138,9 @@ struct Basis<'a> {
     multipliers: Vec<f64>,
     /// The entering row as a sum of the tight ones.
     shares: Vec<f64>,
+    /// The rows that were violated most when all were last looked at, and the worst violation then.
+    suspects: Vec<usize>,
+    last_worst: f64,
 }
 
 impl<'a> Basis<'a> {
@@ -154,6 +161,8 @@ impl<'a> Basis<'a> {
             point: simplex.bounds.iter().zip(&objective).map(|(b, c)| b.copysign(*c)).collect(),
             multipliers: objective.iter().map(|c| c.abs()).collect(),
             shares: vec![0.0; dimension],
+            suspects: Vec::new(),
+            last_worst: 0.0,
             objective,
             edges,
         }
@@ -163,10 +172,21 @@ impl<'a> Basis<'a> {
         self.edges.chunks_exact(self.rows.len().max(1))
     }
 
-    fn most_violated(&self) -> Option<usize> {
-        let rows = 0..self.simplex.rows.len();
-        let (row, violation) = largest(rows.map(|row| self.simplex.violation(row, &self.point)))?;
-        (violation > FEASIBLE * (1.0 + norm(&self.point))).then_some(row)
+    /// The worst of the suspects. When they all hold, the worst rows of all become the suspects.
+    fn most_violated(&mut self) -> Option<usize> {
+        let (simplex, allowed) = (self.simplex, FEASIBLE * (1.0 + norm(&self.point)));
+        let violation = |row: usize| simplex.violation(row, &self.point);
+        let worst = largest(self.suspects.iter().map(|&row| violation(row)));
+        if let Some((place, _)) = worst.filter(|&(_, worst)| worst > allowed.max(STALE * self.last_worst)) {
+            return Some(self.suspects[place]);
+        }
+        let violations = (0..simplex.rows.len()).map(|row| (violation(row), row));
+        let mut violated: Vec<_> = violations.filter(|&(violation, _)| violation > allowed).collect();
+        violated.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
+        violated.truncate(SUSPECTS * self.rows.len().max(1));
+        self.suspects = violated.iter().map(|&(_, row)| row).collect();
+        self.last_worst = violated.first()?.0;
+        Some(self.suspects[0])
     }
 
     fn enter(&mut self, row: usize) -> Result<(), SimplexError> {
@@ -217,7 +237,7 @@ impl<'a> Basis<'a> {
     }
 
     /// One step of iterative refinement, on the vertex and on the multipliers.
-    fn refine(&mut self) -> &Self {
+    fn refine(&mut self) -> &mut Self {
         let (mut point, mut residual) = (self.point.clone(), self.objective.clone());
         for ((&row, edge), multiplier) in self.rows.iter().zip(self.edges()).zip(&self.multipliers) {
             add_scaled(&mut point, self.simplex.violation(row, &self.point), edge);

@@ -1,0 +1,186 @@
+//! The support proof: the paper's lemma, made robust to facets that are only known roughly.
+//!
+//! Answers are linear inequalities on the hidden violations, and unit length adds one for each
+//! well-known facet. Linear programs over them bound a weighted sum of the violations, and their
+//! multipliers are the proof.
+
+mod facts;
+mod mirror;
+
+use nalgebra::DMatrix;
+use unknown_lp_geometry::{Halfspace, Hull, deepest_point};
+use unknown_lp_model::{Domain, OracleKind, Transcript};
+use unknown_lp_numbers::Random;
+use unknown_lp_numbers::vector::{add_scaled, difference, largest, moved, norm, scaled};
+use unknown_lp_proof::{Anchor, Certificate, Proof, Proved, Step, Support};
+
+use self::facts::Facts;
+use self::mirror::Facet;
+use crate::Metric;
+
+/// A check with less weight than this, over the dimension, may be in the support by accident.
+const FIRM: f64 = 0.005;
+/// Differences of normals span a direction when they reach this far along it.
+const SPANNED: f64 = 1e-2;
+/// How far out far probes go, in units of one over the tolerance. Further ones bound a tilt more
+/// tightly, but magnify the errors of facets.
+const FAR: f64 = 30.0;
+/// Fresh trials in each cell. A pair of names that only rounding tells apart survives them with
+/// a chance of at most one in four to this power.
+const CONFIRMATIONS: usize = 10;
+/// An attempt is abandoned when its first slopes suggest that it is this many times short.
+const HOPELESS: f64 = 2.5;
+
+/// A guess at the hidden system, in [places](Metric). It steers a proof, and cannot falsify one.
+#[derive(Clone, Debug)]
+pub struct Estimate {
+    metric: Metric,
+    /// Checks, and their rows with normals of about unit length.
+    rows: Vec<(usize, Halfspace)>,
+    apex: Vec<f64>,
+    /// The weights on the rows under which their normals cancel at the apex.
+    weights: Vec<f64>,
+}
+
+/// How an attempt at a support proof went.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Attempt {
+    /// The proof holds, if no two names are one half-space. To test that, try each of these
+    /// positions: the check beside it must be named.
+    Proved(Proved, Vec<(Vec<f64>, usize)>),
+    /// The answers leave room for a ball about this many times the tolerance.
+    Short(f64),
+    /// No unit normals near the estimate give these answers.
+    Contradicted,
+}
+
+impl Estimate {
+    /// Finds the extreme point of some checks' estimated rows, among the allowed places.
+    ///
+    /// Only the support is kept if it is a full simplex, whose facets alone fix its normals.
+    pub fn new(domain: &Domain, mut rows: Vec<(usize, Halfspace)>) -> Option<Self> {
+        let (metric, n) = (Metric::new(domain), domain.dimension());
+        let is_furthest = domain.problem().effective_oracle() == OracleKind::Furthest;
+        (is_furthest && n == domain.problem().variables().len()).then_some(())?;
+        rows.iter().all(|(_, row)| row.normal.len() == n).then_some(())?;
+        let system: Vec<Halfspace> = rows.iter().map(|(_, row)| row.clone()).collect();
+        let mut optimum = deepest_point(&system, &metric.walls(domain), 1.0)?;
+        let mut weights = vec![0.0; rows.len()];
+        optimum.multipliers.iter().for_each(|&(row, weight)| weights[row] = weight);
+        if weights.iter().filter(|&&weight| weight > FIRM / n as f64).count() > n {
+            (rows, weights) = rows.into_iter().zip(weights).filter(|&(_, weight)| weight > 0.0).unzip();
+        }
+        optimum.point.truncate(n);
+        Some(Self { metric, rows, apex: optimum.point, weights })
+    }
+
+    /// The checks that a proof would use, and their rows.
+    pub fn rows(&self) -> &[(usize, Halfspace)] {
+        &self.rows
+    }
+
+    /// The extreme place. A proof needs a trial very near it.
+    pub fn apex(&self) -> &[f64] {
+        &self.apex
+    }
+
+    /// Positions far out along each direction in which all the normals tilt alike. No facet shows
+    /// such a tilt, but a check that still fails far out has little of it.
+    pub fn far_probes(&self, domain: &Domain) -> Vec<Vec<f64>> {
+        let n = self.apex.len();
+        let edge = |row: usize, k: usize| self.rows.get(row).map_or(0.0, |(_, r)| r.normal[k] - self.rows[0].1.normal[k]);
+        let edges = DMatrix::from_fn(self.rows.len().max(n), n, edge);
+        let Some(svd) = edges.try_svd(false, true, f64::EPSILON, 10_000) else { return Vec::new() };
+        let axes = svd.v_t.iter().flat_map(|axes| axes.row_iter()).zip(&svd.singular_values);
+        let unspanned = axes.filter(|&(_, &reach)| reach < SPANNED).map(|(axis, _)| Vec::from_iter(axis.iter().copied()));
+        let walls = self.metric.walls_within(domain, FAR * n as f64 / self.radius(domain));
+        let probe = |way: Vec<f64>| moved(&self.apex, 0.99 * Halfspace::room(&walls, &self.apex, &way), &way);
+        unspanned.flat_map(|way| [scaled(&way, -1.0), way]).map(|way| self.metric.position(&probe(way))).collect()
+    }
+
+    /// Tries to prove from a transcript that no ball passes.
+    pub fn prove(&self, transcript: &Transcript) -> Attempt {
+        self.attempt(transcript).unwrap_or(Attempt::Short(f64::INFINITY))
+    }
+
+    fn attempt(&self, transcript: &Transcript) -> Option<Attempt> {
+        let (domain, n) = (transcript.domain(), self.apex.len());
+        let cells = self.cells(transcript);
+        let pairs = (0..cells.len()).flat_map(|i| (0..i).map(move |j| [i, j]));
+        let facets: Vec<Facet> = pairs.filter_map(|pair| Facet::measure(pair, &cells, self)).collect();
+        let facts = Facts::new(self, &cells, &facets);
+        if !facts.admit_unit_normals()? {
+            return Some(Attempt::Contradicted);
+        }
+        let (lowest, value) = facts.lower_bound(n, 1.0)?;
+        let (mut loss, mut slopes) = (0.0, Vec::new());
+        for (axis, half) in self.metric.half_widths().iter().enumerate() {
+            let ((least, below), (most, above)) = (facts.lower_bound(axis, 1.0)?, facts.lower_bound(axis, -1.0)?);
+            loss += (-least * (half - self.apex[axis])).max(-most * (half + self.apex[axis])).max(0.0);
+            slopes.push([below, above]);
+            let forecast = (loss * n as f64 / slopes.len() as f64 - lowest) / self.radius(domain);
+            if forecast > if slopes.len() == n { 1.0 } else { HOPELESS } {
+                return Some(Attempt::Short(forecast));
+            }
+        }
+        let mut support = Support { centre: Vec::new(), anchors: Vec::new(), mirrors: Vec::new(), value, slopes };
+        let variables = domain.problem().variables().iter().zip(&self.apex);
+        support.centre = variables.map(|(variable, y)| variable.middle() + self.metric.unit * y).collect();
+        support.anchors = self.anchors(&cells)?;
+        let mirrored = mirror::attach_used(&facets, &mut support);
+        let proved = Certificate::new(transcript, Proof::infeasible(vec![Step::Support(support)])).verify().ok()?;
+        Some(Attempt::Proved(proved, self.confirmations(&cells, mirrored, transcript.trials().len())))
+    }
+
+    /// The radius, in places, of the largest round ball inside a ball of the tolerance.
+    fn radius(&self, domain: &Domain) -> f64 {
+        domain.problem().tolerance() * self.metric.narrowest()
+    }
+
+    /// For each row, the trials that name its check.
+    fn cells(&self, transcript: &Transcript) -> Vec<Vec<Sighting>> {
+        let cell = |(check, _): &(usize, Halfspace)| {
+            let named = transcript.trials().iter().enumerate().filter(|(_, trial)| trial.failed() == [*check]);
+            let sighting = |(trial, position)| Sighting { trial, offset: difference(&self.metric.place(position), &self.apex) };
+            named.map(|(index, trial)| (index, trial.position())).map(sighting).collect()
+        };
+        self.rows.iter().map(cell).collect()
+    }
+
+    fn anchors(&self, cells: &[Vec<Sighting>]) -> Option<Vec<Anchor>> {
+        let anchor = |(cell, &weight): (&Vec<Sighting>, &f64)| {
+            let (nearest, _) = largest(cell.iter().map(|seen| -norm(&seen.offset)))?;
+            Some(Anchor { trial: cell[nearest].trial, weight })
+        };
+        cells.iter().zip(&self.weights).map(anchor).collect()
+    }
+
+    /// Random means of a cell's trials, which convexity puts in the same cell.
+    fn confirmations(&self, cells: &[Vec<Sighting>], rows: Vec<usize>, seed: usize) -> Vec<(Vec<f64>, usize)> {
+        let mut random = Random::new(seed as u64);
+        let mut inside = |cell: &[Sighting]| {
+            let weights: Vec<f64> = cell.iter().map(|_| random.uniform(0.1, 1.0).powi(4)).collect();
+            let (mut place, total) = (self.apex.clone(), weights.iter().sum::<f64>());
+            cell.iter().zip(weights).for_each(|(seen, weight)| add_scaled(&mut place, weight / total, &seen.offset));
+            self.metric.position(&place)
+        };
+        let repeated = rows.into_iter().flat_map(|row| vec![row; CONFIRMATIONS.saturating_sub(confirmed(&cells[row]))]);
+        repeated.map(|row| (inside(&cells[row]), self.rows[row].0)).collect()
+    }
+}
+
+/// How many of a cell's latest trials were confirmations, because they lie among its earlier ones.
+fn confirmed(cell: &[Sighting]) -> usize {
+    let is_among_earlier = |&index: &usize| {
+        let offset = &cell[index].offset;
+        Hull::of(offset.len(), cell[..index].iter().map(|seen| &seen.offset)).contains(offset)
+    };
+    (0..cell.len()).rev().take(4 * CONFIRMATIONS).filter(is_among_earlier).count()
+}
+
+/// A trial, and its place less the apex.
+struct Sighting {
+    trial: usize,
+    offset: Vec<f64>,
+}
