@@ -135,8 +135,7 @@ impl Domain {
     ///
     /// It may move by up to `leeway` for the sake of shorter numbers.
     pub fn point(&self, position: &[f64], leeway: f64) -> Option<Vec<f64>> {
-        let reach = self.problem.roam().reach();
-        let may_try = |point: &Vec<f64>| self.problem.allows_within(point, reach);
+        let may_try = |point: &Vec<f64>| self.problem.permits(point);
         let short = self.assemble(position, |value, half| {
             shortest_within(value, half * leeway / self.radius())
         });

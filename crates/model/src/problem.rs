@@ -162,12 +162,17 @@ impl Problem {
         self.allows_within(point, 1.0)
     }
 
-    /// Whether a pass at this point answers the problem. Roaming counts, unless it is optimising.
-    pub fn accepts(&self, point: &[f64]) -> bool {
-        self.allows_within(point, if self.objective.is_some() { 1.0 } else { self.roam().reach() })
+    /// Whether a trial may be run at a point: it is allowed, or only as far outside as trials may roam.
+    pub fn permits(&self, point: &[f64]) -> bool {
+        self.allows_within(point, self.roam().reach())
     }
 
-    pub(crate) fn allows_within(&self, point: &[f64], reach: f64) -> bool {
+    /// Whether a pass at this point answers the problem. Roaming counts, unless it is optimising.
+    pub fn accepts(&self, point: &[f64]) -> bool {
+        if self.objective.is_some() { self.allows(point) } else { self.permits(point) }
+    }
+
+    fn allows_within(&self, point: &[f64], reach: f64) -> bool {
         let inside = |(variable, value): (&Variable, &f64)| {
             let [low, high] = variable.range;
             (low..=high).contains(value)

@@ -1,0 +1,184 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand};
+use unknown_lp::{Options, OracleKind, Solver};
+
+/// The most trials in flight, or asked for, at once.
+const MAX_AT_ONCE: i64 = 1000;
+
+/// Finds a point that passes hidden linear checks in few trials, or proves that there is none.
+#[derive(Debug, Parser)]
+#[command(name = "unknown-lp", version)]
+#[command(after_help = "Example:\n  unknown-lp solve problem.toml -- python3 checker.py\n\n\
+    Exit codes: 0 feasible or optimal, 1 failure to run, 2 wrong command line or file,\n\
+    3 infeasible, 4 undecided, 5 inconsistent")]
+pub(crate) struct Cli {
+    #[command(subcommand)]
+    pub(crate) command: Command,
+    /// Print one JSON object on standard output, and nothing else there
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Debug, Subcommand)]
+pub(crate) enum Command {
+    /// Run trials through a command until there is a verdict
+    #[command(after_help = "The command reads one line of numbers for each trial, and writes `pass`,\n\
+        `fail NAME...` or `error TEXT`.\n\nExamples:\n  \
+        unknown-lp solve problem.toml -- python3 checker.py\n  \
+        unknown-lp solve problem.toml --each --jobs 4 --journal run.jsonl -- ./rig --heat {heat}")]
+    Solve {
+        #[command(flatten)]
+        run: Run,
+        #[command(flatten)]
+        trials: Trials,
+        /// The checker and its arguments. It is not run through a shell
+        #[arg(last = true, required = true, value_name = "COMMAND")]
+        checker: Vec<OsString>,
+    },
+    /// Hide the constraints of an MPS or .ine file behind a checker, and solve that
+    #[command(after_help = "Example:\n  unknown-lp simulate blend.mps --oracle first --optimize")]
+    Simulate(Simulate),
+    /// Check a certificate exactly, without running a trial
+    #[command(after_help = "Example:\n  unknown-lp verify proof.json")]
+    Verify {
+        /// A file that --certificate wrote
+        certificate: PathBuf,
+    },
+    /// Show the next trials to run, each with its number
+    #[command(after_help = "Example:\n  unknown-lp ask problem.toml --count 3")]
+    Ask {
+        #[command(flatten)]
+        run: Run,
+        /// How many trials to have open
+        #[arg(long, value_name = "K", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=MAX_AT_ONCE))]
+        count: u16,
+    },
+    /// Record the answer to a trial
+    #[command(after_help = "Examples:\n  unknown-lp tell problem.toml 7 pass\n  \
+        unknown-lp tell problem.toml 8 fail too_hot --at heat=71.5")]
+    Tell {
+        #[command(flatten)]
+        run: Run,
+        /// The trial's number, from `ask`
+        number: usize,
+        /// `pass`, `fail NAME...`, or `error` to leave the trial open
+        #[arg(required = true)]
+        answer: Vec<String>,
+        /// The values that were really run, where they differ
+        #[arg(long, value_name = "NAME=VALUE", num_args = 1..)]
+        at: Vec<String>,
+    },
+    /// Withdraw a wrong answer, so that its trial is open again
+    #[command(after_help = "Example:\n  unknown-lp undo problem.toml 7")]
+    Undo {
+        #[command(flatten)]
+        run: Run,
+        /// The trial's number
+        number: usize,
+    },
+    /// Show what the journal's answers prove so far
+    #[command(after_help = "Example:\n  unknown-lp status problem.toml --plot run.svg")]
+    Status(Run),
+    /// Add earlier trials from a CSV file: all of them or, on an error, none
+    #[command(after_help = "The table has a column for each variable, and a column `failed` that is\n\
+        empty for a pass.\n\nExample:\n  unknown-lp import problem.toml earlier.csv")]
+    Import {
+        #[command(flatten)]
+        run: Run,
+        /// The CSV file
+        table: PathBuf,
+    },
+    /// Write the answered trials as CSV, on standard output
+    #[command(after_help = "Example:\n  unknown-lp export problem.toml > trials.csv")]
+    Export(Run),
+    /// Write a completion script for a shell
+    #[command(after_help = "Example:\n  source <(unknown-lp completions bash)")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Internal: stops the checkers of a parent that was killed
+    #[command(hide = true, name = "internal-reaper")]
+    Reaper,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Run {
+    /// The problem file, in TOML
+    pub(crate) problem: PathBuf,
+    #[command(flatten)]
+    pub(crate) settings: Settings,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Settings {
+    /// auto, or the paper's cylinders, voronoi or ellipsoid
+    #[arg(long, value_name = "S", default_value_t)]
+    solver: Solver,
+    /// The most answered trials in all, resumed ones included
+    #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_BUDGET)]
+    budget: usize,
+    /// With one job, the same seed and answers repeat a fresh run
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    pub(crate) seed: u64,
+    /// Where to write the proof of infeasibility, or of the bound
+    #[arg(long, value_name = "F")]
+    pub(crate) certificate: Option<PathBuf>,
+    /// Record trials here and resume from them [default for ask, tell and the like: PROBLEM.journal.jsonl]
+    #[arg(long, value_name = "F")]
+    pub(crate) journal: Option<PathBuf>,
+    /// Where to write a picture of the run
+    #[arg(long, value_name = "F.svg")]
+    pub(crate) plot: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Trials {
+    /// Start the command anew for each trial, with {name} in an argument replaced by that value
+    #[arg(long)]
+    pub(crate) each: bool,
+    /// Trials in flight at once
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=MAX_AT_ONCE))]
+    pub(crate) jobs: u16,
+    /// The longest that one trial may take
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub(crate) timeout: Option<Duration>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Simulate {
+    /// An MPS or .ine file
+    pub(crate) file: PathBuf,
+    /// What the simulated checker names: all, first, any, largest or furthest
+    #[arg(long, value_name = "KIND", default_value_t = OracleKind::All)]
+    pub(crate) oracle: OracleKind,
+    /// Use the file's objective
+    #[arg(long)]
+    pub(crate) optimize: bool,
+    /// Let trials leave the ranges
+    #[arg(long)]
+    pub(crate) roam: bool,
+    /// The radius of the smallest ball worth finding, in half-ranges [default: one that suits the file]
+    #[arg(long, value_name = "T")]
+    pub(crate) tolerance: Option<f64>,
+    #[command(flatten)]
+    pub(crate) settings: Settings,
+    #[command(flatten)]
+    pub(crate) trials: Trials,
+}
+
+impl Settings {
+    pub(crate) fn options(&self) -> Options {
+        Options::default().solver(self.solver).budget(self.budget).seed(self.seed)
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    duration.filter(|duration| !duration.is_zero()).ok_or("it must be a number of seconds above zero")
+}

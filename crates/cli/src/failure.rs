@@ -1,0 +1,43 @@
+//! Why a command did not do its job.
+
+use std::fmt;
+use std::path::Path;
+
+#[derive(Debug)]
+pub(crate) enum Failure {
+    /// A file or the checker could not be used.
+    CannotRun(String),
+    /// The command line or an input file is wrong.
+    Mistake(String),
+}
+
+impl Failure {
+    pub(crate) fn of_file(path: &Path, cause: impl fmt::Display) -> Self {
+        Self::CannotRun(format!("{}: {cause}", path.display()))
+    }
+
+    pub(crate) fn in_file(path: &Path, cause: impl fmt::Display) -> Self {
+        Self::Mistake(format!("{}: {cause}", path.display()))
+    }
+
+    pub(crate) fn exit_code(&self) -> u8 {
+        match self {
+            Self::CannotRun(_) => 1,
+            Self::Mistake(_) => 2,
+        }
+    }
+
+    /// The same failure, with a further line.
+    pub(crate) fn and(mut self, line: impl fmt::Display) -> Self {
+        let (Self::CannotRun(message) | Self::Mistake(message)) = &mut self;
+        message.push_str(&format!("\n{line}"));
+        self
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Self::CannotRun(message) | Self::Mistake(message)) = self;
+        f.write_str(message)
+    }
+}

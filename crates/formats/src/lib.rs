@@ -1,0 +1,23 @@
+//! The text formats of `unknown-lp`. It reads and writes strings, and leaves files to its caller.
+//!
+//! ```
+//! use unknown_lp_formats::{decode, read_problem};
+//!
+//! let problem = read_problem(&decode(b"oracle = 'all'\r\n[variables]\r\nd\xe9bit = [0, 5]"))?;
+//! assert_eq!(problem.variables()[0].name(), "débit");
+//! # Ok::<(), unknown_lp_formats::FormatError>(())
+//! ```
+
+mod journal;
+mod plot;
+mod problem;
+mod protocol;
+mod table;
+mod text;
+
+pub use journal::{Event, Journal, Recorded};
+pub use plot::plot;
+pub use problem::read_problem;
+pub use protocol::{Reply, number_text, trial_line};
+pub use table::{read_table, write_table};
+pub use text::{FormatError, decode};

@@ -1,0 +1,180 @@
+//! A Gaussian fitted to linear inequalities by expectation propagation.
+
+use unknown_lp_numbers::Random;
+use unknown_lp_numbers::vector::{add_scaled, dot, norm};
+
+use super::mills;
+
+/// An inequality that holds by this many standard deviations has nothing to add.
+const SURE: f64 = 2.5;
+/// One inequality may shrink a variance to this share at most. A surprise is more often the
+/// Gaussian's fault than news of that precision.
+const MOST_SHRINKAGE: f64 = 1e-3;
+/// An update that would move the mean by less than this many standard deviations, and the variance
+/// by less than twice this share, is skipped.
+const SETTLED: f64 = 0.05;
+
+/// A site whose form's mean has moved by less than this many standard deviations is left alone.
+const STILL: f64 = 0.1;
+/// Rows are padded to a multiple of this, so that their loops vectorise with no remainder.
+const LANES: usize = 4;
+
+/// The distribution of `mean + root · z` for standard normal `z`. Keeping the root, and not the
+/// covariance, keeps it a Gaussian whatever the rounding, and doubles the digits of precision.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Gaussian {
+    pub(crate) mean: Vec<f64>,
+    /// Square, row by row, each padded with zeros.
+    root: Vec<f64>,
+    /// The last form that was measured, times the root.
+    image: Vec<f64>,
+    knobs: [f64; 3],
+}
+
+/// A linear form: a signed sum of some blocks of the unknowns, each along the same vector.
+#[derive(Clone, Copy)]
+pub(crate) struct Form<'a> {
+    pub(crate) blocks: &'a [(usize, f64)],
+    pub(crate) along: &'a [f64],
+}
+
+/// The Gaussian factor that stands in for one inequality, `form ≥ 0`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Site {
+    precision: f64,
+    shift: f64,
+    /// The form's standard deviation when it was last measured. It seldom grows.
+    spread: f64,
+    /// The form's mean at that time.
+    mean: f64,
+}
+
+impl Default for Site {
+    fn default() -> Self {
+        Self { precision: 0.0, shift: 0.0, spread: f64::INFINITY, mean: f64::NAN }
+    }
+}
+
+impl Gaussian {
+    /// Adds independent unknowns with mean zero.
+    pub(crate) fn extend(&mut self, spreads: &[f64]) {
+        let (old, size) = (self.mean.len(), self.mean.len() + spreads.len());
+        self.knobs = [crate::tune("SURE", SURE), crate::tune("STILL", STILL), crate::tune("SETTLED", SETTLED)];
+        let stride = size.next_multiple_of(LANES);
+        let mut root = vec![0.0; size * stride];
+        root.chunks_exact_mut(stride).zip(self.rows()).for_each(|(new, row)| new[..old].copy_from_slice(&row[..old]));
+        (old..).zip(spreads).for_each(|(k, spread)| root[k * stride + k] = *spread);
+        self.mean.resize(size, 0.0);
+        (self.root, self.image) = (root, vec![0.0; stride]);
+    }
+
+    pub(crate) fn rows(&self) -> std::slice::ChunksExact<'_, f64> {
+        self.root.chunks_exact(self.image.len().max(1))
+    }
+
+    pub(crate) fn value(&self, form: Form) -> f64 {
+        form.blocks.iter().map(|&(block, sign)| sign * dot(&self.mean[block * form.along.len()..], form.along)).sum()
+    }
+
+    /// Writes a form times the root, and returns its length: the form's standard deviation.
+    pub(crate) fn project(&self, form: Form, image: &mut [f64]) -> f64 {
+        project(&self.root, form, image)
+    }
+
+    /// A draw, with its distance from the mean multiplied by `noise`.
+    pub(crate) fn sample(&self, noise: f64, random: &mut Random) -> Vec<f64> {
+        let normals = random.normals(self.mean.len());
+        self.mean.iter().zip(self.rows()).map(|(mean, row)| mean + noise * dot(row, &normals)).collect()
+    }
+
+    /// Takes a site out, cuts what is left at zero, and puts back the factor with the same effect
+    /// on the mean and the variance. True if the Gaussian changed.
+    pub(crate) fn refit(&mut self, form: Form, site: &mut Site) -> bool {
+        let mean = self.value(form);
+        if (site.precision == 0.0 && mean > self.knobs[0] * site.spread) || (mean - site.mean).abs() < self.knobs[1] * site.spread {
+            return false;
+        }
+        (site.mean, site.spread) = (mean, project(&self.root, form, &mut self.image));
+
+        let variance = site.spread * site.spread;
+        let cavity_variance = variance / (1.0 - site.precision * variance);
+        if !(cavity_variance > 0.0 && cavity_variance.is_finite()) {
+            return false;
+        }
+        let cavity_mean = cavity_variance * (mean / variance - site.shift);
+        let z = cavity_mean / cavity_variance.sqrt();
+        let pull = if z < self.knobs[0] { mills(z) } else { 0.0 };
+        let new_mean = cavity_mean + cavity_variance.sqrt() * pull;
+        let new_variance = cavity_variance * (1.0 - pull * (pull + z)).max(MOST_SHRINKAGE);
+        let settled = self.knobs[2];
+        if (new_mean - mean).abs() < settled * site.spread && (new_variance / variance - 1.0).abs() < 2.0 * settled {
+            return false;
+        }
+        site.precision = new_variance.recip() - cavity_variance.recip();
+        site.shift = new_mean / new_variance - cavity_mean / cavity_variance;
+        self.reshape((new_mean - mean) / variance, ((new_variance / variance).sqrt() - 1.0) / variance);
+        (site.mean, site.spread) = (new_mean, new_variance.sqrt());
+        true
+    }
+
+    /// Moves the mean and stretches the root along the form that was last measured.
+    fn reshape(&mut self, shift: f64, stretch: f64) {
+        for (row, mean) in self.root.chunks_exact_mut(self.image.len()).zip(&mut self.mean) {
+            let covariance = dot(row, &self.image);
+            *mean += shift * covariance;
+            add_scaled(row, stretch * covariance, &self.image);
+        }
+    }
+}
+
+/// Room for a form times the root of a Gaussian with so many unknowns.
+pub(crate) fn image_for(unknowns: usize) -> Vec<f64> {
+    vec![0.0; unknowns.next_multiple_of(LANES)]
+}
+
+fn project(root: &[f64], form: Form, image: &mut [f64]) -> f64 {
+    let (root, lanes) = (root.as_chunks::<LANES>().0, image.as_chunks_mut::<LANES>().0);
+    let (stride, width) = (lanes.len(), form.along.len());
+    for (lane, out) in lanes.iter_mut().enumerate() {
+        *out = [0.0; LANES];
+        for &(block, sign) in form.blocks {
+            let (rows, mut sum) = (&root[block * width * stride + lane..], [0.0; LANES]);
+            for (row, entry) in form.along.iter().enumerate() {
+                let row = &rows[row * stride];
+                sum = std::array::from_fn(|k| sum[k] + entry * row[k]);
+            }
+            *out = std::array::from_fn(|k| out[k] + sign * sum[k]);
+        }
+    }
+    norm(image)
+}
+
+/// The sites to revisit after an answer: the newest, and as many older ones, in rotation.
+pub(crate) fn visits(count: usize, newest: usize, cursor: &mut usize) -> impl Iterator<Item = usize> + use<> {
+    let older = count.saturating_sub(newest);
+    let (start, taken) = (*cursor, older.min(newest));
+    *cursor = (start + taken) % older.max(1);
+    (older..count).rev().chain((0..taken).map(move |step| (start + step) % older))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn two_inequalities_give_nearly_the_moments_of_rejection_sampling() {
+        let (mut gaussian, mut random) = (Gaussian::default(), Random::new(1));
+        gaussian.extend(&[1.0, 2.0]);
+        let sides = [[1.0, 0.2], [-1.0, 0.5]];
+        let draws = (0..200_000).map(|_| gaussian.sample(1.0, &mut random));
+        let kept: Vec<_> = draws.filter(|w| sides.iter().all(|side| dot(side, w) > 0.0)).collect();
+        let mut sites = [Site::default(); 2];
+        for k in [0, 1, 0, 1, 0, 1] {
+            gaussian.refit(Form { blocks: &[(0, 1.0)], along: &sides[k] }, &mut sites[k]);
+        }
+        for k in 0..2 {
+            let mean = kept.iter().map(|w| w[k]).sum::<f64>() / kept.len() as f64;
+            assert!((gaussian.mean[k] - mean).abs() < 0.06, "{} against {mean}", gaussian.mean[k]);
+        }
+    }
+}

@@ -1,0 +1,182 @@
+//! One belief about all checks together, for a checker that names the worst violation.
+//!
+//! Such an answer says that the named check's value is below every other's. That cannot show a
+//! tilt that all checks share. Under `furthest`, unit length settles the tilt.
+
+use nalgebra::{DMatrix, DVector};
+use unknown_lp_furthest::Metric;
+use unknown_lp_geometry::Halfspace;
+use unknown_lp_model::{OracleKind, Transcript};
+use unknown_lp_numbers::Random;
+use unknown_lp_numbers::vector::{add_scaled, dot, lifted, norm, unit};
+
+use super::gaussian::{Form, Gaussian, Site, visits};
+use crate::tune;
+
+/// The most unknowns. Each update costs their square, so past this only the checks that were
+/// named most lately are kept.
+const MAX_UNKNOWNS: usize = 1500;
+/// The share of that limit which a rebuilt belief starts with, to leave room for newcomers.
+const REBUILT: f64 = 0.75;
+/// Answers revisited after each new one, for each dimension.
+const REVISITS: usize = 4;
+/// Sweeps over all answers when a check is new.
+const FIRST_SWEEPS: usize = 3;
+
+/// Steps towards unit normals. Each squares the error.
+const NEWTON_STEPS: usize = 5;
+
+#[derive(Debug)]
+pub(crate) struct Joint {
+    pub(crate) metric: Metric,
+    has_unit_normals: bool,
+    gaussian: Gaussian,
+    /// The check of each block of the unknowns.
+    checks: Vec<usize>,
+    answers: Vec<Answer>,
+    cursor: usize,
+    read: usize,
+}
+
+#[derive(Debug)]
+struct Answer {
+    /// The homogeneous place.
+    lifted: Vec<f64>,
+    block: usize,
+    /// One for each block. The named block's own says that it fails.
+    sites: Vec<Site>,
+}
+
+impl Joint {
+    pub(crate) fn new(transcript: &Transcript) -> Self {
+        let has_unit_normals = transcript.problem().effective_oracle() == OracleKind::Furthest;
+        let (gaussian, checks, answers) = Default::default();
+        Self { metric: Metric::new(transcript.domain()), has_unit_normals, gaussian, checks, answers, cursor: 0, read: 0 }
+    }
+
+    pub(crate) fn checks(&self) -> &[usize] {
+        &self.checks
+    }
+
+    /// The places that were tried, oldest first.
+    pub(crate) fn places(&self) -> impl ExactSizeIterator<Item = &[f64]> + DoubleEndedIterator {
+        self.answers.iter().map(|answer| &answer.lifted[..answer.lifted.len() - 1])
+    }
+
+    /// The share of the answers that the mean gets wrong. A true `furthest` leaves almost none.
+    pub(crate) fn misfit(&self) -> f64 {
+        let is_wrong = |answer: &&Answer| {
+            let value = |block| self.gaussian.value(Form { blocks: &[(block, 1.0)], along: &answer.lifted });
+            (0..self.checks.len()).any(|block| value(block) < value(answer.block))
+        };
+        self.answers.iter().filter(is_wrong).count() as f64 / self.answers.len().max(1) as f64
+    }
+
+    /// Takes in the trials that the transcript has gained.
+    pub(crate) fn update(&mut self, transcript: &Transcript) {
+        let (trials, width) = (transcript.trials(), self.width());
+        let limit = (MAX_UNKNOWNS / width).max(3);
+        let named = |from: usize| trials[from..].iter().rev().filter_map(|trial| trial.failed().first().copied());
+        let mut newcomers = distinct(named(self.read).filter(|check| !self.checks.contains(check)), limit + 1);
+        if self.checks.len() + newcomers.len() > limit {
+            *self = Self::new(transcript);
+            newcomers = distinct(named(0), (REBUILT * limit as f64) as usize);
+        }
+        let is_upset = !newcomers.is_empty() || trials.len() > self.read + width;
+        for check in newcomers {
+            self.gaussian.extend(&self.prior());
+            self.checks.push(check);
+        }
+        let before = self.answers.len();
+        for trial in &trials[self.read..] {
+            if let Some(block) = self.checks.iter().position(|check| trial.failed() == [*check]) {
+                self.answers.push(Answer { lifted: lifted(&self.metric.place(trial.position())), block, sites: Vec::new() });
+            }
+        }
+        self.read = trials.len();
+        let count = self.answers.len();
+        if is_upset {
+            (0..FIRST_SWEEPS).flat_map(|_| 0..count).for_each(|answer| self.refit(answer));
+        }
+        if count > before {
+            let newest = tune("JREVISITS", REVISITS as f64) as usize * width;
+            visits(count, newest, &mut self.cursor).for_each(|answer| self.refit(answer));
+        }
+    }
+
+    /// A system in places, drawn with its distance from the mean multiplied by `noise`.
+    pub(crate) fn model(&self, noise: f64, random: &mut Random) -> Vec<Halfspace> {
+        let mut unknowns = self.gaussian.sample(noise, random);
+        if self.has_unit_normals {
+            unknowns = self.with_unit_normals(&unknowns).unwrap_or(unknowns);
+        }
+        let rows = unknowns.chunks_exact(self.width()).filter_map(<[f64]>::split_last);
+        rows.map(|(constant, normal)| Halfspace::new(normal.to_vec(), -constant)).collect()
+    }
+
+    /// Whether unit length can settle the tilt that all checks share.
+    pub(crate) fn knows_tilt(&self) -> bool {
+        self.has_unit_normals && self.checks.len() as f64 > tune("KNOWS", 1.0) * self.width() as f64
+    }
+
+    /// The standard deviation of the difference of two checks' values at a place.
+    pub(crate) fn doubt(&self, blocks: [usize; 2], place: &[f64]) -> f64 {
+        let form = Form { blocks: &[(blocks[0], 1.0), (blocks[1], -1.0)], along: &lifted(place) };
+        self.gaussian.project(form, &mut super::image_for(self.gaussian.mean.len()))
+    }
+
+    fn width(&self) -> usize {
+        self.metric.half_widths().len() + 1
+    }
+
+    fn prior(&self) -> Vec<f64> {
+        super::prior(self.width() - 1)
+    }
+
+    fn refit(&mut self, answer: usize) {
+        let Answer { lifted, block, sites } = &mut self.answers[answer];
+        let signs = tune("SIGNS", 1.0) > 0.0;
+        sites.resize(self.checks.len(), Site::default());
+        for (rival, site) in sites.iter_mut().enumerate() {
+            let blocks = [(*block, -1.0), (rival, 1.0)];
+            if rival == *block && !signs { continue; }
+            self.gaussian.refit(Form { blocks: &blocks[..if rival == *block { 1 } else { 2 }], along: lifted }, site);
+        }
+    }
+
+    /// The likeliest change to a draw that gives every normal length one, by Gauss-Newton steps.
+    fn with_unit_normals(&self, draw: &[f64]) -> Option<Vec<f64>> {
+        let (width, count) = (self.width(), self.checks.len());
+        let (mut unknowns, mut images) = (draw.to_vec(), vec![super::image_for(draw.len()); count]);
+        for _ in 0..tune("NEWTON", NEWTON_STEPS as f64) as usize {
+            let mut misses = DVector::zeros(count);
+            let mut worst = 0.0f64;
+            for (block, image) in images.iter_mut().enumerate() {
+                let normal = &unknowns[block * width..][..width - 1];
+                let along = [unit(normal), vec![0.0]].concat();
+                self.gaussian.project(Form { blocks: &[(block, 1.0)], along: &along }, image);
+                misses[block] = 1.0 - dot(&along, &draw[block * width..]);
+                worst = worst.max((norm(normal) - 1.0).abs());
+            }
+            if worst < 1e-9 {
+                break;
+            }
+            let gram = DMatrix::from_fn(count, count, |a, b| if a < b { 0.0 } else { dot(&images[a], &images[b]) * if a == b { 1.0 + tune("RIDGE", 1e-13) } else { 1.0 } });
+            let mut step = super::image_for(draw.len());
+            images.iter().zip(&gram.cholesky()?.solve(&misses)).for_each(|(image, &weight)| add_scaled(&mut step, weight, image));
+            unknowns.iter_mut().zip(draw).zip(self.gaussian.rows()).for_each(|((unknown, start), row)| *unknown = start + dot(row, &step));
+        }
+        Some(unknowns)
+    }
+}
+
+/// The first few different items.
+fn distinct(items: impl Iterator<Item = usize>, most: usize) -> Vec<usize> {
+    let mut found = Vec::new();
+    for item in items {
+        if found.len() < most && !found.contains(&item) {
+            found.push(item);
+        }
+    }
+    found
+}

@@ -1,0 +1,92 @@
+//! Whether any linear check could give the answers.
+//!
+//! A check is consistent just when a plane separates its failures from its passes.
+
+use unknown_lp_geometry::{Exact, Halfspace, Hull, Program, Rational};
+use unknown_lp_model::{Transcript, Trial};
+use unknown_lp_numbers::vector::{dot, lifted, scaled, unit};
+
+/// Failures and passes nearer than this in doubles are compared in rationals.
+const TOUCHING: f64 = 1e-12;
+/// The work of one test, in trials times dimensions squared, that is spent on every answer. Larger
+/// transcripts are tested every few answers, and always before a verdict.
+const EVERY_ANSWER: usize = 100_000;
+
+/// Some trials, by index, that no linear form of one check explains.
+#[derive(Clone, Debug)]
+pub(crate) struct Conflict {
+    pub(crate) check: usize,
+    pub(crate) trials: Vec<usize>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Consistency {
+    /// For each check, a plane that explained the trials read so far, where one was needed.
+    planes: Vec<Option<Vec<f64>>>,
+    read: usize,
+    conflict: Option<Conflict>,
+}
+
+impl Consistency {
+    /// Tests the new answers, unless there are too few of them to be worth the work.
+    pub(crate) fn glance(&mut self, transcript: &Transcript) -> Option<&Conflict> {
+        let (trials, dimension) = (transcript.trials().len(), transcript.domain().dimension());
+        if (trials - self.read) * EVERY_ANSWER >= trials * dimension * dimension {
+            self.test(transcript);
+        }
+        self.conflict.as_ref()
+    }
+
+    /// Tests all the answers.
+    pub(crate) fn test(&mut self, transcript: &Transcript) -> Option<&Conflict> {
+        let trials = transcript.trials();
+        let mut has_failed = vec![false; transcript.checks().len()];
+        trials.iter().flat_map(Trial::failed).for_each(|&check| has_failed[check] = true);
+        self.planes.resize(has_failed.len(), None);
+        for check in (0..has_failed.len()).filter(|&check| has_failed[check] && self.read < trials.len()) {
+            let answers = |from: usize| {
+                let sign = move |index| transcript.passes(&trials[index], check).map(|passed| (index, if passed { 1.0 } else { -1.0 }));
+                (from..trials.len()).filter(|&index| trials[index].in_domain()).filter_map(sign)
+            };
+            let explains = |plane: &Vec<f64>| answers(self.read).all(|answer| dot(plane, &side(trials, answer)) > 0.0);
+            if self.conflict.is_none() && !self.planes[check].as_ref().is_some_and(explains) {
+                match separate(transcript, &answers(0).collect::<Vec<_>>()) {
+                    Ok(plane) => self.planes[check] = plane,
+                    Err(trials) => self.conflict = Some(Conflict { check, trials }),
+                }
+            }
+        }
+        self.read = trials.len();
+        self.conflict.as_ref()
+    }
+}
+
+/// A trial's homogeneous position, which has a positive product with any plane that explains it.
+fn side(trials: &[Trial], (index, sign): (usize, f64)) -> Vec<f64> {
+    scaled(&unit(&lifted(trials[index].position())), sign)
+}
+
+/// The widest plane with each answer on its side, if doubles can find it; or trials that have none.
+fn separate(transcript: &Transcript, answers: &[(usize, f64)]) -> Result<Option<Vec<f64>>, Vec<usize>> {
+    let dimension = transcript.domain().dimension() + 1;
+    if answers.iter().all(|&(_, sign)| sign < 0.0) {
+        return Ok(Some(scaled(&lifted(&vec![0.0; dimension - 1]), -1.0)));
+    }
+    let sides = Hull::of(dimension, answers.iter().map(|&answer| side(transcript.trials(), answer)));
+    let Some(nearest) = sides.nearest(&vec![0.0; dimension]) else { return Ok(None) };
+    if nearest.distance > TOUCHING {
+        return Ok(Some(scaled(&nearest.away, -1.0)));
+    }
+    let suspects: Vec<(usize, f64)> = nearest.weights.iter().map(|&(member, _)| answers[member]).collect();
+    exact_conflict(transcript, &suspects).or_else(|| exact_conflict(transcript, answers)).map_or(Ok(None), Err)
+}
+
+fn exact_conflict(transcript: &Transcript, answers: &[(usize, f64)]) -> Option<Vec<usize>> {
+    let domain = transcript.domain();
+    let row = |&(index, sign): &(usize, f64)| {
+        Halfspace::new(scaled(&lifted(&domain.chart(transcript.trials()[index].point())), sign), 1.0).to_exact()
+    };
+    let rows = answers.iter().map(row).collect::<Option<Vec<_>>>()?;
+    let program = Program::maximize(vec![Rational::zero(); domain.dimension() + 1]).subject_to(rows);
+    Some(Exact.conflict(&program).ok()??.into_iter().map(|row| answers[row].0).collect())
+}

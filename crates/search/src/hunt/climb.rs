@@ -1,0 +1,142 @@
+//! Newton's method on the log chance that a position passes, with barriers.
+
+use nalgebra::{DMatrix, DVector};
+use unknown_lp_geometry::Halfspace;
+use unknown_lp_numbers::vector::{add_scaled, dot, lifted, norm};
+
+use super::{Guess, LEEWAY};
+use crate::belief::{Belief, image_for, log_cdf, mills};
+
+/// Newton steps in a climb. The peak need not be exact, as it is only a guess.
+const STEPS: usize = 20;
+/// A climb ends when a step promises less than this gain in log chance.
+const FLAT: f64 = 0.1;
+/// Halvings of a step before it is given up.
+const HALVINGS: usize = 20;
+/// A check that passes by this many standard deviations adds nothing.
+const SURE: f64 = 3.5;
+
+/// The sum of `log P(check passes)` over some beliefs, and of `weight × log(slack)` over some walls.
+pub(crate) struct Merit<'a> {
+    /// Each belief, and the mean to use for it.
+    pub(crate) checks: &'a [(&'a Belief, Vec<f64>)],
+    pub(crate) walls: Vec<(&'a Halfspace, f64)>,
+    /// Variance that is added to each check's value.
+    pub(crate) blurs: Vec<f64>,
+}
+
+/// A climb's working space.
+struct Shape {
+    /// For each check at the last position whose height was taken: its spread, z and image.
+    views: Vec<(f64, f64, Vec<f64>)>,
+    /// The gradient, and the lower triangle of a positive stand-in for minus the Hessian.
+    slope: Vec<f64>,
+    curve: DMatrix<f64>,
+    /// The gradients of one check's spread and of its z.
+    widening: Vec<f64>,
+    rise: Vec<f64>,
+}
+
+impl Merit<'_> {
+    /// The peak above a start that is strictly inside the walls, and its merit.
+    pub(crate) fn climb(&self, start: &[f64]) -> (Vec<f64>, f64) {
+        let n = start.len();
+        let (mut here, mut next) = (lifted(start), lifted(start));
+        let (views, zeros) = (vec![(0.0, 0.0, image_for(n + 1)); self.checks.len()], vec![0.0; n]);
+        let mut shape = Shape { views, slope: zeros.clone(), curve: DMatrix::zeros(n, n), widening: zeros.clone(), rise: zeros };
+        let mut height = self.height(&here, &mut shape);
+        'steps: for _ in 0..crate::tune("STEPS", STEPS as f64) as usize {
+            self.measure(&here, &mut shape);
+            let Some(step) = shape.newton_step().filter(|step| dot(step, &shape.slope) > crate::tune("FLAT", FLAT)) else { break };
+            for halvings in 0..HALVINGS {
+                next.copy_from_slice(&here);
+                add_scaled(&mut next, 0.5f64.powi(halvings as i32), &step);
+                let higher = self.height(&next, &mut shape);
+                if higher > height {
+                    (here, next, height) = (next, here, higher);
+                    continue 'steps;
+                }
+            }
+            break;
+        }
+        here.pop();
+        (here, height)
+    }
+
+    /// Blurs each check by its doubt over the positions that the merit's curve at a peak allows.
+    pub(crate) fn blur(&mut self, peak: &[f64], share: f64) -> Option<()> {
+        let n = peak.len();
+        let (views, zeros) = (vec![(0.0, 0.0, image_for(n + 1)); self.checks.len()], vec![0.0; n]);
+        let mut shape = Shape { views, slope: zeros.clone(), curve: DMatrix::zeros(n, n), widening: zeros.clone(), rise: zeros };
+        self.height(&lifted(peak), &mut shape);
+        self.measure(&lifted(peak), &mut shape);
+        (0..n).for_each(|k| shape.curve[(k, k)] += 3.0);
+        let spread = shape.curve.cholesky()?.inverse();
+        let blur = |belief: &Belief| (0..n).map(|a| (a..n).map(|b| belief.covariance[a * (n + 1) + b] * spread[(b, a)] * if a == b { 1.0 } else { 2.0 }).sum::<f64>()).sum::<f64>();
+        self.blurs = self.checks.iter().map(|(belief, _)| share * blur(belief).max(0.0)).collect();
+        Some(())
+    }
+
+    /// A position, with the leeway that the nearest wall or doubtful plane leaves it.
+    pub(crate) fn guess(&self, position: Vec<f64>) -> Guess {
+        let (here, mut image) = (lifted(&position), image_for(position.len() + 1));
+        let planes = self.checks.iter().map(|(belief, mean)| {
+            dot(mean, &here).abs().max(belief.spread(&here, &mut image)) / norm(&mean[..position.len()])
+        });
+        let walls = self.walls.iter().map(|(wall, _)| wall.slack(&position) / norm(&wall.normal));
+        Guess { leeway: LEEWAY * planes.chain(walls).fold(1.0, f64::min), position }
+    }
+
+    fn height(&self, here: &[f64], shape: &mut Shape) -> f64 {
+        let mut height: f64 = self.walls.iter().map(|(wall, weight)| weight * wall.slack(here).max(0.0).ln()).sum();
+        if height > f64::NEG_INFINITY {
+            for (k, ((belief, mean), (spread, z, image))) in self.checks.iter().zip(&mut shape.views).enumerate() {
+                *spread = belief.spread(here, image);
+                if let Some(blur) = self.blurs.get(k) { *spread = (*spread * *spread + blur).sqrt(); }
+                *z = dot(mean, here) / *spread;
+                height += if *z < SURE { log_cdf(*z) } else { 0.0 };
+            }
+        }
+        height
+    }
+
+    /// Finds the slope and the curve at the position whose height was taken last.
+    fn measure(&self, here: &[f64], Shape { views, slope, curve, widening, rise }: &mut Shape) {
+        let (n, curve) = (slope.len(), curve.as_mut_slice());
+        slope.fill(0.0);
+        curve.fill(0.0);
+        for (wall, weight) in &self.walls {
+            let slack = wall.slack(here);
+            add_scaled(slope, weight / slack, &wall.normal);
+            let columns = curve.chunks_exact_mut(n).zip(&wall.normal).filter(|(_, entry)| **entry != 0.0);
+            columns.for_each(|(column, entry)| add_scaled(column, weight * entry / (slack * slack), &wall.normal));
+        }
+        for ((belief, mean), &(spread, z, ref image)) in self.checks.iter().zip(&*views).filter(|(_, view)| view.1 < SURE) {
+            let (pull, per_spread) = (mills(z), spread.recip());
+            for (k, covariance) in belief.covariances(image).take(n).enumerate() {
+                widening[k] = covariance * per_spread;
+                rise[k] = (mean[k] - z * widening[k]) * per_spread;
+            }
+            add_scaled(slope, pull, rise);
+            let bend = pull * z.abs() * per_spread * per_spread;
+            for a in 0..n {
+                let (steep, wide) = (pull * (pull + z) * rise[a], bend * widening[a]);
+                let (column, covariances) = (&mut curve[a * n..][..n], &belief.covariance[a * (n + 1)..][..n]);
+                let (rise, widening) = (&rise[..n], &widening[..n]);
+                (a..n).for_each(|b| column[b] += steep * rise[b] + bend * covariances[b] - wide * widening[b]);
+            }
+        }
+    }
+}
+
+impl Shape {
+    fn newton_step(&self) -> Option<Vec<f64>> {
+        // Rounding can cost the matrix its definiteness, which a heavier diagonal restores.
+        let factors = [1e-13, 1e-8, 1e-2].into_iter().find_map(|damping| {
+            let mut curve = self.curve.clone();
+            curve.iter_mut().step_by(self.slope.len() + 1).for_each(|entry| *entry *= 1.0 + damping);
+            curve.cholesky()
+        })?;
+        Some(factors.solve(&DVector::from_column_slice(&self.slope)).data.into())
+    }
+}

@@ -1,0 +1,104 @@
+//! Under any oracle: the widest gap between the hulls. It assumes nothing about the checker.
+
+use unknown_lp_geometry::{Halfspace, deepest_point};
+use unknown_lp_numbers::vector::{difference, dot, mean, moved, norm, unit};
+use unknown_lp_worst_case::Hulls;
+
+use super::{Guess, LEEWAY, Scene};
+use crate::tune;
+
+/// Steps in a climb to a local widest gap, and the gain below which it stops early.
+const STEPS: usize = 6;
+const STALLED: f64 = 1.05;
+/// New starting places for each guess.
+const STARTS: usize = 6;
+/// Gaps remembered from one guess to the next.
+const REMEMBERED: usize = 200;
+/// A gap below this is rounding.
+const NO_GAP: f64 = 1e-11;
+
+/// Gaps that were seen and not tried. Hulls only grow, so each width is an upper bound.
+#[derive(Debug, Default)]
+pub(crate) struct Gaps {
+    seen: Vec<Gap>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Gap {
+    position: Vec<f64>,
+    pub(crate) width: f64,
+}
+
+impl Gaps {
+    /// The widest gap that can be found from new starts and old gaps.
+    pub(crate) fn widest(&mut self, hulls: &Hulls, scene: &mut Scene) -> Option<Gap> {
+        for _ in 0..tune("STARTS", STARTS as f64) as usize {
+            let start = start(scene);
+            self.seen.extend(widen(hulls, start, scene));
+        }
+        loop {
+            self.seen.sort_by(|a, b| a.width.total_cmp(&b.width));
+            self.seen.drain(..self.seen.len().saturating_sub(REMEMBERED));
+            let old = self.seen.pop()?;
+            let Some(gap) = widen(hulls, old.position, scene) else { continue };
+            if self.seen.last().is_none_or(|next| gap.width >= next.width) {
+                self.remember_around(&gap, hulls, scene);
+                return Some(gap);
+            }
+            self.seen.push(gap);
+        }
+    }
+
+    /// A trial splits its gap, and what is left lies between it and each hull that bounded it.
+    fn remember_around(&mut self, gap: &Gap, hulls: &Hulls, scene: &Scene) {
+        let bounding = hulls.around(&gap.position).filter(|(_, nearest)| nearest.distance < 2.0 * gap.width);
+        let halfway = bounding.map(|(_, nearest)| scene.region.pull_inside(&moved(&gap.position, -0.5, &nearest.away)));
+        self.seen.extend(halfway.map(|position| Gap { position, width: gap.width }));
+    }
+}
+
+impl From<Gap> for Guess {
+    fn from(gap: Gap) -> Self {
+        Self { leeway: LEEWAY * gap.width.min(1.0), position: gap.position }
+    }
+}
+
+/// Anywhere in the region, or between some trials, where hulls may not yet meet.
+fn start(scene: &mut Scene) -> Vec<f64> {
+    let (trials, n) = (scene.transcript.trials(), scene.region.dimension());
+    if trials.is_empty() || scene.random.chance(0.3) {
+        return scene.region.sample(&mut scene.random);
+    }
+    let among = (0..2 + scene.random.below(n)).map(|_| trials[scene.random.below(trials.len())].position());
+    scene.region.pull_inside(&mean(n, among.collect::<Vec<_>>()))
+}
+
+/// Climbs from a position to one that is locally furthest from every hull and open trial.
+pub(crate) fn widen(hulls: &Hulls, position: Vec<f64>, scene: &Scene) -> Option<Gap> {
+    let walls = scene.region.all_walls();
+    let (mut planes, width) = look_around(hulls, &position, scene)?;
+    let mut gap = Gap { position, width };
+    for _ in 0..STEPS {
+        let Some(mut next) = deepest_point(&planes, &walls, scene.region.radius).map(|deepest| deepest.point) else { break };
+        next.pop();
+        let Some((further, width)) = look_around(hulls, &next, scene).filter(|&(_, width)| width > gap.width) else { break };
+        let has_stalled = width < STALLED * gap.width;
+        (planes, gap) = (further, Gap { position: next, width });
+        if has_stalled {
+            break;
+        }
+    }
+    Some(gap)
+}
+
+/// For each hull, a plane whose slack is a lower bound on the distance from it; and the least distance.
+fn look_around(hulls: &Hulls, position: &[f64], scene: &Scene) -> Option<(Vec<Halfspace>, f64)> {
+    let from_hulls = hulls.around(position).map(|(_, nearest)| nearest.away);
+    let (mut planes, mut width) = (Vec::new(), f64::INFINITY);
+    for away in from_hulls.chain(scene.open.iter().map(|open| difference(position, open))) {
+        let (normal, distance) = (unit(&away), Some(norm(&away)).filter(|&distance| distance > NO_GAP)?);
+        planes.push(Halfspace { offset: dot(&normal, position) - distance, normal });
+        width = width.min(distance);
+    }
+    Some((planes, width))
+}

@@ -1,0 +1,48 @@
+//! The default solver, and the [`Session`] that drives any solver one trial at a time.
+//!
+//! Beliefs about the hidden checks choose the trials. They may be wrong, and that costs trials,
+//! but only a pass or a verified proof gives a [`Verdict`].
+//!
+//! ```
+//! use unknown_lp_model::{Answer, Problem};
+//! use unknown_lp_search::{Options, Session, Verdict};
+//!
+//! let problem = Problem::builder().variable("heat", 20.0, 200.0).build()?;
+//! let mut session = Session::new(problem, Options::default())?;
+//! while let Some(trial) = session.ask() {
+//!     let answer = match trial.point()[0] {
+//!         ..=170.0 => Answer::fail(["raw"]),
+//!         175.0.. => Answer::fail(["burnt"]),
+//!         _ => Answer::Pass,
+//!     };
+//!     session.tell(trial.number(), answer)?;
+//! }
+//! assert!(matches!(session.verdict(), Verdict::Feasible { .. }));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod auto;
+mod belief;
+mod consistency;
+mod hunt;
+mod known;
+mod options;
+mod paper;
+mod prove;
+mod region;
+mod session;
+mod verdict;
+
+pub use options::{Options, Solver, UnknownSolver};
+pub use session::{Entry, RunError, Session, SetupError, TellError};
+pub use verdict::{Note, Reason, Verdict};
+
+pub(crate) fn tune(name: &'static str, default: f64) -> f64 {
+    thread_local!(static CACHE: std::cell::RefCell<Vec<(&'static str, Option<f64>)>> = const { std::cell::RefCell::new(Vec::new()) });
+    CACHE.with_borrow_mut(|cache| {
+        if let Some((_, value)) = cache.iter().find(|(known, _)| *known == name) { return value.unwrap_or(default); }
+        let value = std::env::var(name).ok().map(|text| text.parse().unwrap());
+        cache.push((name, value));
+        value.unwrap_or(default)
+    })
+}

@@ -1,0 +1,80 @@
+//! The paper's solvers, driven one trial at a time.
+//!
+//! They are plain blocking code, so each runs on a thread whose checker is a channel. They are
+//! deterministic, so replaying the transcript's answers takes one back to where it was.
+
+use std::sync::mpsc::{Receiver, Sender, channel};
+
+use unknown_lp_furthest::furthest_alg;
+use unknown_lp_model::{Answer, Domain, Lab, Oracle, OracleError, OracleKind, Problem, Stop, Transcript};
+use unknown_lp_worst_case::{cylinders, few_constraints};
+
+use crate::session::Move;
+use crate::{Options, Reason, Solver};
+
+/// What a solver needs and a problem lacks, if anything.
+pub(crate) fn lack(solver: Solver, problem: &Problem) -> Option<&'static str> {
+    let is_furthest = problem.effective_oracle() == OracleKind::Furthest;
+    match (solver, problem.roam().reach() > 1.0) {
+        (Solver::Auto, _) => None,
+        _ if problem.objective().is_some() => Some("a problem without maximize or minimize"),
+        (Solver::Voronoi, false) if !is_furthest => Some("oracle = \"furthest\" and roam = true, with no equality or fixed variable"),
+        (Solver::Voronoi, _) if !is_furthest => Some("oracle = \"furthest\", with no equality or fixed variable"),
+        (Solver::Voronoi | Solver::Ellipsoid, false) => Some("roam = true, because its trials leave the ranges"),
+        _ => None,
+    }
+}
+
+pub(crate) struct Replay {
+    moves: Receiver<Move>,
+    answers: Sender<Answer>,
+    /// The move that the solver is waiting on.
+    current: Option<Move>,
+}
+
+struct Relay {
+    moves: Sender<Move>,
+    answers: Receiver<Answer>,
+}
+
+impl Replay {
+    pub(crate) fn start(domain: Domain, options: Options) -> Self {
+        let ((send_move, moves), (answers, get_answer)) = (channel(), channel());
+        // If no thread starts, the channel closes, and `next` reports that.
+        let _ = std::thread::Builder::new().spawn(move || {
+            let mut relay = Relay { moves: send_move, answers: get_answer };
+            let lab = &mut Lab::resume(Transcript::new(domain), &mut relay, usize::MAX);
+            let outcome = match options.solver {
+                Solver::Voronoi => furthest_alg(lab, &*options.backend),
+                Solver::Ellipsoid => Err(few_constraints(lab, &*options.backend)),
+                Solver::Cylinders | Solver::Auto => cylinders(lab),
+            };
+            relay.moves.send(match outcome {
+                Ok(proved) => Move::Proved(proved),
+                Err(Stop::Unsupported(cause)) => Move::Stuck(Reason::Unsupported(cause)),
+                Err(stop) => Move::Stuck(Reason::Precision(stop.to_string())),
+            })
+        });
+        Self { moves, answers, current: None }
+    }
+
+    pub(crate) fn next(&mut self, transcript: &Transcript, open: &[&[f64]]) -> Move {
+        let ended = || Move::Stuck(Reason::Unsupported("the solver's thread ended early".into()));
+        loop {
+            let current = self.current.get_or_insert_with(|| self.moves.recv().unwrap_or_else(|_| ended()));
+            let Move::Try(point) = current else { return current.clone() };
+            let Some(index) = transcript.find(point) else {
+                return if open.contains(&point.as_slice()) { Move::Wait } else { current.clone() };
+            };
+            let answer = transcript.answer(&transcript.trials()[index]);
+            self.current = self.answers.send(answer).err().map(|_| ended());
+        }
+    }
+}
+
+impl Oracle for Relay {
+    fn answer(&mut self, point: &[f64]) -> Result<Answer, OracleError> {
+        self.moves.send(Move::Try(point.to_vec())).map_err(|_| "the session has ended")?;
+        Ok(self.answers.recv()?)
+    }
+}

@@ -1,0 +1,81 @@
+//! The positions among which a pass is sought.
+
+use unknown_lp_geometry::{Backend, Extreme, Halfspace, deepest_point};
+use unknown_lp_model::Domain;
+use unknown_lp_numbers::Random;
+use unknown_lp_numbers::vector::{difference, moved};
+
+/// A region thinner than this has no inside that doubles can search.
+const THINNEST: f64 = 1e-13;
+/// A position that is pulled inside stops this share of the way short of the boundary.
+const INSET: f64 = 1e-3;
+
+/// The allowed positions or, when optimising, those that would beat the best pass.
+#[derive(Clone, Debug)]
+pub(crate) struct Region {
+    /// The domain's walls, with unit normals.
+    pub(crate) walls: Vec<Halfspace>,
+    /// Where the objective is better than some value.
+    pub(crate) better: Option<Halfspace>,
+    /// A position well inside them all.
+    pub(crate) centre: Vec<f64>,
+    /// A bound on each coordinate.
+    pub(crate) radius: f64,
+}
+
+impl Region {
+    pub(crate) fn allowed(domain: &Domain, backend: &dyn Backend) -> Self {
+        let mut region = Self { walls: domain.walls().to_vec(), better: None, centre: vec![0.0; domain.dimension()], radius: 1.0 };
+        if !domain.problem().known().is_empty() {
+            region.radius = domain.radius();
+            let deepest = Extreme::of(&region.walls, &[], backend).ok().flatten();
+            let inside = deepest.map(|deepest| deepest.point).filter(|point| region.holds(point));
+            region.centre = inside.or_else(|| region.deepest()).unwrap_or(region.centre);
+        }
+        region
+    }
+
+    /// The part whose objective is `bound` or better, unless that has no inside.
+    pub(crate) fn beyond(&self, domain: &Domain, bound: f64) -> Option<Self> {
+        let better = domain.restrict(&domain.exact_objective_wall(bound)?.to_f64()).unit()?;
+        let mut region = Self { better: Some(better), ..self.clone() };
+        region.centre = region.deepest()?;
+        Some(region)
+    }
+
+    pub(crate) fn dimension(&self) -> usize {
+        self.centre.len()
+    }
+
+    pub(crate) fn all_walls(&self) -> Vec<Halfspace> {
+        self.walls.iter().chain(&self.better).cloned().collect()
+    }
+
+    pub(crate) fn holds(&self, position: &[f64]) -> bool {
+        position.len() == self.dimension() && self.walls.iter().chain(&self.better).all(|wall| wall.slack(position) > 0.0)
+    }
+
+    /// How many times `direction` can be added to `start` within the region.
+    pub(crate) fn room(&self, start: &[f64], direction: &[f64]) -> f64 {
+        Halfspace::room(&self.walls, start, direction).min(Halfspace::room(self.better.as_slice(), start, direction))
+    }
+
+    /// The position itself if it is strictly inside, or else one on the way to it from the centre.
+    pub(crate) fn pull_inside(&self, position: &[f64]) -> Vec<f64> {
+        let outward = difference(position, &self.centre);
+        let room = self.room(&self.centre, &outward);
+        moved(&self.centre, if room > 1.0 + f64::EPSILON.sqrt() { 1.0 } else { room * (1.0 - INSET) }, &outward)
+    }
+
+    /// A position spread through the region, though not uniformly.
+    pub(crate) fn sample(&self, random: &mut Random) -> Vec<f64> {
+        let direction = random.in_cube(self.dimension(), 1.0);
+        let share = random.uniform(0.0, 1.0).powf(1.0 / self.dimension().max(1) as f64);
+        moved(&self.centre, (1.0 - INSET) * share * self.room(&self.centre, &direction).min(f64::MAX), &direction)
+    }
+
+    fn deepest(&self) -> Option<Vec<f64>> {
+        let mut ball = deepest_point(&self.all_walls(), &[], self.radius)?.point;
+        ball.pop().is_some_and(|radius| radius > THINNEST).then_some(ball)
+    }
+}

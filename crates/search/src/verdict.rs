@@ -1,0 +1,139 @@
+//! Where a run stands.
+
+use std::fmt;
+
+use unknown_lp_model::{OracleKind, Transcript, Trial};
+use unknown_lp_proof::Proved;
+
+/// The most checks that an undecided verdict names.
+const OBSTACLES: usize = 5;
+
+/// What the answers so far show.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// A trial passed. With an objective it is the best so far, and no bound is proved.
+    #[non_exhaustive]
+    Feasible {
+        /// The point that passed.
+        point: Vec<f64>,
+    },
+    /// A trial passed, and a proved bound is within the gap of its objective.
+    #[non_exhaustive]
+    Optimal {
+        /// The best point that passed.
+        point: Vec<f64>,
+        /// The proof of the bound.
+        proof: Proved,
+    },
+    /// No allowed point is the centre of a passing ball.
+    Infeasible(Proved),
+    /// There is neither a pass nor a proof.
+    #[non_exhaustive]
+    Undecided {
+        /// Why not.
+        reason: Reason,
+        /// The trial that came nearest to passing, as far as names can tell.
+        promising: Option<Vec<f64>>,
+        /// The checks that failed most often of late.
+        obstacles: Vec<String>,
+    },
+    /// No linear check gives these answers.
+    #[non_exhaustive]
+    Inconsistent {
+        /// The check that they disagree about.
+        check: String,
+        /// The numbers of the trials that conflict.
+        conflict: Vec<usize>,
+    },
+}
+
+/// Why a run is undecided.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reason {
+    /// More trials may decide it.
+    Unfinished,
+    /// The budget is spent.
+    Budget,
+    /// Doubles cannot take the method further, for this cause.
+    Precision(String),
+    /// The method does not apply, for this cause.
+    Unsupported(String),
+}
+
+/// Something that a user should know before the run ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Note {
+    /// `furthest` is treated as `largest`, because of equalities or fixed variables.
+    FurthestAsLargest,
+    /// There are too many variables for this oracle kind to give a proof.
+    ProofOutOfReach,
+    /// The answers do not compare violations as declared, so they are treated as `any`.
+    NotTheWorst,
+}
+
+impl Verdict {
+    /// The best point that passed, if any did.
+    pub fn point(&self) -> Option<&[f64]> {
+        match self {
+            Self::Feasible { point } | Self::Optimal { point, .. } => Some(point),
+            _ => None,
+        }
+    }
+
+    /// The proof of infeasibility or of a bound, if there is one.
+    pub fn proof(&self) -> Option<&Proved> {
+        match self {
+            Self::Optimal { proof, .. } | Self::Infeasible(proof) => Some(proof),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn undecided(reason: Reason, transcript: &Transcript) -> Self {
+        let trials = transcript.trials();
+        let progress = |trial: &&Trial| match transcript.problem().oracle() {
+            OracleKind::First => trial.failed().first().copied().unwrap_or(0),
+            _ => usize::MAX - trial.failed().len(),
+        };
+        let allowed = trials.iter().filter(|trial| transcript.problem().accepts(trial.point()));
+        let promising = allowed.max_by_key(progress).map(|trial| trial.point().to_vec());
+
+        let mut failures = vec![0usize; transcript.checks().len()];
+        trials[trials.len() / 2..].iter().flat_map(Trial::failed).for_each(|&check| failures[check] += 1);
+        let mut ranked: Vec<_> = failures.into_iter().zip(transcript.checks()).filter(|&(count, _)| count > 0).collect();
+        ranked.sort_by_key(|&(count, _)| std::cmp::Reverse(count));
+        let obstacles = ranked.into_iter().take(OBSTACLES).map(|(_, name)| name.clone()).collect();
+        Self::Undecided { reason, promising, obstacles }
+    }
+}
+
+impl fmt::Display for Reason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Unfinished => "more trials are needed",
+            Self::Budget => "the budget of trials is spent",
+            Self::Precision(cause) | Self::Unsupported(cause) => cause,
+        })
+    }
+}
+
+impl fmt::Display for Note {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::FurthestAsLargest => {
+                "\"furthest\" is treated as \"largest\", because distances within the known equalities \
+                 and fixed variables differ from the checker's"
+            }
+            Self::ProofOutOfReach => {
+                "with this many variables, a proof that nothing passes is out of reach under this oracle \
+                 kind, though a pass can still be found; \"all\", or \"furthest\" with roam, would give one"
+            }
+            Self::NotTheWorst => {
+                "the checker does not seem to name the worst violation, or two names are one check, \
+                 so its answers are treated as \"any\""
+            }
+        })
+    }
+}

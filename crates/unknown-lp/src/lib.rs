@@ -1,0 +1,55 @@
+//! Finds a point that passes hidden linear checks in few trials, or proves that there is none.
+//!
+//! The checker says only *which* check failed:
+//!
+//! ```
+//! use unknown_lp::{Answer, Problem, solve};
+//!
+//! let problem = Problem::builder().variable("heat", 100.0, 250.0).variable("minutes", 5.0, 60.0);
+//! let verdict = solve(problem.build()?, |x| match (x[0], x[1]) {
+//!     (heat, minutes) if heat + 3.0 * minutes < 330.0 => Answer::fail(["raw"]),
+//!     (heat, minutes) if heat + minutes > 240.0 => Answer::fail(["burnt"]),
+//!     _ => Answer::Pass,
+//! })?;
+//! let point = verdict.point().expect("some settings bake it");
+//! assert!(point[0] + 3.0 * point[1] >= 330.0 && point[0] + point[1] <= 240.0);
+//! # Ok::<(), unknown_lp::Error>(())
+//! ```
+//!
+//! For a budget, a seed, another solver, or trials that you run yourself, use a [`Session`].
+//! The modules are the crates behind this one, and each can be depended on alone.
+
+pub use unknown_lp_ellipsoid as ellipsoid;
+pub use unknown_lp_formats as formats;
+pub use unknown_lp_furthest as furthest;
+pub use unknown_lp_geometry as geometry;
+pub use unknown_lp_instances as instances;
+pub use unknown_lp_model as model;
+pub use unknown_lp_model::{Answer, Oracle, OracleKind, Problem, ProblemError, Roam};
+pub use unknown_lp_numbers as numbers;
+pub use unknown_lp_proof as proof;
+pub use unknown_lp_proof::{Certificate, Proved};
+pub use unknown_lp_search::{
+    Entry, Note, Options, Reason, RunError, Session, SetupError, Solver, TellError, UnknownSolver, Verdict,
+};
+pub use unknown_lp_worst_case as worst_case;
+
+/// Anything that keeps a problem from a [`Verdict`].
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The problem has a mistake.
+    #[error(transparent)]
+    Problem(#[from] ProblemError),
+    /// The run cannot start.
+    #[error(transparent)]
+    Setup(#[from] SetupError),
+    /// The run stopped early.
+    #[error(transparent)]
+    Run(#[from] RunError),
+}
+
+/// Solves a problem with the default [`Options`], calling `checker` once for each trial.
+pub fn solve(problem: Problem, mut checker: impl FnMut(&[f64]) -> Answer) -> Result<Verdict, Error> {
+    Ok(Session::new(problem, Options::default())?.run(&mut checker)?)
+}
