@@ -21,8 +21,6 @@ pub(crate) struct Merit<'a> {
     /// Each belief, and the mean to use for it.
     pub(crate) checks: &'a [(&'a Belief, Vec<f64>)],
     pub(crate) walls: Vec<(&'a Halfspace, f64)>,
-    /// Variance that is added to each check's value.
-    pub(crate) blurs: Vec<f64>,
 }
 
 /// A climb's working space.
@@ -63,20 +61,6 @@ impl Merit<'_> {
         (here, height)
     }
 
-    /// Blurs each check by its doubt over the positions that the merit's curve at a peak allows.
-    pub(crate) fn blur(&mut self, peak: &[f64], share: f64) -> Option<()> {
-        let n = peak.len();
-        let (views, zeros) = (vec![(0.0, 0.0, image_for(n + 1)); self.checks.len()], vec![0.0; n]);
-        let mut shape = Shape { views, slope: zeros.clone(), curve: DMatrix::zeros(n, n), widening: zeros.clone(), rise: zeros };
-        self.height(&lifted(peak), &mut shape);
-        self.measure(&lifted(peak), &mut shape);
-        (0..n).for_each(|k| shape.curve[(k, k)] += 3.0);
-        let spread = shape.curve.cholesky()?.inverse();
-        let blur = |belief: &Belief| (0..n).map(|a| (a..n).map(|b| belief.covariance[a * (n + 1) + b] * spread[(b, a)] * if a == b { 1.0 } else { 2.0 }).sum::<f64>()).sum::<f64>();
-        self.blurs = self.checks.iter().map(|(belief, _)| share * blur(belief).max(0.0)).collect();
-        Some(())
-    }
-
     /// A position, with the leeway that the nearest wall or doubtful plane leaves it.
     pub(crate) fn guess(&self, position: Vec<f64>) -> Guess {
         let (here, mut image) = (lifted(&position), image_for(position.len() + 1));
@@ -90,9 +74,8 @@ impl Merit<'_> {
     fn height(&self, here: &[f64], shape: &mut Shape) -> f64 {
         let mut height: f64 = self.walls.iter().map(|(wall, weight)| weight * wall.slack(here).max(0.0).ln()).sum();
         if height > f64::NEG_INFINITY {
-            for (k, ((belief, mean), (spread, z, image))) in self.checks.iter().zip(&mut shape.views).enumerate() {
+            for ((belief, mean), (spread, z, image)) in self.checks.iter().zip(&mut shape.views) {
                 *spread = belief.spread(here, image);
-                if let Some(blur) = self.blurs.get(k) { *spread = (*spread * *spread + blur).sqrt(); }
                 *z = dot(mean, here) / *spread;
                 height += if *z < SURE { log_cdf(*z) } else { 0.0 };
             }

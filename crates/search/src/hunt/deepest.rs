@@ -9,7 +9,7 @@ use crate::belief::Joint;
 use crate::tune;
 
 /// The share of the guesses that draw the tilt optimistically.
-const OPTIMISM: f64 = 0.5;
+const OPTIMISM: f64 = 0.2;
 /// How many standard deviations optimism may tilt the system.
 const HOPE: f64 = 1.0;
 
@@ -20,9 +20,9 @@ pub(crate) fn guess(joint: &Joint, scene: &mut Scene) -> Option<Guess> {
         let mut place = deepest_point(rows, &walls, radius)?.point;
         place.pop().map(|_| place)
     };
-    let count = tune("MODELS", 1.0) as usize + random.below(tune("MORE", 2.0) as usize);
+    let count = tune("MODELS", 1.0) as usize + random.below(tune("MORE", 1.0) as usize);
     let tried: Vec<&[f64]> = joint.places().collect();
-    let noise = tune("JNOISE", 0.5) * tune("JVAR", 1.0).powf(random.uniform(-1.0, 1.0));
+    let noise = tune("JNOISE", 0.25) * tune("JVAR", 1.0).powf(random.uniform(-1.0, 1.0));
     let models: Vec<_> = (0..count).map(|_| joint.model(noise, random)).collect();
     let peaks = models.iter().map(|model| deepest(model)).collect::<Option<Vec<_>>>()?;
     let mut place = blend(&peaks.iter().map(|peak| (peak.as_slice(), 2)).collect::<Vec<_>>(), random);

@@ -22,15 +22,16 @@ const BOLDEST: f64 = 1000.0;
 const BOLD_SHARE: f64 = 0.1;
 /// The weight of the walls' barrier.
 const WALLS: f64 = 0.1;
-/// Random directions that are tried, beside the belief's own.
-const DIRECTIONS: usize = 4;
-/// Frank-Wolfe steps towards the hull's nearest point. A rough direction is enough.
-const WOLFE_STEPS: usize = 10;
+/// Directions that are drawn before giving up: a wall may leave no room beyond one.
+const DRAWS: usize = 8;
 
 /// Escapes the check that is latest in the checker's order.
 pub(crate) fn deepest_check(beliefs: &Separate, is_bold: bool, scene: &mut Scene) -> Option<Guess> {
     let deepest = beliefs.iter().max_by_key(|belief| beliefs.rank(belief.check))?;
-    let boldness = if is_bold || scene.random.chance(tune("BOLD_SHARE", BOLD_SHARE)) { any_boldness(&mut scene.random) } else { tune("BOLDNESS", BOLDNESS) };
+    let boldness = if is_bold || scene.random.chance(tune("BOLD_SHARE", BOLD_SHARE)) { any_boldness(&mut scene.random) } else {
+        let streak = scene.transcript.trials().iter().rev().take_while(|trial| trial.failed() == [deepest.check]).count();
+        tune("BOLDNESS", BOLDNESS) * tune("FGROW", 1.0).powi(streak.min(20) as i32) * tune("FVAR", 1.0).powf(scene.random.uniform(-1.0, 1.0))
+    };
     guess(beliefs, deepest, boldness, scene)
 }
 
@@ -41,38 +42,30 @@ pub(crate) fn any_boldness(random: &mut Random) -> f64 {
 pub(crate) fn guess(beliefs: &Separate, escaped: &Belief, boldness: f64, scene: &mut Scene) -> Option<Guess> {
     let (region, n) = (scene.region, scene.region.dimension());
     // Trials in flight count as failures, so that the next goes elsewhere.
-    let hull: Vec<&[f64]> = beliefs.failures(escaped).chain(scene.open.iter().map(Vec::as_slice)).collect();
+    let open = scene.open.clone();
+    let hull: Vec<&[f64]> = beliefs.failures(escaped).chain(open.iter().map(Vec::as_slice)).collect();
     let others = beliefs.iter().filter(|belief| belief.check != escaped.check);
     let others: Vec<_> = others.map(|belief| (belief, belief.sample(tune("ENOISE", 0.0), &mut scene.random))).collect();
     let frame = Frame::around(&hull, &others, scene)?;
-    let whitened: Vec<Vec<f64>> = hull.iter().map(|point| frame.whiten(point)).collect();
-
-    let mut directions: Vec<Vec<f64>> = (0..tune("DIRECTIONS", DIRECTIONS as f64) as usize).map(|_| scene.random.direction(n)).collect();
-    let believed = unit(&frame.covector(&escaped.mean()[..n]));
-    let latest = unit(&difference(whitened.last()?, &mean(n, whitened.iter().map(Vec::as_slice))));
-    directions.extend([believed, latest].into_iter().take(tune("OWN", 2.0) as usize));
-    let drawn = (0..tune("DRAWN", 0.0) as usize).map(|_| unit(&frame.covector(&escaped.sample(tune("DNOISE", 1.0), &mut scene.random)[..n])));
-    directions.extend(drawn);
-    if tune("TWOSIDED", 0.0) > 0.0 && escaped.has_passed() {
-        directions = vec![unit(&frame.covector(&escaped.sample(tune("DNOISE", 1.0), &mut scene.random)[..n]))];
-    }
-    if tune("ONE", 0.0) > 0.0 { scene.random.shuffle(&mut directions); directions.truncate(tune("ONE", 0.0) as usize); }
-    let mut best: Option<(f64, Guess)> = None;
-    for mut direction in directions {
-        for _ in 0..if tune("TWOSIDED", 0.0) > 0.0 && escaped.has_passed() { 1 } else { tune("ROUNDS", 2.0) as usize } {
-            let (top, _) = largest(whitened.iter().map(|point| dot(point, &direction)))?;
-            let beyond = Halfspace::through(frame.normal(&direction), hull[top]);
-            let Some(start) = step_beyond(&beyond, hull[top], &frame.step(&direction), scene) else { break };
-            let walls = region.walls.iter().map(|wall| (wall, tune("EWALLS", WALLS))).chain(region.better.iter().map(|wall| (wall, 1.0)));
-            let merit = Merit { checks: &others, walls: walls.chain([(&beyond, boldness)]).collect(), blurs: Vec::new() };
-            let (peak, height) = merit.climb(&start);
-            direction = away_from(&whitened, top, &frame.whiten(&peak));
-            if best.as_ref().is_none_or(|(highest, _)| height > *highest) {
-                best = Some((height, merit.guess(peak)));
-            }
-        }
-    }
-    best.map(|(_, guess)| guess)
+    let (beyond, start) = (0..DRAWS).find_map(|_| {
+        let pick = scene.random.uniform(0.0, 1.0);
+        let (drawn, latest) = if escaped.has_passed() { (1.0, 0.0) } else { (tune("DRAWN", 0.5), tune("LATEST", 0.25)) };
+        let direction = if pick < drawn {
+            frame.covector(&escaped.sample(tune("DNOISE", 1.0), &mut scene.random)[..n])
+        } else if pick < drawn + latest && hull.len() > 1 {
+            unknown_lp_numbers::vector::moved(&unit(&frame.whiten(&difference(hull.last()?, &mean(n, hull.iter().copied())))), tune("LNOISE", 0.0), &scene.random.direction(n))
+        } else {
+            scene.random.direction(n)
+        };
+        let direction = unit(&direction);
+        let normal = frame.normal(&direction);
+        let (top, _) = largest(hull.iter().map(|point| dot(point, &normal)))?;
+        let beyond = Halfspace::through(normal, hull[top]);
+        step_beyond(&beyond, hull[top], &frame.step(&direction), scene).map(|start| (beyond, start))
+    })?;
+    let walls = region.walls.iter().map(|wall| (wall, tune("EWALLS", WALLS))).chain(region.better.iter().map(|wall| (wall, 1.0)));
+    let merit = Merit { checks: &others, walls: walls.chain([(&beyond, boldness)]).collect() };
+    Some(merit.guess(merit.climb(&start).0))
 }
 
 /// A position of the region just beyond a plane through `edge`.
@@ -82,18 +75,6 @@ fn step_beyond(plane: &Halfspace, edge: &[f64], outward: &[f64], scene: &Scene) 
     let room = scene.region.room(&edge, outward);
     let start = moved(&edge, needed + tune("START", 0.3).min((room - needed) / 2.0), outward);
     (plane.slack(&start) > 0.0 && scene.region.holds(&start)).then_some(start)
-}
-
-/// Roughly the direction from the hull of some points to a target.
-fn away_from(points: &[Vec<f64>], start: usize, target: &[f64]) -> Vec<f64> {
-    let mut away = difference(target, &points[start]);
-    for _ in 0..WOLFE_STEPS {
-        let Some((furthest, _)) = largest(points.iter().map(|point| dot(point, &away))) else { break };
-        let edge = difference(&difference(target, &points[furthest]), &away);
-        let share = (-dot(&away, &edge) / dot(&edge, &edge).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-        add_scaled(&mut away, share, &edge);
-    }
-    unit(&away)
 }
 
 /// Coordinates in which the hull, and the room that the other checks leave it, are round.
@@ -112,7 +93,7 @@ impl Frame {
             scaled(&mean[..n], (dot(mean, &here).max(0.0) + belief.spread(&here, &mut image)).recip())
         });
         let room = scatter(n, walls.chain(checks)).cholesky()?.inverse();
-        let shape = (room * tune("ROOM", 1.0) + scatter(n, hull.iter().map(|point| difference(point, &centre)))) / hull.len() as f64;
+        let shape = (room * tune("ROOM", 3.0) + scatter(n, hull.iter().map(|point| difference(point, &centre)))) / hull.len() as f64;
         let root = shape.cholesky()?.unpack();
         Some(Self { inverse: root.solve_lower_triangular(&DMatrix::identity(n, n))?, root })
     }

@@ -18,21 +18,21 @@ const STUBBORN: usize = 4;
 const ESCAPES: f64 = 0.5;
 
 pub(crate) fn guess(beliefs: &Separate, scene: &mut Scene) -> Option<Guess> {
-    let stubborn = beliefs.iter().max_by_key(|belief| belief.streak()).filter(|belief| belief.streak() >= tune("STUBBORN", STUBBORN as f64) as usize);
-    if let Some(stubborn) = stubborn.filter(|_| scene.random.chance(tune("ESCAPES", ESCAPES))) {
-        let boldness = if tune("GROW", 0.0) > 0.0 { 2.0 * (tune("GROW", 0.0) * stubborn.streak() as f64).powf(scene.random.uniform(0.0, 1.5)) } else { escape::any_boldness(&mut scene.random) };
-        return escape::guess(beliefs, stubborn, boldness, scene);
-    }
+    let stubborn = beliefs.iter().max_by_key(|belief| belief.streak()).filter(|belief| belief.streak() >= tune("STUBBORN", 3.0) as usize);
+    let escaped = stubborn.filter(|_| scene.random.chance(tune("ESCAPES", 1.0))).and_then(|stubborn| {
+        let boldness = 2.0 * (tune("GROW", 2.0) * stubborn.streak() as f64).powf(scene.random.uniform(tune("PLOW", 0.0), tune("PHIGH", 1.5)));
+        escape::guess(beliefs, stubborn, boldness, scene)
+    });
+    escaped.or_else(|| peak(beliefs, scene))
+}
+
+fn peak(beliefs: &Separate, scene: &mut Scene) -> Option<Guess> {
     let (region, random) = (scene.region, &mut scene.random);
-    let checks: Vec<_> = beliefs.iter().map(|belief| (belief, belief.sample(tune("NOISE", NOISE), random))).collect();
+    let noise = if scene.open.is_empty() { tune("NOISE", 0.5) } else { tune("PNOISE", 1.0) };
+    let checks: Vec<_> = beliefs.iter().map(|belief| (belief, belief.sample(noise, random))).collect();
     let walls = region.walls.iter().map(|wall| (wall, tune("WALLS", WALLS))).chain(region.better.iter().map(|wall| (wall, tune("AMBITION", AMBITION))));
-    let mut merit = Merit { checks: &checks, walls: walls.collect(), blurs: Vec::new() };
+    let merit = Merit { checks: &checks, walls: walls.collect() };
     let starts = [region.pull_inside(scene.transcript.trials().last()?.position()), region.sample(random)];
-    let (mut peak, _) = starts.iter().take(tune("STARTS2", 2.0) as usize).map(|start| merit.climb(start)).max_by(|a, b| a.1.total_cmp(&b.1))?;
-    let share = tune("BLUR", 0.0) * tune("BLURVAR", 1.0).powf(random.uniform(-1.0, 1.0));
-    for _ in 0..if share > 0.0 { tune("BLURS", 2.0) as usize } else { 0 } {
-        merit.blur(&peak, share);
-        peak = merit.climb(&peak).0;
-    }
+    let (peak, _) = starts.iter().take(tune("STARTS2", 2.0) as usize).map(|start| merit.climb(start)).max_by(|a, b| a.1.total_cmp(&b.1))?;
     Some(merit.guess(peak))
 }

@@ -1,0 +1,14 @@
+//! Any file is refused, or can be simulated.
+
+#![no_main]
+
+use unknown_lp::OracleKind;
+use unknown_lp::formats::decode;
+use unknown_lp::instances::{LinearProgram, Simulation};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let Ok(program) = LinearProgram::from_mps(&decode(bytes)) else { return };
+    if let Ok(simulation) = Simulation::new(&program) {
+        let _ = simulation.finding(OracleKind::First, 0).build();
+    }
+});

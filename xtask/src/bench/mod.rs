@@ -1,0 +1,138 @@
+//! The benchmarks, on our own seeded families.
+
+mod informed;
+mod method;
+mod plot;
+
+use std::fmt::Write;
+
+use unknown_lp::Solver;
+use unknown_lp::instances::Family::{self, *};
+use unknown_lp::instances::Policy;
+
+use self::method::{Method, Summary};
+use crate::{Fallible, root};
+
+/// The radius of the hidden ball, where there is one and it is thin; and the depth where there is none.
+const THIN: f64 = 0.001;
+const EMPTY: f64 = -0.05;
+
+#[derive(clap::Args)]
+pub(crate) struct Arguments {
+    /// Seeds for each figure
+    #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u64).range(1..))]
+    seeds: u64,
+    /// Also run CMA-ES and Optuna, with this Python, which must have `cma` and `optuna`
+    #[arg(long, value_name = "PYTHON")]
+    rivals: Option<String>,
+}
+
+/// A seeded family of systems.
+#[derive(Clone, Copy)]
+struct Case {
+    family: Family,
+    variables: usize,
+    checks: usize,
+    depth: f64,
+}
+
+/// A column's title, its method, and the most variables on which it is run.
+type Column<'a> = (&'a str, Method<'a>, usize);
+
+struct Table<'a> {
+    columns: Vec<Column<'a>>,
+    rows: Vec<(Case, Vec<Option<Summary>>)>,
+}
+
+pub(crate) fn run(arguments: &Arguments) -> Fallible {
+    let case = |family, variables, checks, depth| Case { family, variables, checks, depth };
+    let auto = |policy| Method::Ours { solver: Solver::Auto, policy, roams: false };
+    let roaming = |solver, policy| Method::Ours { solver, policy, roams: true };
+
+    let by_dimension = [1, 2, 3, 5, 10, 20].map(|n| case(Loose, n, 3 * n, THIN));
+    let shapes = [Pocket, Needle, Power, Sparse, Box, Parallel, Corner].map(|family| case(family, 10, 30, THIN));
+    let others = [case(Loose, 5, 300, THIN), case(Loose, 10, 30, 0.5), case(Pocket, 50, 150, THIN)];
+    let mut columns = vec![
+        ("`all`", auto(Policy::All), 50),
+        ("`first`", auto(Policy::First), 10),
+        ("`furthest`", auto(Policy::Furthest), 20),
+        ("`largest`", auto(Policy::Largest), 10),
+        ("`any`", auto(Policy::Last), 10),
+        ("informed ellipsoid", Method::InformedEllipsoid, 50),
+        ("informed centres", Method::InformedCentres, 50),
+        ("uniform", Method::Uniform, 50),
+    ];
+    if let Some(python) = &arguments.rivals {
+        columns.extend([("CMA-ES", Method::Rival { python, name: "cma" }, 20), ("Optuna", Method::Rival { python, name: "optuna" }, 10)]);
+    }
+    let finding = Table::measure(&[&by_dimension[..], &shapes, &others].concat(), columns, arguments.seeds)?;
+
+    let columns = vec![
+        ("`all`", auto(Policy::All), 10),
+        ("`furthest`, roaming", roaming(Solver::Auto, Policy::Furthest), 10),
+        ("`first` (cover)", auto(Policy::First), 5),
+        ("`any` (cover)", auto(Policy::Last), 4),
+    ];
+    let proving = Table::measure(&(2..=10).map(|n| case(Loose, n, 3 * n, EMPTY)).collect::<Vec<_>>(), columns, arguments.seeds)?;
+
+    let columns = vec![
+        ("`auto`, `any`", auto(Policy::Random), 4),
+        ("`cylinders`", Method::Ours { solver: Solver::Cylinders, policy: Policy::Random, roams: false }, 2),
+        ("`ellipsoid`", roaming(Solver::Ellipsoid, Policy::Random), 4),
+        ("`auto`, `furthest`", roaming(Solver::Auto, Policy::Furthest), 4),
+        ("`voronoi`", roaming(Solver::Voronoi, Policy::Furthest), 4),
+    ];
+    let cases = [2, 4].map(|n| [case(Power, n, n, THIN), case(Loose, n, 3 * n, THIN), case(Loose, n, 3 * n, EMPTY)]).concat();
+    let paper = Table::measure(&cases, columns, arguments.seeds)?;
+
+    let page = root().join("docs/benchmarks.md");
+    let mut text = std::fs::read_to_string(&page)?;
+    let tables = [("finding", finding.render(Summary::trials)), ("proving", proving.render(Summary::trials)), ("paper", paper.render(Summary::trials))];
+    let times = [("time", finding.render(Summary::milliseconds)), ("long", method::long_runs()?)];
+    for (name, table) in tables.into_iter().chain(times) {
+        println!("{table}");
+        text = with_table(&text, name, &table).ok_or_else(|| format!("{} has no place for the table `{name}`", page.display()))?;
+    }
+    std::fs::write(page, text)?;
+    Ok(std::fs::write(root().join("docs/trials.svg"), plot::trials_by_dimension(&finding, by_dimension.len()))?)
+}
+
+impl<'a> Table<'a> {
+    fn measure(cases: &[Case], columns: Vec<Column<'a>>, seeds: u64) -> Fallible<Self> {
+        let row = |&case: &Case| {
+            eprintln!("measuring {}", case.label());
+            let cell = |&(_, method, most): &Column| (case.variables <= most && method.applies_to(case)).then(|| method.summarize(case, seeds)).transpose();
+            Ok((case, columns.iter().map(cell).collect::<Fallible<_>>()?))
+        };
+        Ok(Self { rows: cases.iter().map(row).collect::<Fallible<_>>()?, columns })
+    }
+
+    fn render(&self, figure: fn(&Summary) -> String) -> String {
+        let titles: Vec<&str> = self.columns.iter().map(|(title, ..)| *title).collect();
+        let mut table = format!("| System | {} |\n|---|{}\n", titles.join(" | "), "--:|".repeat(titles.len()));
+        for (case, cells) in &self.rows {
+            let cells: Vec<String> = cells.iter().map(|cell| cell.as_ref().map_or(String::new(), figure)).collect();
+            let _ = writeln!(table, "| {} | {} |", case.label(), cells.join(" | "));
+        }
+        table
+    }
+}
+
+impl Case {
+    fn label(&self) -> String {
+        let checks = self.family.generate(self.variables, self.checks, self.depth, 0).rows().len();
+        let kind = match self.depth {
+            THIN => "",
+            EMPTY => ", empty",
+            _ => ", wide",
+        };
+        format!("{:?} {} × {checks}{kind}", self.family, self.variables).to_lowercase()
+    }
+}
+
+/// A page with what is between a table's two markers replaced.
+fn with_table(page: &str, name: &str, table: &str) -> Option<String> {
+    let (start, end) = (format!("<!-- {name} -->\n"), "<!-- end -->");
+    let (before, rest) = page.split_once(&start)?;
+    Some(format!("{before}{start}{table}{end}{}", rest.split_once(end)?.1))
+}
