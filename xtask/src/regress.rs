@@ -50,25 +50,44 @@ pub(crate) fn run(arguments: &Arguments) -> Fallible {
     let update = if arguments.bless { "always" } else { "no" };
     if std::env::var("INSTA_UPDATE").as_deref() != Ok(update) {
         let mut again = Command::new(std::env::current_exe()?);
-        again.args(std::env::args_os().skip(1)).env("INSTA_UPDATE", update).env("INSTA_WORKSPACE_ROOT", root());
-        return if again.status()?.success() { Ok(()) } else { Err("the regressions failed".into()) };
+        again
+            .args(std::env::args_os().skip(1))
+            .env("INSTA_UPDATE", update)
+            .env("INSTA_WORKSPACE_ROOT", root());
+        return if again.status()?.success() {
+            Ok(())
+        } else {
+            Err("the regressions failed".into())
+        };
     }
-    let mut cases: Vec<_> = std::fs::read_dir(root().join("fixtures"))?.map(|entry| Ok(entry?.path())).collect::<Fallible<_>>()?;
-    cases.retain(|path| path.extension().is_some_and(|extension| extension == "mps" || extension == "ine"));
+    let mut cases: Vec<_> = std::fs::read_dir(root().join("fixtures"))?
+        .map(|entry| Ok(entry?.path()))
+        .collect::<Fallible<_>>()?;
+    cases.retain(|path| {
+        path.extension().is_some_and(|extension| extension == "mps" || extension == "ine")
+    });
     cases.sort();
     println!("{:18} {:28} {:>7}  verdict", "case", "solver and oracle", "trials");
-    let faults: Vec<String> = cases.iter().filter_map(|path| Some(format!("{}: {}", path.display(), check(path, arguments.backend).err()?))).collect();
+    let faults: Vec<String> = cases
+        .iter()
+        .filter_map(|path| {
+            Some(format!("{}: {}", path.display(), check(path, arguments.backend).err()?))
+        })
+        .collect();
     println!("{} of {} cases pass", cases.len() - faults.len(), cases.len());
     if faults.is_empty() { Ok(()) } else { Err(faults.join("\n").into()) }
 }
 
 fn check(path: &Path, backend: Backend) -> Fallible {
-    let (bytes, name) = (std::fs::read(path)?, path.file_name().unwrap_or_default().to_string_lossy());
-    let read = if name.ends_with(".ine") { LinearProgram::from_ine } else { LinearProgram::from_mps };
+    let (bytes, name) =
+        (std::fs::read(path)?, path.file_name().unwrap_or_default().to_string_lossy());
+    let read =
+        if name.ends_with(".ine") { LinearProgram::from_ine } else { LinearProgram::from_mps };
     let simulation = Simulation::new(&read(&decode(&bytes))?)?;
     let truth = simulation.truth();
     let optimum = truth.optimum.map_or("none".into(), |optimum| format!("{optimum:.5}"));
-    let mut snapshot = format!("dimension {}, radius {:.5}, optimum {optimum}\n", truth.dimension, truth.radius);
+    let mut snapshot =
+        format!("dimension {}, radius {:.5}, optimum {optimum}\n", truth.dimension, truth.radius);
     let runs = runs_that_apply(&simulation);
     for (run, outcome) in runs.iter().zip(in_parallel(&runs, |run| run.on(&simulation, backend))) {
         let (verdict, trials) = outcome.map_err(|fault| format!("{}: {fault}", run.label()))?;
@@ -79,8 +98,12 @@ fn check(path: &Path, backend: Backend) -> Fallible {
     settings.set_snapshot_path(root().join("fixtures/snapshots"));
     settings.set_prepend_module_to_snapshot(false);
     settings.set_omit_expression(true);
-    let compare = std::panic::AssertUnwindSafe(|| settings.bind(|| insta::assert_snapshot!(name.as_ref(), snapshot)));
-    std::panic::catch_unwind(compare).map_err(|_| "the snapshot differs or is missing; if the change is right, run again with --bless".into())
+    let compare = std::panic::AssertUnwindSafe(|| {
+        settings.bind(|| insta::assert_snapshot!(name.as_ref(), snapshot))
+    });
+    std::panic::catch_unwind(compare).map_err(|_| {
+        "the snapshot differs or is missing; if the change is right, run again with --bless".into()
+    })
 }
 
 fn runs_that_apply(simulation: &Simulation) -> Vec<Run> {
@@ -88,10 +111,14 @@ fn runs_that_apply(simulation: &Simulation) -> Vec<Run> {
     let (dimension, is_feasible) = (truth.dimension, truth.radius > 0.0);
     let run = |solver, oracle, roams| Run { solver, oracle, roams, optimizes: false };
     let can_end = |oracle| is_feasible || oracle == OracleKind::All || dimension <= COVERS_UP_TO;
-    let auto = OracleKind::EACH.iter().map(|&oracle| (run(Solver::Auto, oracle, false), can_end(oracle)));
+    let auto =
+        OracleKind::EACH.iter().map(|&oracle| (run(Solver::Auto, oracle, false), can_end(oracle)));
     let others = [
         (run(Solver::Auto, OracleKind::Furthest, true), true),
-        (Run { optimizes: true, ..run(Solver::Auto, OracleKind::All, false) }, is_feasible && truth.optimum.is_some()),
+        (
+            Run { optimizes: true, ..run(Solver::Auto, OracleKind::All, false) },
+            is_feasible && truth.optimum.is_some(),
+        ),
         (run(Solver::Cylinders, OracleKind::Any, false), dimension <= CYLINDERS_UP_TO),
         (run(Solver::Voronoi, OracleKind::Furthest, true), dimension <= VORONOI_UP_TO),
         (run(Solver::Ellipsoid, OracleKind::Any, true), is_feasible && checks <= dimension),
@@ -101,13 +128,18 @@ fn runs_that_apply(simulation: &Simulation) -> Vec<Run> {
 
 impl Run {
     fn label(&self) -> String {
-        let extras = [(self.roams, ", roam"), (self.optimizes, ", optimize")].map(|(is_on, word)| if is_on { word } else { "" });
+        let extras = [(self.roams, ", roam"), (self.optimizes, ", optimize")]
+            .map(|(is_on, word)| if is_on { word } else { "" });
         format!("{}, {}{}", self.solver, self.oracle, extras.concat())
     }
 
     /// The verdict, once it has been checked against the truth, and the number of trials.
     fn on(&self, simulation: &Simulation, backend: Backend) -> Fallible<(&'static str, usize)> {
-        let problem = if self.optimizes { simulation.optimizing(self.oracle, 0)? } else { simulation.finding(self.oracle, 0) };
+        let problem = if self.optimizes {
+            simulation.optimizing(self.oracle, 0)?
+        } else {
+            simulation.finding(self.oracle, 0)
+        };
         let problem = problem.roam(if self.roams { Roam::Anywhere } else { Roam::No }).build()?;
         let options = Options::default().solver(self.solver);
         let options = match backend {
@@ -119,10 +151,13 @@ impl Run {
         if let Some(proof) = verdict.proof() {
             Certificate::from_json(&proof.certificate().to_json())?.verify()?;
         }
-        let passes = verdict.point().is_some_and(|point| simulation.system().failed(point).is_empty());
+        let passes =
+            verdict.point().is_some_and(|point| simulation.system().failed(point).is_empty());
         let is_near = |point: &[f64]| {
             let goal = problem.objective().zip(simulation.truth().optimum);
-            goal.is_some_and(|(goal, optimum)| (goal.value(point) - optimum).abs() <= NEAR * goal.span(problem.variables()))
+            goal.is_some_and(|(goal, optimum)| {
+                (goal.value(point) - optimum).abs() <= NEAR * goal.span(problem.variables())
+            })
         };
         let word = match &verdict {
             Verdict::Feasible { .. } if passes => "feasible",

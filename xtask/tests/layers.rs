@@ -15,7 +15,10 @@ const LAYERS: [(&str, &str); 12] = [
     ("furthest", "numbers model geometry ellipsoid proof"),
     ("search", "numbers model geometry proof worst-case furthest"),
     ("formats", "model geometry proof search"),
-    ("unknown-lp", "numbers model geometry ellipsoid proof instances worst-case furthest search formats"),
+    (
+        "unknown-lp",
+        "numbers model geometry ellipsoid proof instances worst-case furthest search formats",
+    ),
     ("cli", "unknown-lp"),
 ];
 
@@ -30,19 +33,36 @@ fn sources(folder: &Path) -> Vec<PathBuf> {
 
 #[test]
 fn crates_depend_only_on_the_layers_below() {
-    assert_eq!(fs::read_dir(crates()).unwrap().count(), LAYERS.len(), "a new crate needs a place in the table");
+    assert_eq!(
+        fs::read_dir(crates()).unwrap().count(),
+        LAYERS.len(),
+        "a new crate needs a place in the table"
+    );
     for (name, allowed) in LAYERS {
-        let manifest: toml::Table = fs::read_to_string(crates().join(name).join("Cargo.toml")).unwrap().parse().unwrap();
-        for ours in manifest["dependencies"].as_table().unwrap().keys().filter(|key| key.starts_with("unknown-lp")) {
+        let manifest: toml::Table =
+            fs::read_to_string(crates().join(name).join("Cargo.toml")).unwrap().parse().unwrap();
+        for ours in manifest["dependencies"]
+            .as_table()
+            .unwrap()
+            .keys()
+            .filter(|key| key.starts_with("unknown-lp"))
+        {
             let short = ours.strip_prefix("unknown-lp-").unwrap_or(ours);
-            assert!(allowed.split(' ').any(|layer| layer == short), "{name} may not depend on {short}");
+            assert!(
+                allowed.split(' ').any(|layer| layer == short),
+                "{name} may not depend on {short}"
+            );
         }
     }
 }
 
 #[test]
 fn libraries_leave_files_processes_and_the_environment_alone() {
-    for path in LAYERS.iter().filter(|(name, _)| *name != "cli").flat_map(|(name, _)| sources(&crates().join(name).join("src"))) {
+    for path in LAYERS
+        .iter()
+        .filter(|(name, _)| *name != "cli")
+        .flat_map(|(name, _)| sources(&crates().join(name).join("src")))
+    {
         let code = fs::read_to_string(&path).unwrap();
         for forbidden in ["std::fs", "std::process", "std::env", "std::net", "println!"] {
             assert!(!code.contains(forbidden), "{} uses {forbidden}", path.display());

@@ -27,10 +27,12 @@ pub(crate) struct Cli {
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
     /// Run trials through a command until there is a verdict
-    #[command(after_help = "The command reads one line of numbers for each trial, and writes `pass`,\n\
+    #[command(
+        after_help = "The command reads one line of numbers for each trial, and writes `pass`,\n\
         `fail NAME...` or `error TEXT`.\n\nExamples:\n  \
         unknown-lp solve problem.toml -- python3 checker.py\n  \
-        unknown-lp solve problem.toml --each --jobs 4 --journal run.jsonl -- ./rig --heat {heat}")]
+        unknown-lp solve problem.toml --each --jobs 4 --journal run.jsonl -- ./rig --heat {heat}"
+    )]
     Solve {
         #[command(flatten)]
         run: Run,
@@ -85,8 +87,10 @@ pub(crate) enum Command {
     #[command(after_help = "Example:\n  unknown-lp status problem.toml --plot run.svg")]
     Status(Run),
     /// Add earlier trials from a CSV file: all of them or, on an error, none
-    #[command(after_help = "The table has a column for each variable, and a column `failed` that is\n\
-        empty for a pass.\n\nExample:\n  unknown-lp import problem.toml earlier.csv")]
+    #[command(
+        after_help = "The table has a column for each variable, and a column `failed` that is\n\
+        empty for a pass.\n\nExample:\n  unknown-lp import problem.toml earlier.csv"
+    )]
     Import {
         #[command(flatten)]
         run: Run,
@@ -180,5 +184,7 @@ impl Settings {
 
 fn seconds(text: &str) -> Result<Duration, &'static str> {
     let duration = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    duration.filter(|duration| !duration.is_zero()).ok_or("it must be a number of seconds above zero")
+    duration
+        .filter(|duration| !duration.is_zero())
+        .ok_or("it must be a number of seconds above zero")
 }

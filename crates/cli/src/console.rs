@@ -20,7 +20,8 @@ pub(crate) fn show_progress(line: &str) {
     if stderr().is_terminal() {
         SHOWS_PROGRESS.store(true, Ordering::Relaxed);
         // A line that wrapped could not be overwritten.
-        let _ = write!(stderr(), "\r\x1b[K{}", printable(line).chars().take(78).collect::<String>());
+        let _ =
+            write!(stderr(), "\r\x1b[K{}", printable(line).chars().take(78).collect::<String>());
     }
 }
 

@@ -45,11 +45,31 @@ pub(crate) struct Driver<'a> {
 }
 
 impl<'a> Driver<'a> {
-    pub(crate) fn new(notebook: &'a mut Notebook, checkers: &'a mut dyn Checkers, jobs: u16, save_beside: Option<&'a Path>) -> Self {
-        let (backlog, save_beside) = (notebook.session.open().cloned().collect(), save_beside.filter(|_| notebook.path().is_none()));
+    pub(crate) fn new(
+        notebook: &'a mut Notebook,
+        checkers: &'a mut dyn Checkers,
+        jobs: u16,
+        save_beside: Option<&'a Path>,
+    ) -> Self {
+        let (backlog, save_beside) = (
+            notebook.session.open().cloned().collect(),
+            save_beside.filter(|_| notebook.path().is_none()),
+        );
         let (in_flight, spent, longest, told) = Default::default();
         let (interrupted, last_shown) = (watch_signals(), Instant::now());
-        Self { notebook, checkers, jobs: jobs.into(), save_beside, backlog, in_flight, spent, longest, interrupted, told, last_shown }
+        Self {
+            notebook,
+            checkers,
+            jobs: jobs.into(),
+            save_beside,
+            backlog,
+            in_flight,
+            spent,
+            longest,
+            interrupted,
+            told,
+            last_shown,
+        }
     }
 
     /// Runs until there is a verdict, a failure or a signal. True if it was a signal.
@@ -57,7 +77,9 @@ impl<'a> Driver<'a> {
         let outcome = self.until_over();
         let wound_down = self.wind_down();
         console::clear_progress();
-        let kept = self.notebook.path().map(|path| format!("The answers so far are in {0}; go on with --journal {0}", path.display()));
+        let kept = self.notebook.path().map(|path| {
+            format!("The answers so far are in {0}; go on with --journal {0}", path.display())
+        });
         match (outcome.and(wound_down), kept) {
             (Err(failure), Some(kept)) => Err(failure.and(kept)),
             (Err(failure), None) => Err(failure),
@@ -87,8 +109,16 @@ impl<'a> Driver<'a> {
     }
 
     fn fill_jobs(&mut self) -> Result<(), Failure> {
-        while self.in_flight.len() < self.jobs.min(self.notebook.session.budget_left()) && !self.is_interrupted() {
-            let Some(trial) = self.backlog.pop_front().map_or_else(|| self.notebook.ask(), |trial| Ok(Some(trial)))? else { break };
+        while self.in_flight.len() < self.jobs.min(self.notebook.session.budget_left())
+            && !self.is_interrupted()
+        {
+            let Some(trial) = self
+                .backlog
+                .pop_front()
+                .map_or_else(|| self.notebook.ask(), |trial| Ok(Some(trial)))?
+            else {
+                break;
+            };
             self.checkers.start(&trial)?;
             self.in_flight.push((trial.number(), Instant::now()));
         }
@@ -97,19 +127,34 @@ impl<'a> Driver<'a> {
 
     /// Records one answer, if any comes within `patience`.
     fn collect(&mut self, patience: Duration) -> Result<bool, Failure> {
-        let Some((number, outcome)) = (!self.in_flight.is_empty()).then(|| self.checkers.wait(patience)).flatten() else { return Ok(false) };
+        let Some((number, outcome)) =
+            (!self.in_flight.is_empty()).then(|| self.checkers.wait(patience)).flatten()
+        else {
+            return Ok(false);
+        };
         for (_, started) in self.in_flight.extract_if(.., |(running, _)| *running == number) {
             self.spent += started.elapsed();
             self.longest = self.longest.max(started.elapsed());
         }
-        let (answer, point) = (outcome?, self.notebook.session.entries()[number - 1].point().to_vec());
+        let (answer, point) =
+            (outcome?, self.notebook.session.entries()[number - 1].point().to_vec());
         let unfit = |cause: &dyn std::fmt::Display| {
             let reply: String = answer_text(&answer).chars().take(200).collect();
-            Failure::CannotRun(format!("the checker answered trial {number} ({}) with `{}`: {cause}", trial_line(&point), reply.trim()))
+            Failure::CannotRun(format!(
+                "the checker answered trial {number} ({}) with `{}`: {cause}",
+                trial_line(&point),
+                reply.trim()
+            ))
         };
         // An event cannot tell a bare `fail` from a pass, so the answer is checked first.
-        self.notebook.session.transcript().admits(&point, &answer).map_err(|error| unfit(&error))?;
-        self.notebook.record(&answered(number, answer.failed(), None))?.map_err(|error| unfit(&error))?;
+        self.notebook
+            .session
+            .transcript()
+            .admits(&point, &answer)
+            .map_err(|error| unfit(&error))?;
+        self.notebook
+            .record(&answered(number, answer.failed(), None))?
+            .map_err(|error| unfit(&error))?;
         Ok(true)
     }
 
@@ -117,7 +162,10 @@ impl<'a> Driver<'a> {
     fn wind_down(&mut self) -> Result<(), Failure> {
         let (start, mut outcome) = (Instant::now(), Ok(()));
         if !self.in_flight.is_empty() && self.longest > GRACE && !self.is_interrupted() {
-            console::note(format_args!("waiting for {} still in flight; Ctrl-C stops them", console::trials(self.in_flight.len())));
+            console::note(format_args!(
+                "waiting for {} still in flight; Ctrl-C stops them",
+                console::trials(self.in_flight.len())
+            ));
         }
         while !self.in_flight.is_empty() {
             let may_wait = !self.is_interrupted() && start.elapsed() < GRACE.max(2 * self.longest);
@@ -136,21 +184,42 @@ impl<'a> Driver<'a> {
         let spent = self.spent + self.in_flight.iter().map(|(_, started)| started.elapsed()).sum();
         let Some(problem) = self.save_beside.take_if(|_| spent >= WORTH_SAVING) else { return };
         let elsewhere = std::env::temp_dir().join(problem.file_name().unwrap_or_default());
-        match (self.notebook.save_beside(problem).or_else(|_| self.notebook.save_beside(&elsewhere)), self.notebook.path()) {
-            (Ok(()), Some(path)) => console::note(format_args!("saving the trials to the journal {0}; to resume, add --journal {0}", path.display())),
-            (failed, _) => console::note(format_args!("the trials cannot be saved ({failed:?}); use --journal to keep them")),
+        match (
+            self.notebook.save_beside(problem).or_else(|_| self.notebook.save_beside(&elsewhere)),
+            self.notebook.path(),
+        ) {
+            (Ok(()), Some(path)) => console::note(format_args!(
+                "saving the trials to the journal {0}; to resume, add --journal {0}",
+                path.display()
+            )),
+            (failed, _) => console::note(format_args!(
+                "the trials cannot be saved ({failed:?}); use --journal to keep them"
+            )),
         }
     }
 
     fn pass_on_notes(&mut self) {
-        self.notebook.session.notes().iter().map(Note::to_string).filter(|note| self.told.insert(note.clone())).for_each(console::note);
+        self.notebook
+            .session
+            .notes()
+            .iter()
+            .map(Note::to_string)
+            .filter(|note| self.told.insert(note.clone()))
+            .for_each(console::note);
     }
 
     fn show_progress(&mut self) {
         if self.last_shown.elapsed() >= TICK {
             let transcript = self.notebook.session.transcript();
-            let last = transcript.trials().last().map_or("none yet".into(), |trial| answer_text(&transcript.answer(trial)));
-            console::show_progress(&format!("{} answered, {} running; last: {last}", console::trials(transcript.trials().len()), self.in_flight.len()));
+            let last = transcript
+                .trials()
+                .last()
+                .map_or("none yet".into(), |trial| answer_text(&transcript.answer(trial)));
+            console::show_progress(&format!(
+                "{} answered, {} running; last: {last}",
+                console::trials(transcript.trials().len()),
+                self.in_flight.len()
+            ));
             self.last_shown = Instant::now();
         }
     }
@@ -165,7 +234,8 @@ fn watch_signals() -> Arc<AtomicBool> {
     let interrupted = Arc::new(AtomicBool::new(false));
     for &signal in signal_hook::consts::TERM_SIGNALS {
         // Without a handler the signal simply kills the run, which the journal survives.
-        let _ = signal_hook::flag::register_conditional_shutdown(signal, 4, Arc::clone(&interrupted));
+        let _ =
+            signal_hook::flag::register_conditional_shutdown(signal, 4, Arc::clone(&interrupted));
         let _ = signal_hook::flag::register(signal, Arc::clone(&interrupted));
     }
     // A limit on file size would otherwise kill the run before it could show the unsaved answer.

@@ -16,11 +16,21 @@ const MAX_PROBLEM: usize = 8 * MEGABYTE;
 pub(crate) const MAX_DATA: usize = 64 * MEGABYTE;
 
 /// Reads at most `limit` bytes, so that a device or a huge file is refused at once.
-pub(crate) fn read_limited(source: impl Read, path: &Path, limit: usize) -> Result<Vec<u8>, Failure> {
+pub(crate) fn read_limited(
+    source: impl Read,
+    path: &Path,
+    limit: usize,
+) -> Result<Vec<u8>, Failure> {
     let mut bytes = Vec::new();
-    source.take(limit as u64 + 1).read_to_end(&mut bytes).map_err(|error| Failure::of_file(path, error))?;
+    source
+        .take(limit as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| Failure::of_file(path, error))?;
     if bytes.len() > limit {
-        return Err(Failure::in_file(path, format!("it is longer than the limit of {} MB", limit / MEGABYTE)));
+        return Err(Failure::in_file(
+            path,
+            format!("it is longer than the limit of {} MB", limit / MEGABYTE),
+        ));
     }
     Ok(bytes)
 }
@@ -38,10 +48,16 @@ pub(crate) fn problem(path: &Path) -> Result<Problem, Failure> {
 /// another of the run's files.
 pub(crate) fn check_output(path: &Path, others: &[&Path]) -> Result<(), Failure> {
     let Some(own) = resolved(path).filter(|own| !own.is_dir()) else {
-        return Err(Failure::of_file(path, "it cannot be written; name a file in a folder that exists"));
+        return Err(Failure::of_file(
+            path,
+            "it cannot be written; name a file in a folder that exists",
+        ));
     };
     match others.iter().find(|other| resolved(other).as_ref() == Some(&own)) {
-        Some(other) => Err(Failure::in_file(path, format!("writing it would replace {}; choose another name", other.display()))),
+        Some(other) => Err(Failure::in_file(
+            path,
+            format!("writing it would replace {}; choose another name", other.display()),
+        )),
         None => Ok(()),
     }
 }
@@ -55,5 +71,7 @@ pub(crate) fn folder(path: &Path) -> &Path {
 }
 
 fn resolved(path: &Path) -> Option<PathBuf> {
-    path.canonicalize().ok().or_else(|| Some(folder(path).canonicalize().ok()?.join(path.file_name()?)))
+    path.canonicalize()
+        .ok()
+        .or_else(|| Some(folder(path).canonicalize().ok()?.join(path.file_name()?)))
 }

@@ -19,7 +19,8 @@ use crate::failure::Failure;
 
 fn main() -> ExitCode {
     // This is read before the arguments are parsed, so that a mistake in them is also JSON.
-    let wants_json = std::env::args_os().take_while(|word| word != "--").any(|word| word == "--json");
+    let wants_json =
+        std::env::args_os().take_while(|word| word != "--").any(|word| word == "--json");
     let outcome = match Cli::try_parse() {
         Ok(cli) => commands::run(cli.command),
         Err(error) if wants_json && error.use_stderr() => {

@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 use unknown_lp::formats::{Event, Journal};
 use unknown_lp::{Entry, Options, Problem, Session, Verdict};
 
+use crate::console;
 use crate::failure::Failure;
 use crate::files::{MEGABYTE, folder, read_limited};
-use crate::console;
 
 const MAX_JOURNAL: usize = 512 * MEGABYTE;
 /// How long to wait for another process to finish with the journal, and how often to look.
@@ -27,7 +27,8 @@ pub(crate) struct Notebook {
 impl Notebook {
     /// A new session that is kept nowhere yet.
     pub(crate) fn new(problem: Problem, options: Options, source: &Path) -> Result<Self, Failure> {
-        let session = Session::new(problem, options).map_err(|error| Failure::in_file(source, error))?;
+        let session =
+            Session::new(problem, options).map_err(|error| Failure::in_file(source, error))?;
         Ok(Self { session, file: None, stored_proof: None })
     }
 
@@ -44,25 +45,34 @@ impl Notebook {
     pub(crate) fn read(&mut self, path: &Path) -> Result<(), Failure> {
         match File::open(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
-            file => self.replay(&file.map_err(|error| Failure::of_file(path, error))?, path).map(drop),
+            file => {
+                self.replay(&file.map_err(|error| Failure::of_file(path, error))?, path).map(drop)
+            }
         }
     }
 
     /// Takes in a journal, or starts one, and keeps it locked to append to.
     pub(crate) fn resume(&mut self, path: &Path) -> Result<(), Failure> {
         let failed = |error| Failure::of_file(path, error);
-        let file = OpenOptions::new().read(true).append(true).create(true).open(path).map_err(failed)?;
+        let file =
+            OpenOptions::new().read(true).append(true).create(true).open(path).map_err(failed)?;
         lock(&file, path)?;
         let (journal, bytes) = self.replay(&file, path)?;
         let (intact, problem) = (&bytes[..journal.intact_length()], self.session.problem().clone());
         if intact.len() < bytes.len() {
             file.set_len(intact.len() as u64).map_err(failed)?;
         }
-        self.stored_proof = intact.rsplit(|&byte| byte == b'\n').nth(1).map(|last| String::from_utf8_lossy(last).into_owned() + "\n");
-        let mut opening = String::from(if intact.last().is_some_and(|&last| last != b'\n') { "\n" } else { "" });
+        self.stored_proof = intact
+            .rsplit(|&byte| byte == b'\n')
+            .nth(1)
+            .map(|last| String::from_utf8_lossy(last).into_owned() + "\n");
+        let mut opening =
+            String::from(if intact.last().is_some_and(|&last| last != b'\n') { "\n" } else { "" });
         match journal.problem() {
             None => opening += &Journal::header(&problem),
-            Some(recorded) if *recorded != problem => opening += &Event::Problem(Box::new(problem)).to_line(),
+            Some(recorded) if *recorded != problem => {
+                opening += &Event::Problem(Box::new(problem)).to_line()
+            }
             Some(_) => {}
         }
         self.keep_in(path, file, &opening).map_err(failed)
@@ -71,13 +81,29 @@ impl Notebook {
     /// Writes the trials so far to a new journal, under the first free name beside the problem.
     pub(crate) fn save_beside(&mut self, problem: &Path) -> io::Result<()> {
         let entries = self.session.entries().iter();
-        let events = entries.flat_map(|entry| [Some(opened(entry)), entry.answer().map(|answer| answered(entry.number(), answer.failed(), None))]);
-        let text: String = [Journal::header(self.session.problem())].into_iter().chain(events.flatten().map(|event| event.to_line())).collect();
+        let events = entries.flat_map(|entry| {
+            [
+                Some(opened(entry)),
+                entry.answer().map(|answer| answered(entry.number(), answer.failed(), None)),
+            ]
+        });
+        let text: String = [Journal::header(self.session.problem())]
+            .into_iter()
+            .chain(events.flatten().map(|event| event.to_line()))
+            .collect();
         for copy in 1.. {
-            let path = if copy == 1 { Self::beside(problem) } else { problem.with_extension(format!("{copy}.journal.jsonl")) };
+            let path = if copy == 1 {
+                Self::beside(problem)
+            } else {
+                problem.with_extension(format!("{copy}.journal.jsonl"))
+            };
             match OpenOptions::new().append(true).create_new(true).open(&path) {
                 Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
-                file => return file.and_then(|file| file.lock().and_then(|()| self.keep_in(&path, file, &text))),
+                file => {
+                    return file.and_then(|file| {
+                        file.lock().and_then(|()| self.keep_in(&path, file, &text))
+                    });
+                }
             }
         }
         Ok(())
@@ -91,7 +117,10 @@ impl Notebook {
     }
 
     /// Applies an event, and has it on disk before returning. The inner error is a refusal.
-    pub(crate) fn record(&mut self, event: &Event) -> Result<Result<(), unknown_lp::TellError>, Failure> {
+    pub(crate) fn record(
+        &mut self,
+        event: &Event,
+    ) -> Result<Result<(), unknown_lp::TellError>, Failure> {
         match event.apply(&mut self.session) {
             Ok(()) => self.append(event).map(Ok),
             Err(refusal) => Ok(Err(refusal)),
@@ -101,7 +130,10 @@ impl Notebook {
     /// The verdict. Its proof is kept in the journal, so that a finished run stays finished.
     pub(crate) fn verdict(&mut self) -> Verdict {
         let verdict = self.session.verdict();
-        let event = verdict.proof().filter(|_| self.file.is_some()).map(|proof| Event::Proof(Box::new(proof.certificate().clone())));
+        let event = verdict
+            .proof()
+            .filter(|_| self.file.is_some())
+            .map(|proof| Event::Proof(Box::new(proof.certificate().clone())));
         if let Some(event) = event.filter(|event| self.stored_proof != Some(event.to_line())) {
             // The answers are safe, and the proof can be found again from them.
             self.append(&event).unwrap_or_else(console::note);
@@ -113,7 +145,11 @@ impl Notebook {
         if !file.metadata().is_ok_and(|about| about.is_file()) {
             return Err(Failure::of_file(path, "a journal must be an ordinary file"));
         }
-        let damaged = |error| Failure::of_file(path, error).and("The journal was left as it is. Mend that line, or name another with --journal.");
+        let damaged = |error| {
+            Failure::of_file(path, error).and(
+                "The journal was left as it is. Mend that line, or name another with --journal.",
+            )
+        };
         let bytes = read_limited(file, path, MAX_JOURNAL)?;
         let journal = Journal::read(&bytes).map_err(damaged)?;
         if let Some(mismatch) = journal.mismatch(self.session.problem()) {
@@ -121,7 +157,10 @@ impl Notebook {
         }
         journal.replay(&mut self.session).map_err(damaged)?;
         if journal.intact_length() < bytes.len() {
-            console::note(format_args!("{}: the last line is torn, and was dropped", path.display()));
+            console::note(format_args!(
+                "{}: the last line is torn, and was dropped",
+                path.display()
+            ));
         }
         Ok((journal, bytes))
     }
@@ -142,7 +181,11 @@ impl Notebook {
             // Half a line would turn into damage if a later one followed it.
             let _ = before.and_then(|length| file.set_len(length));
             let failure = Failure::of_file(path, error);
-            if matches!(event, Event::Answer { .. }) { failure.and(format_args!("This answer is not in the journal: {}", line.trim())) } else { failure }
+            if matches!(event, Event::Answer { .. }) {
+                failure.and(format_args!("This answer is not in the journal: {}", line.trim()))
+            } else {
+                failure
+            }
         })
     }
 }
@@ -161,8 +204,15 @@ fn lock(file: &File, path: &Path) -> Result<(), Failure> {
         match file.try_lock() {
             Ok(()) => return Ok(()),
             Err(TryLockError::WouldBlock) if start.elapsed() < PATIENCE => std::thread::sleep(POLL),
-            Err(TryLockError::WouldBlock) => return Err(Failure::of_file(path, "another process is using this journal; try again when it has finished")),
-            Err(TryLockError::Error(error)) => return Err(Failure::of_file(path, format!("it cannot be locked: {error}"))),
+            Err(TryLockError::WouldBlock) => {
+                return Err(Failure::of_file(
+                    path,
+                    "another process is using this journal; try again when it has finished",
+                ));
+            }
+            Err(TryLockError::Error(error)) => {
+                return Err(Failure::of_file(path, format!("it cannot be locked: {error}")));
+            }
         }
     }
 }

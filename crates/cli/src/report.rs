@@ -22,20 +22,42 @@ pub(crate) type Named = Vec<(String, f64)>;
 
 impl Report {
     /// The report of a verdict. `name` turns a point into the values to show.
-    pub(crate) fn of(verdict: &Verdict, session: &Session, was_interrupted: bool, name: &dyn Fn(&[f64]) -> Named) -> Self {
+    pub(crate) fn of(
+        verdict: &Verdict,
+        session: &Session,
+        was_interrupted: bool,
+        name: &dyn Fn(&[f64]) -> Named,
+    ) -> Self {
         let count = session.transcript().trials().len();
         let (mut report, after) = (Self::default(), trials(count));
         match verdict {
-            Verdict::Feasible { point, .. } => report.status("feasible", 0).line(format!("Found a passing point after {after}:")).point("point", &name(point)),
-            Verdict::Optimal { point, .. } => report.status("optimal", 0).line(format!("Found an optimal point after {after}:")).point("point", &name(point)),
-            Verdict::Infeasible(proof) => report.status("infeasible", 3).line(format!("Proved infeasible after {after}.")).set("checks", proof.checks()),
-            Verdict::Inconsistent { check, conflict, .. } => report.status("inconsistent", 5).conflict(check, conflict, session, name),
+            Verdict::Feasible { point, .. } => report
+                .status("feasible", 0)
+                .line(format!("Found a passing point after {after}:"))
+                .point("point", &name(point)),
+            Verdict::Optimal { point, .. } => report
+                .status("optimal", 0)
+                .line(format!("Found an optimal point after {after}:"))
+                .point("point", &name(point)),
+            Verdict::Infeasible(proof) => report
+                .status("infeasible", 3)
+                .line(format!("Proved infeasible after {after}."))
+                .set("checks", proof.checks()),
+            Verdict::Inconsistent { check, conflict, .. } => {
+                report.status("inconsistent", 5).conflict(check, conflict, session, name)
+            }
             Verdict::Undecided { reason, promising, obstacles, .. } => {
                 let (word, cause) = explain(reason, was_interrupted);
-                report.status("undecided", 4).set("reason", word).set("message", &*cause).line(format!("Undecided after {after}: {cause}."));
+                report
+                    .status("undecided", 4)
+                    .set("reason", word)
+                    .set("message", &*cause)
+                    .line(format!("Undecided after {after}: {cause}."));
                 if let Some(point) = promising {
                     report.line("The most promising trial:").point("promising", &name(point));
-                    report.line(format!("The checks most in the way: {}.", obstacles.join(", "))).set("obstacles", &obstacles[..]);
+                    report
+                        .line(format!("The checks most in the way: {}.", obstacles.join(", ")))
+                        .set("obstacles", &obstacles[..]);
                 }
                 &mut report
             }
@@ -65,7 +87,9 @@ impl Report {
         match stdout().write_all(output.as_bytes()).and_then(|()| stdout().flush()) {
             // A reader that has seen enough, such as `head`, is no failure.
             Err(error) if error.kind() != ErrorKind::BrokenPipe => {
-                console::say(format_args!("error: the result could not be written ({error}), so here it is:\n{output}"));
+                console::say(format_args!(
+                    "error: the result could not be written ({error}), so here it is:\n{output}"
+                ));
                 ExitCode::FAILURE
             }
             _ => ExitCode::from(self.exit_code),
@@ -85,23 +109,44 @@ impl Report {
         self.set(key, point_json(values))
     }
 
-    fn conflict(&mut self, check: &str, conflict: &[usize], session: &Session, name: &dyn Fn(&[f64]) -> Named) -> &mut Self {
-        self.line(format!("The answers are inconsistent: no linear check `{check}` gives all of these."));
+    fn conflict(
+        &mut self,
+        check: &str,
+        conflict: &[usize],
+        session: &Session,
+        name: &dyn Fn(&[f64]) -> Named,
+    ) -> &mut Self {
+        self.line(format!(
+            "The answers are inconsistent: no linear check `{check}` gives all of these."
+        ));
         for entry in conflict.iter().map(|number| &session.entries()[number - 1]) {
             let answer = entry.answer().map(answer_text).unwrap_or_default();
-            self.line(format!("  trial {}: {} -> {answer}", entry.number(), point_text(&name(entry.point()))));
+            self.line(format!(
+                "  trial {}: {} -> {answer}",
+                entry.number(),
+                point_text(&name(entry.point()))
+            ));
         }
         self.line("One of them may be wrong (see `undo`), or the oracle kind may be. Or the check is not linear:");
-        self.line("a two-sided limit needs a name for each side.").set("conflict", conflict).set("checks", [check].as_slice())
+        self.line("a two-sided limit needs a name for each side.")
+            .set("conflict", conflict)
+            .set("checks", [check].as_slice())
     }
 
     fn objective(&mut self, verdict: &Verdict, problem: &Problem) {
         let Some(objective) = problem.objective() else { return };
-        let (value, bound) = (verdict.point().map(|point| objective.value(point)), verdict.proof().and_then(|proof| proof.bound()));
+        let (value, bound) = (
+            verdict.point().map(|point| objective.value(point)),
+            verdict.proof().and_then(|proof| proof.bound()),
+        );
         self.set("objective", value).set("bound", bound);
         match value.map(number_text).zip(Some(bound.map(number_text))) {
-            Some((value, Some(bound))) => self.line(format!("Its objective is {value}, and the proved bound is {bound}.")),
-            Some((value, None)) => self.line(format!("Its objective is {value}, the best so far. No bound is proved yet.")),
+            Some((value, Some(bound))) => {
+                self.line(format!("Its objective is {value}, and the proved bound is {bound}."))
+            }
+            Some((value, None)) => self.line(format!(
+                "Its objective is {value}, the best so far. No bound is proved yet."
+            )),
             None => self,
         };
     }
@@ -116,7 +161,12 @@ impl From<Failure> for Report {
 }
 
 pub(crate) fn by_variable(problem: &Problem, point: &[f64]) -> Named {
-    problem.variables().iter().map(|variable| variable.name().to_owned()).zip(point.iter().copied()).collect()
+    problem
+        .variables()
+        .iter()
+        .map(|variable| variable.name().to_owned())
+        .zip(point.iter().copied())
+        .collect()
 }
 
 pub(crate) fn point_json(values: &Named) -> Value {
@@ -124,16 +174,28 @@ pub(crate) fn point_json(values: &Named) -> Value {
 }
 
 pub(crate) fn point_text(values: &Named) -> String {
-    console::printable(&values.iter().map(|(name, value)| format!("{name} = {}", number_text(*value))).collect::<Vec<_>>().join(", "))
+    console::printable(
+        &values
+            .iter()
+            .map(|(name, value)| format!("{name} = {}", number_text(*value)))
+            .collect::<Vec<_>>()
+            .join(", "),
+    )
 }
 
 pub(crate) fn answer_text(answer: &Answer) -> String {
-    if *answer == Answer::Pass { "pass".into() } else { format!("fail {}", answer.failed().join(" ")) }
+    if *answer == Answer::Pass {
+        "pass".into()
+    } else {
+        format!("fail {}", answer.failed().join(" "))
+    }
 }
 
 fn explain(reason: &Reason, was_interrupted: bool) -> (&'static str, String) {
     let word = match reason {
-        Reason::Unfinished if was_interrupted => return ("interrupted", "the run was interrupted".into()),
+        Reason::Unfinished if was_interrupted => {
+            return ("interrupted", "the run was interrupted".into());
+        }
         Reason::Unfinished => "unfinished",
         Reason::Budget => "budget",
         Reason::Precision(_) => "precision",

@@ -100,12 +100,18 @@ struct Flat {
 impl Flat {
     fn whole(dimension: usize) -> Self {
         let axis = |k| (0..dimension).map(|j| i64::from(j == k).into()).collect();
-        Self { origin: vec![Rational::zero(); dimension], directions: (0..dimension).map(axis).collect() }
+        Self {
+            origin: vec![Rational::zero(); dimension],
+            directions: (0..dimension).map(axis).collect(),
+        }
     }
 
     fn point(&self, steps: &[Rational]) -> Vec<Rational> {
         let mut point = self.origin.clone();
-        self.directions.iter().zip(steps).for_each(|(direction, t)| Rational::add_scaled(&mut point, t, direction));
+        self.directions
+            .iter()
+            .zip(steps)
+            .for_each(|(direction, t)| Rational::add_scaled(&mut point, t, direction));
         point
     }
 

@@ -53,7 +53,13 @@ pub enum Outcome {
 impl Ellipsoid {
     /// A ball.
     pub fn ball(centre: Vec<f64>, radius: f64) -> Self {
-        let mut point = Self { centre: Vec::new(), axes: Vec::new(), log_volume: 0.0, normal: Vec::new(), step: Vec::new() };
+        let mut point = Self {
+            centre: Vec::new(),
+            axes: Vec::new(),
+            log_volume: 0.0,
+            normal: Vec::new(),
+            step: Vec::new(),
+        };
         point.extend(&centre, radius);
         point
     }
@@ -79,14 +85,22 @@ impl Ellipsoid {
     }
 
     /// Runs the method until the oracle accepts the centre, or no ball of `radius` can be left.
-    pub fn search(&mut self, radius: f64, mut oracle: impl FnMut(&[f64]) -> Option<Halfspace>) -> Outcome {
+    pub fn search(
+        &mut self,
+        radius: f64,
+        mut oracle: impl FnMut(&[f64]) -> Option<Halfspace>,
+    ) -> Outcome {
         loop {
-            let Some(wall) = oracle(&self.centre) else { return Outcome::Found(self.centre.clone()) };
+            let Some(wall) = oracle(&self.centre) else {
+                return Outcome::Found(self.centre.clone());
+            };
             if wall.slack(&self.centre) > self.reach(&wall.normal) / (2 * self.rank()) as f64 {
                 return Outcome::BadCut;
             }
             match self.cut(&wall) {
-                Cut::Shrunk if self.log_volume < self.rank() as f64 * radius.ln() => return Outcome::NoBall,
+                Cut::Shrunk if self.log_volume < self.rank() as f64 * radius.ln() => {
+                    return Outcome::NoBall;
+                }
                 Cut::Shrunk => {}
                 Cut::Empty => return Outcome::NoBall,
                 Cut::TooShallow => return Outcome::BadCut,
@@ -127,10 +141,15 @@ impl Ellipsoid {
         let shrink = (1.0 - depth * depth).sqrt();
         let blend = |weights: Vec<f64>| {
             let mut sum = vec![0.0; self.centre.len()];
-            self.each_axis().zip(weights).for_each(|(axis, weight)| add_scaled(&mut sum, shrink * weight, axis));
+            self.each_axis()
+                .zip(weights)
+                .for_each(|(axis, weight)| add_scaled(&mut sum, shrink * weight, axis));
             sum
         };
-        self.axes = complement(self.rank(), std::slice::from_ref(&self.normal)).into_iter().flat_map(blend).collect();
+        self.axes = complement(self.rank(), std::slice::from_ref(&self.normal))
+            .into_iter()
+            .flat_map(blend)
+            .collect();
         add_scaled(&mut self.centre, depth, &self.step);
         self.normal.pop();
         let mut basis = Vec::new();
@@ -150,9 +169,12 @@ impl Ellipsoid {
         let length = self.centre.len() + new;
         let mut axes = vec![0.0; (old + new) * length];
         let mut places = axes.chunks_exact_mut(length.max(1));
-        self.each_axis().zip(&mut places).for_each(|(axis, place)| add_scaled(place, growth(old), axis));
+        self.each_axis()
+            .zip(&mut places)
+            .for_each(|(axis, place)| add_scaled(place, growth(old), axis));
         places.zip(self.centre.len()..).for_each(|(place, k)| place[k] = growth(new) * radius);
-        self.log_volume += old as f64 * growth(old).ln() + new as f64 * (growth(new) * radius).abs().ln();
+        self.log_volume +=
+            old as f64 * growth(old).ln() + new as f64 * (growth(new) * radius).abs().ln();
         self.centre.extend(centre);
         (self.axes, self.normal, self.step) = (axes, vec![0.0; old + new], vec![0.0; length]);
     }
@@ -165,7 +187,10 @@ impl Ellipsoid {
     /// the reach.
     fn measure(&mut self, wall: &Halfspace) -> Result<f64, Cut> {
         let axes = self.axes.chunks_exact(self.centre.len().max(1));
-        self.normal.iter_mut().zip(axes.clone()).for_each(|(share, axis)| *share = dot(axis, &wall.normal));
+        self.normal
+            .iter_mut()
+            .zip(axes.clone())
+            .for_each(|(share, axis)| *share = dot(axis, &wall.normal));
         let (reach, slack) = (norm(&self.normal), wall.slack(&self.centre));
         let size = norm(&wall.normal) * (norm(&self.centre) + norm(&self.axes));
         let noise = RESOLUTION * (size + wall.offset.abs());

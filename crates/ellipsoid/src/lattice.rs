@@ -35,7 +35,9 @@ impl Basis {
         for (k, vector) in vectors.iter().enumerate() {
             shares.push(Vec::new());
             for j in 0..=k {
-                let strip = |rest, i: usize| (&gram[i + 1] * rest - &shares[k][i] * &shares[j][i]) / &gram[i];
+                let strip = |rest, i: usize| {
+                    (&gram[i + 1] * rest - &shares[k][i] * &shares[j][i]) / &gram[i]
+                };
                 let share = (0..j).fold(Rational::dot(vector, &vectors[j]), strip);
                 if j < k { shares[k].push(share) } else { gram.push(share) }
             }

@@ -35,7 +35,9 @@ impl Rounded {
         // No cut shrinks any direction by more than n / (n + 1).
         let grid_bits = (cuts * (1.0 + 1.0 / n.max(1.0)).log2()).ceil() as i32 + ERROR_BITS;
         let radius = Rational::power_of_two(grid_bits + radius_bits as i32);
-        let axis = |k| (0..dimension).map(|j| if j == k { radius.clone() } else { Rational::zero() }).collect();
+        let axis = |k| {
+            (0..dimension).map(|j| if j == k { radius.clone() } else { Rational::zero() }).collect()
+        };
         Self {
             centre: vec![Rational::zero(); dimension],
             axes: (0..dimension).map(axis).collect(),
@@ -51,18 +53,23 @@ impl Rounded {
 
     /// A random point within an error of the centre.
     pub(crate) fn near_centre(&self, random: &mut Random) -> Vec<Rational> {
-        let mut nudge = || Rational::from(random.below(1 << 30) as i64) * Rational::power_of_two(-30);
+        let mut nudge =
+            || Rational::from(random.below(1 << 30) as i64) * Rational::power_of_two(-30);
         self.centre.iter().map(|c| (c + nudge()) / &self.unit).collect()
     }
 
     /// Keeps the half towards which `normal` points.
     pub(crate) fn cut(&mut self, mut normal: Vec<Rational>) {
         Rational::make_primitive(&mut normal);
-        let shares: Vec<Rational> = self.axes.iter().map(|axis| Rational::dot(axis, &normal)).collect();
+        let shares: Vec<Rational> =
+            self.axes.iter().map(|axis| Rational::dot(axis, &normal)).collect();
         let length = Rational::dot(&shares, &shares).sqrt_above();
         let shares: Vec<Rational> = shares.iter().map(|share| shorten(share / &length)).collect();
         let mut step = vec![Rational::zero(); normal.len()];
-        self.axes.iter().zip(&shares).for_each(|(axis, share)| Rational::add_scaled(&mut step, share, axis));
+        self.axes
+            .iter()
+            .zip(&shares)
+            .for_each(|(axis, share)| Rational::add_scaled(&mut step, share, axis));
 
         let [advance, along, across] = factors(normal.len() as i64);
         self.centre.iter_mut().zip(&step).for_each(|(c, s)| *c = (&*c + &advance * s).round());
@@ -79,9 +86,11 @@ impl Rounded {
     /// holds the reach of `c` along each axis, then the plane's miss at the centre.
     pub(crate) fn integer_plane(&self) -> Halfspace<Rational> {
         let n = self.centre.len();
-        let for_coefficient = |k: usize| self.axes.iter().chain([&self.centre]).map(|v| v[k].clone()).collect();
+        let for_coefficient =
+            |k: usize| self.axes.iter().chain([&self.centre]).map(|v| v[k].clone()).collect();
         let for_offset = vec![Rational::zero(); n].into_iter().chain([-&self.unit]).collect();
-        let mut normal = shortish_combination((0..n).map(for_coefficient).chain([for_offset]).collect());
+        let mut normal =
+            shortish_combination((0..n).map(for_coefficient).chain([for_offset]).collect());
         let offset = normal.pop().unwrap_or_default();
         Halfspace::new(normal, offset)
     }

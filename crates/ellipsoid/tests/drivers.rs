@@ -1,6 +1,8 @@
 //! Both drivers, against the exact simplex and the method's own theorems.
 
-use unknown_lp_ellipsoid::{Cut, Ellipsoid, Halfspace, Nonemptiness, Outcome, Rational, Size, find_exactly};
+use unknown_lp_ellipsoid::{
+    Cut, Ellipsoid, Halfspace, Nonemptiness, Outcome, Rational, Size, find_exactly,
+};
 use unknown_lp_geometry::{Exact, Program, Solution};
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{difference, dot};
@@ -16,7 +18,8 @@ fn cuts_of_every_depth_keep_the_hidden_point_and_shrink_the_volume() {
             if dot(&normal, &difference(&hidden, ellipsoid.centre())) < 0.0 {
                 normal.iter_mut().for_each(|a| *a = -*a);
             }
-            let shallowest = dot(&normal, ellipsoid.centre()) - 0.9 * ellipsoid.reach(&normal) / dimension as f64;
+            let shallowest = dot(&normal, ellipsoid.centre())
+                - 0.9 * ellipsoid.reach(&normal) / dimension as f64;
             let offset = random.uniform(shallowest, dot(&normal, &hidden));
             let before = ellipsoid.log_volume();
             assert_eq!(ellipsoid.cut(&Halfspace::new(normal, offset)), Cut::Shrunk);
@@ -36,14 +39,16 @@ fn flattening_and_extending_have_their_known_shapes() {
     assert_eq!((disc.rank(), disc.centre(), disc.reach(&[1.0])), (2, &[0.0, 0.0, 3.0][..], 4.0));
     assert!((disc.log_volume() - 16f64.ln()).abs() < 1e-12);
     disc.extend(&[7.0], 1.0);
-    let corner = (4.0 / disc.reach(&[1.0])).powi(2) + (1.0 / disc.reach(&[0.0, 0.0, 0.0, 1.0])).powi(2);
+    let corner =
+        (4.0 / disc.reach(&[1.0])).powi(2) + (1.0 / disc.reach(&[0.0, 0.0, 0.0, 1.0])).powi(2);
     assert!((corner - 1.0).abs() < 1e-12);
 }
 
 #[test]
 fn the_fast_driver_says_why_it_stopped() {
     let run = |gap: f64, radius| {
-        let rows = [Halfspace::new(vec![0.6, 0.8], 0.3), Halfspace::new(vec![-0.6, -0.8], -0.3 - gap)];
+        let rows =
+            [Halfspace::new(vec![0.6, 0.8], 0.3), Halfspace::new(vec![-0.6, -0.8], -0.3 - gap)];
         let oracle = |x: &[f64]| rows.iter().find(|row| row.slack(x) <= 0.0).cloned();
         Ellipsoid::ball(vec![0.0; 2], 1.0).search(radius, oracle)
     };
@@ -63,13 +68,19 @@ fn the_exact_driver_agrees_with_the_simplex_on_polyhedra_of_every_dimension() {
         for equalities in (0..=variables + 1).flat_map(|count| [count; 2]) {
             let mut row = |slack: i64| {
                 let mut small = || Rational::from(random.below(7) as i64 - 3);
-                Halfspace::new((0..variables).map(|_| small()).collect(), small() - Rational::from(slack))
+                Halfspace::new(
+                    (0..variables).map(|_| small()).collect(),
+                    small() - Rational::from(slack),
+                )
             };
-            let mut rows: Vec<_> = (0..equalities).map(|_| row(0)).flat_map(|r| [r.exact_opposite(), r]).collect();
+            let mut rows: Vec<_> =
+                (0..equalities).map(|_| row(0)).flat_map(|r| [r.exact_opposite(), r]).collect();
             rows.extend((0..3).map(|_| row(4)));
-            let program = Program::maximize(vec![Rational::zero(); variables]).subject_to(rows.clone());
+            let program =
+                Program::maximize(vec![Rational::zero(); variables]).subject_to(rows.clone());
             let is_empty = Exact.solve_exactly(&program) == Ok(Solution::Infeasible);
-            let violated = |x: &[Rational]| rows.iter().find(|row| row.exact_slack(x).is_negative()).cloned();
+            let violated =
+                |x: &[Rational]| rows.iter().find(|row| row.exact_slack(x).is_negative()).cloned();
             match find_exactly(&Size::of_rows(variables, 7), violated) {
                 Nonemptiness::Found(point) => assert!(!is_empty && violated(&point).is_none()),
                 other => assert_eq!((other, is_empty), (Nonemptiness::Empty, true)),
@@ -85,7 +96,15 @@ fn a_single_rational_point_is_found_from_cuts_of_any_size() {
     let hidden: Vec<Rational> = ["-22/7", "3/7", "5"].iter().map(|x| x.parse().unwrap()).collect();
     let towards = |x: &[Rational]| {
         let normal: Vec<Rational> = hidden.iter().zip(x).map(|(h, x)| h - x).collect();
-        (x != hidden).then(|| Halfspace::new(normal.clone(), Rational::dot(&normal, x) + Rational::dot(&normal, &normal)))
+        (x != hidden).then(|| {
+            Halfspace::new(
+                normal.clone(),
+                Rational::dot(&normal, x) + Rational::dot(&normal, &normal),
+            )
+        })
     };
-    assert_eq!(find_exactly(&Size::of_vertices(3, 5, 7), towards), Nonemptiness::Found(hidden.clone()));
+    assert_eq!(
+        find_exactly(&Size::of_vertices(3, 5, 7), towards),
+        Nonemptiness::Found(hidden.clone())
+    );
 }

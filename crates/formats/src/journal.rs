@@ -76,13 +76,21 @@ impl Event {
     /// Does to a session what the event records.
     pub fn apply(&self, session: &mut Session) -> Result<(), TellError> {
         match self {
-            Self::Trial { number, .. } if *number != session.entries().len() + 1 => Err(TellError::NoSuchTrial(number.saturating_sub(1))),
+            Self::Trial { number, .. } if *number != session.entries().len() + 1 => {
+                Err(TellError::NoSuchTrial(number.saturating_sub(1)))
+            }
             Self::Trial { point, .. } => session.add(point).map(drop),
-            Self::Answer { number, failed, at: None } => session.tell(*number, Answer::from_failed(failed)),
-            Self::Answer { number, failed, at: Some(point) } => session.tell_at(*number, point, Answer::from_failed(failed)),
+            Self::Answer { number, failed, at: None } => {
+                session.tell(*number, Answer::from_failed(failed))
+            }
+            Self::Answer { number, failed, at: Some(point) } => {
+                session.tell_at(*number, point, Answer::from_failed(failed))
+            }
             Self::Undo(number) => session.undo(*number),
             Self::Import(trials) => trials.iter().try_for_each(|Recorded { point, failed }| {
-                session.add(point).and_then(|number| session.tell(number, Answer::from_failed(failed)))
+                session
+                    .add(point)
+                    .and_then(|number| session.tell(number, Answer::from_failed(failed)))
             }),
             Self::Problem(_) => Ok(()),
             Self::Proof(certificate) => {
@@ -126,19 +134,32 @@ impl Journal {
     /// Why the recorded answers would not hold for another problem, if they would not.
     pub fn mismatch(&self, new: &Problem) -> Option<String> {
         let old = self.problem.as_ref()?;
-        let names = |problem: &Problem| problem.variables().iter().map(|v| v.name().to_owned()).collect::<Vec<_>>();
+        let names = |problem: &Problem| {
+            problem.variables().iter().map(|v| v.name().to_owned()).collect::<Vec<_>>()
+        };
         let shared = |own: &Problem, other: &Problem| {
-            let others: std::collections::HashSet<_> = other.checks().unwrap_or_default().iter().collect();
-            own.checks().unwrap_or_default().iter().filter(|name| others.contains(name)).cloned().collect::<Vec<_>>()
+            let others: std::collections::HashSet<_> =
+                other.checks().unwrap_or_default().iter().collect();
+            own.checks()
+                .unwrap_or_default()
+                .iter()
+                .filter(|name| others.contains(name))
+                .cloned()
+                .collect::<Vec<_>>()
         };
         let differences = [
             ("variables", names(old), names(new)),
             ("oracle", vec![old.oracle().to_string()], vec![new.oracle().to_string()]),
             ("order of checks", shared(old, new), shared(new, old)),
         ];
-        let relevant = differences.into_iter().take(if old.oracle() == OracleKind::First { 3 } else { 2 });
+        let relevant =
+            differences.into_iter().take(if old.oracle() == OracleKind::First { 3 } else { 2 });
         let (what, was, is) = relevant.into_iter().find(|(_, was, is)| was != is)?;
-        Some(format!("the journal has the {what} [{}], and the problem has [{}]", was.join(", "), is.join(", ")))
+        Some(format!(
+            "the journal has the {what} [{}], and the problem has [{}]",
+            was.join(", "),
+            is.join(", ")
+        ))
     }
 
     /// Brings a new session to where the journal ends.
@@ -147,20 +168,29 @@ impl Journal {
             return Err(FormatError::new(1, mismatch));
         }
         // Verifying takes time, and only the last proof can matter.
-        let last_proof = self.events.iter().rposition(|(_, event)| matches!(event, Event::Proof(_)));
+        let last_proof =
+            self.events.iter().rposition(|(_, event)| matches!(event, Event::Proof(_)));
         for (index, (line, event)) in self.events.iter().enumerate() {
             if !matches!(event, Event::Proof(_)) || Some(index) == last_proof {
-                self.apply_unless_withdrawn(index, event, session).map_err(|error| FormatError::new(*line, error))?;
+                self.apply_unless_withdrawn(index, event, session)
+                    .map_err(|error| FormatError::new(*line, error))?;
             }
         }
         Ok(())
     }
 
     /// A misspelt name that was undone must not stop `checks` from being listed later.
-    fn apply_unless_withdrawn(&self, index: usize, event: &Event, session: &mut Session) -> Result<(), TellError> {
+    fn apply_unless_withdrawn(
+        &self,
+        index: usize,
+        event: &Event,
+        session: &mut Session,
+    ) -> Result<(), TellError> {
         let result = event.apply(session);
         match (event, &result) {
-            (Event::Answer { number, .. }, Err(TellError::Unfit(_))) if self.events[index..].iter().any(|(_, later)| *later == Event::Undo(*number)) => {
+            (Event::Answer { number, .. }, Err(TellError::Unfit(_)))
+                if self.events[index..].iter().any(|(_, later)| *later == Event::Undo(*number)) =>
+            {
                 session.tell(*number, Answer::Pass)
             }
             _ => result,
@@ -174,7 +204,8 @@ impl Journal {
             self.problem = Some(read_header(line)?);
             return Ok(());
         }
-        let event = serde_json::from_slice(line).map_err(|error| format!("the line is damaged ({error})"))?;
+        let event = serde_json::from_slice(line)
+            .map_err(|error| format!("the line is damaged ({error})"))?;
         if let Event::Problem(problem) = &event {
             self.problem = Some(Problem::clone(problem));
         }
@@ -186,16 +217,22 @@ impl Journal {
     /// ours to cut.
     fn may_be_torn(&self, line: &[u8]) -> bool {
         let start = format!("{{\"format\":\"{FORMAT}\"");
-        let is_ours = self.problem.is_some() || start.bytes().zip(line).all(|(ours, &byte)| ours == byte);
+        let is_ours =
+            self.problem.is_some() || start.bytes().zip(line).all(|(ours, &byte)| ours == byte);
         is_ours && serde_json::from_slice::<serde::de::IgnoredAny>(line).is_err()
     }
 }
 
 fn read_header(line: &[u8]) -> Result<Problem, String> {
-    let header = serde_json::from_slice::<Header<serde_json::Value>>(line).ok().filter(|header| header.format == FORMAT);
+    let header = serde_json::from_slice::<Header<serde_json::Value>>(line)
+        .ok()
+        .filter(|header| header.format == FORMAT);
     match header.ok_or("this is not the header of an unknown-lp journal")? {
-        Header { version: VERSION, problem, .. } => serde_json::from_value(problem).map_err(|error| format!("the problem is damaged ({error})")),
-        Header { version, .. } => Err(format!("the journal has version {version}, and this release reads version {VERSION}; upgrade unknown-lp")),
+        Header { version: VERSION, problem, .. } => serde_json::from_value(problem)
+            .map_err(|error| format!("the problem is damaged ({error})")),
+        Header { version, .. } => Err(format!(
+            "the journal has version {version}, and this release reads version {VERSION}; upgrade unknown-lp"
+        )),
     }
 }
 

@@ -9,7 +9,8 @@ use unknown_lp_model::{Field, Problem, ProblemBuilder, Roam, nearest_name};
 use crate::FormatError;
 use crate::text::{line_at, quoted, with_plain_lines};
 
-const KEYS: [&str; 9] = ["variables", "oracle", "checks", "tolerance", "known", "maximize", "minimize", "gap", "roam"];
+const KEYS: [&str; 9] =
+    ["variables", "oracle", "checks", "tolerance", "known", "maximize", "minimize", "gap", "roam"];
 
 type Value<'a> = Spanned<DeValue<'a>>;
 /// Where a mistake is in the text, and its cause.
@@ -23,7 +24,10 @@ pub fn read_problem(text: &str) -> Result<Problem, FormatError> {
 
 fn read(text: &str) -> Result<Problem, Mistake> {
     let table = DeTable::parse(text).map_err(|error| {
-        let cause = format!("{}; the file must be TOML, with text in quotes and ranges as [low, high]", error.message());
+        let cause = format!(
+            "{}; the file must be TOML, with text in quotes and ranges as [low, high]",
+            error.message()
+        );
         (error.span().unwrap_or_default(), cause)
     })?;
     let mut entries: Vec<(String, &Value)> = Vec::new();
@@ -36,39 +40,80 @@ fn read(text: &str) -> Result<Problem, Mistake> {
         builder = set(builder, &key, value, written.span())?;
         entries.push((key, value));
     }
-    builder.build().map_err(|error| (locate(error.field(), &entries).unwrap_or_default(), error.to_string()))
+    builder
+        .build()
+        .map_err(|error| (locate(error.field(), &entries).unwrap_or_default(), error.to_string()))
 }
 
-fn set(builder: ProblemBuilder, key: &str, value: &Value, at: Range<usize>) -> Result<ProblemBuilder, Mistake> {
+fn set(
+    builder: ProblemBuilder,
+    key: &str,
+    value: &Value,
+    at: Range<usize>,
+) -> Result<ProblemBuilder, Mistake> {
     Ok(match key {
         "variables" => variables(builder, value)?,
-        "oracle" => builder.oracle(text(value, key)?.parse().map_err(|error| (value.span(), format!("{error}")))?),
+        "oracle" => builder
+            .oracle(text(value, key)?.parse().map_err(|error| (value.span(), format!("{error}")))?),
         "checks" => builder.checks(texts(value, key)?),
         "known" => texts(value, key)?.into_iter().fold(builder, ProblemBuilder::known),
         "maximize" => builder.maximize(text(value, key)?),
         "minimize" => builder.minimize(text(value, key)?),
-        "tolerance" => builder.tolerance(number(value).ok_or_else(|| needs(value, key, "a number"))?),
+        "tolerance" => {
+            builder.tolerance(number(value).ok_or_else(|| needs(value, key, "a number"))?)
+        }
         "gap" => builder.gap(number(value).ok_or_else(|| needs(value, key, "a number"))?),
         "roam" => builder.roam(match value.get_ref() {
             DeValue::Boolean(true) => Roam::Anywhere,
             DeValue::Boolean(false) => Roam::No,
-            _ => Roam::Times(number(value).ok_or_else(|| needs(value, key, "true, false or a number"))?),
+            _ => Roam::Times(
+                number(value).ok_or_else(|| needs(value, key, "true, false or a number"))?,
+            ),
         }),
-        _ if range(value).is_some() => return Err((at, format!("{} looks like a variable; put it under [variables]", quoted(key)))),
-        _ => return Err((at, format!("{} is not a key; did you mean `{}`?", quoted(key), nearest_name(key, KEYS).unwrap_or_default()))),
+        _ if range(value).is_some() => {
+            return Err((
+                at,
+                format!("{} looks like a variable; put it under [variables]", quoted(key)),
+            ));
+        }
+        _ => {
+            return Err((
+                at,
+                format!(
+                    "{} is not a key; did you mean `{}`?",
+                    quoted(key),
+                    nearest_name(key, KEYS).unwrap_or_default()
+                ),
+            ));
+        }
     })
 }
 
 fn variables(mut builder: ProblemBuilder, table: &Value) -> Result<ProblemBuilder, Mistake> {
-    let DeValue::Table(variables) = table.get_ref() else { return Err(needs(table, "variables", "a table, headed [variables]")) };
+    let DeValue::Table(variables) = table.get_ref() else {
+        return Err(needs(table, "variables", "a table, headed [variables]"));
+    };
     for (name, value) in variables {
         let (at, name) = (name.span(), name.get_ref().as_ref());
         builder = match range(value) {
             Some([low, high]) => builder.variable(name, low, high),
             None if KEYS.contains(&name.to_lowercase().as_str()) => {
-                return Err((at, format!("`{name}` is under [variables], so it reads as a variable; move it above that line")));
+                return Err((
+                    at,
+                    format!(
+                        "`{name}` is under [variables], so it reads as a variable; move it above that line"
+                    ),
+                ));
             }
-            None => return Err((at, format!("the variable {} needs a range of two numbers, such as [0, 1]", quoted(name)))),
+            None => {
+                return Err((
+                    at,
+                    format!(
+                        "the variable {} needs a range of two numbers, such as [0, 1]",
+                        quoted(name)
+                    ),
+                ));
+            }
         };
     }
     Ok(builder)
@@ -76,7 +121,8 @@ fn variables(mut builder: ProblemBuilder, table: &Value) -> Result<ProblemBuilde
 
 /// Where the part of a problem is written.
 fn locate(field: &Field, entries: &[(String, &Value)]) -> Option<Range<usize>> {
-    let entry = |key: &str| entries.iter().find(|(written, _)| written == key).map(|(_, value)| *value);
+    let entry =
+        |key: &str| entries.iter().find(|(written, _)| written == key).map(|(_, value)| *value);
     let value = match field {
         Field::Variable(name) => entry("variables")?.get_ref().get(name.as_str()),
         Field::Known(index) => entry("known")?.get_ref().get(*index),
@@ -96,7 +142,9 @@ fn number(value: &Value) -> Option<f64> {
     match value.get_ref() {
         DeValue::Float(float) => float.as_str().parse().ok(),
         DeValue::Integer(integer) if integer.radix() == 10 => integer.as_str().parse().ok(),
-        DeValue::Integer(integer) => u64::from_str_radix(integer.as_str(), integer.radix()).ok().map(|n| n as f64),
+        DeValue::Integer(integer) => {
+            u64::from_str_radix(integer.as_str(), integer.radix()).ok().map(|n| n as f64)
+        }
         _ => None,
     }
 }
@@ -106,7 +154,10 @@ fn text<'a>(value: &'a Value, key: &str) -> Result<&'a str, Mistake> {
 }
 
 fn texts<'a>(value: &'a Value, key: &str) -> Result<Vec<&'a str>, Mistake> {
-    let list = value.get_ref().as_array().ok_or_else(|| needs(value, key, "a list, such as [\"a\", \"b\"]"))?;
+    let list = value
+        .get_ref()
+        .as_array()
+        .ok_or_else(|| needs(value, key, "a list, such as [\"a\", \"b\"]"))?;
     list.iter().map(|item| text(item, key)).collect()
 }
 
@@ -116,8 +167,12 @@ fn needs(value: &Value, key: &str, what: &str) -> Mistake {
 
 /// Mends the two things that people write and TOML refuses: a bare accented name, and `True`.
 fn strictly_toml(line: &str) -> String {
-    let Some((key, value)) = line.split_once('=').map(|(key, value)| (key.trim(), value)) else { return line.into() };
-    let is_word = key.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '_' | '-') || !(c.is_ascii() || c.is_whitespace()));
+    let Some((key, value)) = line.split_once('=').map(|(key, value)| (key.trim(), value)) else {
+        return line.into();
+    };
+    let is_word = key.chars().all(|c| {
+        c.is_ascii_alphanumeric() || matches!(c, '_' | '-') || !(c.is_ascii() || c.is_whitespace())
+    });
     if is_word && !key.is_ascii() && value.trim_start().starts_with('[') {
         format!("\"{key}\" ={value}")
     } else if key.eq_ignore_ascii_case("roam") {

@@ -24,7 +24,9 @@ impl Reply {
         match keyword.to_ascii_lowercase().as_str() {
             _ if line.is_empty() || line.starts_with('#') => Self::Nothing,
             "pass" if rest.is_empty() => Self::Answer(Answer::Pass),
-            "fail" => Self::Answer(Answer::fail(rest.split(is_separator).filter(|name| !name.is_empty()))),
+            "fail" => {
+                Self::Answer(Answer::fail(rest.split(is_separator).filter(|name| !name.is_empty())))
+            }
             "error" => Self::Error(rest.trim().into()),
             _ => Self::Unreadable,
         }
@@ -34,7 +36,11 @@ impl Reply {
 /// The shortest decimal that reads back as the same double.
 pub fn number_text(value: f64) -> String {
     // Plain digits suit more readers, until they are mostly zeros. Adding zero drops a sign from it.
-    if value == 0.0 || (1e-7..1e21).contains(&value.abs()) { (value + 0.0).to_string() } else { format!("{value:e}") }
+    if value == 0.0 || (1e-7..1e21).contains(&value.abs()) {
+        (value + 0.0).to_string()
+    } else {
+        format!("{value:e}")
+    }
 }
 
 /// A trial as a checker reads it, without the line's end.

@@ -31,7 +31,9 @@ impl FormatError {
 /// Reads UTF-8 or UTF-16, with or without a byte order mark, and anything else as Windows-1252.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
     let start = &bytes[..bytes.len().min(SNIFFED)];
-    let is_zero_at = |side: usize| start.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count() * 4 > start.len();
+    let is_zero_at = |side: usize| {
+        start.iter().skip(side).step_by(2).filter(|&&byte| byte == 0).count() * 4 > start.len()
+    };
     let encoding = match Encoding::for_bom(bytes) {
         Some((marked, _)) => marked,
         None if is_zero_at(1) => UTF_16LE,
@@ -54,5 +56,8 @@ pub(crate) fn line_at(text: &str, offset: usize) -> usize {
 
 /// The start of a user's text, safe to print.
 pub(crate) fn quoted(text: &str) -> String {
-    format!("`{}`", text.chars().take(QUOTED).collect::<String>().replace(char::is_control, "\u{fffd}"))
+    format!(
+        "`{}`",
+        text.chars().take(QUOTED).collect::<String>().replace(char::is_control, "\u{fffd}")
+    )
 }

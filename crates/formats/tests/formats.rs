@@ -1,6 +1,9 @@
 //! Text as people really save it, and their mistakes.
 
-use unknown_lp_formats::{Event, Journal, Recorded, Reply, decode, number_text, plot, read_problem, read_table, write_table};
+use unknown_lp_formats::{
+    Event, Journal, Recorded, Reply, decode, number_text, plot, read_problem, read_table,
+    write_table,
+};
 use unknown_lp_model::{Answer, Problem};
 use unknown_lp_search::{Options, Session};
 
@@ -11,13 +14,20 @@ fn session(problem: Problem) -> Session {
 }
 
 fn imported(text: &str) -> Result<Vec<Recorded>, String> {
-    read_table(text, session(read_problem(PROBLEM).unwrap()).transcript()).map_err(|error| error.to_string())
+    read_table(text, session(read_problem(PROBLEM).unwrap()).transcript())
+        .map_err(|error| error.to_string())
 }
 
 #[test]
 fn a_problem_reads_the_same_however_it_was_saved() {
-    let casual = PROBLEM.replace("\"débit\" =", "débit\t=").replace("oracle = \"all", "Oracle = \"ALL").replace("true", "True").replace("[var", "[Var");
-    let utf16 = |bytes: fn(u16) -> [u8; 2], text: &str| text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
+    let casual = PROBLEM
+        .replace("\"débit\" =", "débit\t=")
+        .replace("oracle = \"all", "Oracle = \"ALL")
+        .replace("true", "True")
+        .replace("[var", "[Var");
+    let utf16 = |bytes: fn(u16) -> [u8; 2], text: &str| {
+        text.encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
+    };
     let saved = [
         format!("\u{feff}{}", casual.replace('\n', "\r\n").trim_end()).into_bytes(),
         casual.replace('\n', "\r").chars().map(|c| c as u8).collect(),
@@ -54,14 +64,23 @@ fn a_problems_mistakes_name_their_line_and_cause() {
 fn replies_and_numbers_follow_the_protocol() {
     assert_eq!(Reply::read("FAIL a,b  c\r"), Reply::Answer(Answer::fail(["a", "b", "c"])));
     assert_eq!(Reply::read("\u{feff}Pass"), Reply::Answer(Answer::Pass));
-    assert_eq!(["# pass", " ", "passed", "pass 1 of 3"].map(Reply::read), [Reply::Nothing, Reply::Nothing, Reply::Unreadable, Reply::Unreadable]);
-    assert_eq!([70.0, -0.0, 0.1 + 0.2, 1e-80].map(number_text), ["70", "0", "0.30000000000000004", "1e-80"]);
+    assert_eq!(
+        ["# pass", " ", "passed", "pass 1 of 3"].map(Reply::read),
+        [Reply::Nothing, Reply::Nothing, Reply::Unreadable, Reply::Unreadable]
+    );
+    assert_eq!(
+        [70.0, -0.0, 0.1 + 0.2, 1e-80].map(number_text),
+        ["70", "0", "0.30000000000000004", "1e-80"]
+    );
 }
 
 #[test]
 fn a_table_reads_the_same_however_it_was_saved() {
     let expected = imported("débit,heat,failed\n1.5,20,a b\n2,30.25,\n").unwrap();
-    assert_eq!(expected[0], Recorded { point: vec![1.5, 20.0], failed: vec!["a".into(), "b".into()] });
+    assert_eq!(
+        expected[0],
+        Recorded { point: vec![1.5, 20.0], failed: vec!["a".into(), "b".into()] }
+    );
     let saved = [
         "Trials of May;;\r\n;;\r\nHEAT;Failed;Débit;notes\r\n20;a, b;1,5;x\r\n;;;\r\n9;error no power;9;\r\n30,25;PASS;2;",
         "sep=\t\n débit \theat\tresult\n\n1.5\t2e1\tfail a,b\n2\t30.25\t\n2\t30.25\tpass",
@@ -81,7 +100,10 @@ fn a_tables_mistakes_name_their_line_and_cause() {
         ("débit,heat,failed\n1,5,20,a\n", "line 2: the row has more cells"),
         ("débit,heat,failed\n1,20\n", "line 2: the row has no cell"),
         ("débit,heat,failed\n1,20,fail\n", "line 2: `fail` must name"),
-        ("débit;heat;failed\n1,5;1.000;a\n", "line 2: heat: `1.000` could be a decimal or thousands"),
+        (
+            "débit;heat;failed\n1,5;1.000;a\n",
+            "line 2: heat: `1.000` could be a decimal or thousands",
+        ),
         ("", "line 1: the file is empty"),
     ];
     for (text, expected) in mistakes {
@@ -92,7 +114,11 @@ fn a_tables_mistakes_name_their_line_and_cause() {
 
 #[test]
 fn hostile_names_stay_text_in_tables_and_plots() {
-    let problem = Problem::builder().variable("=1+1", 0.0, 9.0).variable("failed", -9.0, 0.0).build().unwrap();
+    let problem = Problem::builder()
+        .variable("=1+1", 0.0, 9.0)
+        .variable("failed", -9.0, 0.0)
+        .build()
+        .unwrap();
     let names = ["@cmd", "pass", "a;b", "007", "<script>&", "'q", "#x", "Hot", "hot"];
     let mut run = session(problem.clone());
     for (x, name) in (0..).zip(names) {
@@ -105,7 +131,11 @@ fn hostile_names_stay_text_in_tables_and_plots() {
     assert_eq!(back.iter().map(|trial| &trial.failed[0]).collect::<Vec<_>>(), names);
     let verdict = run.verdict();
     let picture = plot(run.transcript(), &verdict);
-    assert!(picture.contains("&lt;script&gt;&amp;") && !picture.contains("<script") && !picture.contains("NaN"));
+    assert!(
+        picture.contains("&lt;script&gt;&amp;")
+            && !picture.contains("<script")
+            && !picture.contains("NaN")
+    );
 }
 
 #[test]
@@ -118,7 +148,8 @@ fn a_journal_cut_at_any_byte_keeps_every_whole_line() {
     ];
     let text = Journal::header(&problem) + &events.iter().map(Event::to_line).collect::<String>();
     for cut in 0..=text.len() {
-        let (journal, mut resumed) = (Journal::read(&text.as_bytes()[..cut]).unwrap(), session(problem.clone()));
+        let (journal, mut resumed) =
+            (Journal::read(&text.as_bytes()[..cut]).unwrap(), session(problem.clone()));
         journal.replay(&mut resumed).unwrap();
         let whole_lines = text.bytes().take(cut + 1).filter(|&byte| byte == b'\n').count();
         assert_eq!(resumed.transcript().trials().len(), [0, 0, 0, 1, 3][whole_lines]);

@@ -22,6 +22,8 @@ const SCALES: [f64; 3] = [4.0, 400.0, 4e5];
 const WIDTHS: [f64; 2] = [1e-2, 1e-11];
 /// The least and most by which brackets narrow after a proof falls short.
 const NARROWING: [f64; 2] = [0.3, 0.003];
+/// Far probes wait for brackets this share of the tolerance. Sooner, they only strain the ellipsoid.
+const SHARP: f64 = 0.01;
 /// The centre counts as feasible from this share of the tolerance, so that each such cut is deep.
 const DEEP: f64 = 0.1;
 
@@ -30,14 +32,17 @@ const DEEP: f64 = 0.1;
 /// A pass ends it with [`Stop::Passed`]. The paper's `Ax > 0` is the case where every offset is zero.
 pub fn furthest_alg(lab: &mut Lab, backend: &dyn Backend) -> Result<Proved, Stop> {
     if lab.domain().problem().effective_oracle() != OracleKind::Furthest {
-        return Err(Stop::Unsupported("this method needs the oracle \"furthest\", with no equality or fixed variable".into()));
+        return Err(Stop::Unsupported(
+            "this method needs the oracle \"furthest\", with no equality or fixed variable".into(),
+        ));
     }
     let metric = Metric::new(lab.domain());
     let (pairs, reach) = survey(lab, &metric, backend)?;
     for scale in SCALES {
         let Ok(candidates) = Candidates::new(&pairs, reach, scale) else { continue };
         let walls = metric.walls_within(lab.domain(), reach);
-        let mut search = Search { lab, backend, metric: &metric, walls, candidates, confirmed: BTreeMap::new() };
+        let mut search =
+            Search { lab, backend, metric: &metric, walls, candidates, confirmed: BTreeMap::new() };
         match search.run() {
             Err(Halt::Lost(Lost::Empty)) => {}
             Err(Halt::Lost(Lost::OutOfPrecision)) => break,
@@ -69,7 +74,11 @@ fn survey(lab: &mut Lab, metric: &Metric, backend: &dyn Backend) -> Result<(Vec<
         let ends = pairs.concat();
         pairs.retain(|[here, there]| here.1 != there.1);
         if pairs.is_empty() {
-            pairs.extend(ends.iter().find(|end| end.1 != ends[0].1).map(|end| [ends[0].clone(), end.clone()]));
+            pairs.extend(
+                ends.iter()
+                    .find(|end| end.1 != ends[0].1)
+                    .map(|end| [ends[0].clone(), end.clone()]),
+            );
         }
         if !pairs.is_empty() {
             return Ok((pairs, reach));
@@ -99,11 +108,12 @@ impl Search<'_, '_> {
         while width >= WIDTHS[1] {
             while !self.confirm_diagram(width)? {}
             let named = self.candidates.checks().len();
-            let shortfall = match self.prove_support()? {
+            let shortfall = match self.prove_support(width)? {
                 Attempt::Proved(proved, _) => return Ok(proved),
                 Attempt::Contradicted => return Err(Halt::Lost(Lost::Empty)),
                 Attempt::Short(shortfall) => shortfall,
             };
+            self.reach_infeasible_centre()?;
             if self.candidates.checks().len() == named {
                 width *= (0.3 / shortfall).clamp(NARROWING[1], NARROWING[0]);
                 self.confirmed.clear();
@@ -115,10 +125,15 @@ impl Search<'_, '_> {
     /// Cuts on the answers so far. While the centre has a deep point, tries it, which cuts again.
     fn reach_infeasible_centre(&mut self) -> Result<(), Halt> {
         let domain = self.lab.domain();
-        let (allowed, deep) = (self.metric.walls(domain), DEEP * domain.problem().tolerance() * self.metric.narrowest());
+        let (allowed, deep) = (
+            self.metric.walls(domain),
+            DEEP * domain.problem().tolerance() * self.metric.narrowest(),
+        );
         loop {
             self.candidates.settle(self.lab.transcript(), self.metric).map_err(Halt::Lost)?;
-            match Extreme::of(&self.candidates.centre(), &allowed, self.backend).map_err(lp_failed)? {
+            match Extreme::of(&self.candidates.centre(), &allowed, self.backend)
+                .map_err(lp_failed)?
+            {
                 Some(extreme) if extreme.violation < -deep => self.ask_anew(&extreme.point)?,
                 _ => return Ok(()),
             }
@@ -140,7 +155,9 @@ impl Search<'_, '_> {
 
     fn confirm_facet(&mut self, pair: [usize; 2], width: f64) -> Result<bool, Halt> {
         let presumed = Diagram::furthest(self.candidates.centre());
-        let Some(facet) = presumed.facet(pair[0], pair[1], &self.walls, self.backend).map_err(lp_failed)? else {
+        let Some(facet) =
+            presumed.facet(pair[0], pair[1], &self.walls, self.backend).map_err(lp_failed)?
+        else {
             return Ok(true);
         };
         let before = (self.lab.transcript().trials().len(), self.candidates.centre());
@@ -154,14 +171,22 @@ impl Search<'_, '_> {
         }
         self.reach_infeasible_centre()?;
         let is_stuck = before == (self.lab.transcript().trials().len(), self.candidates.centre());
-        if is_stuck && !self.confirmed.contains_key(&pair) { Err(Halt::Lost(Lost::OutOfPrecision)) } else { Ok(false) }
+        if is_stuck && !self.confirmed.contains_key(&pair) {
+            Err(Halt::Lost(Lost::OutOfPrecision))
+        } else {
+            Ok(false)
+        }
     }
 
     /// Sees the extreme point fail, then bounds the depth there by the support lemma.
-    fn prove_support(&mut self) -> Result<Attempt, Halt> {
+    fn prove_support(&mut self, width: f64) -> Result<Attempt, Halt> {
         let rows = self.candidates.checks().iter().copied().zip(self.recovered_system());
-        let Some(estimate) = Estimate::new(self.lab.domain(), rows.collect()) else { return Ok(Attempt::Short(f64::INFINITY)) };
-        for position in [self.metric.position(estimate.apex())].into_iter().chain(estimate.far_probes(self.lab.domain())) {
+        let Some(estimate) = Estimate::new(self.lab.domain(), rows.collect()) else {
+            return Ok(Attempt::Short(f64::INFINITY));
+        };
+        let is_sharp = width < SHARP * self.lab.domain().problem().tolerance();
+        let probes = if is_sharp { estimate.far_probes(self.lab.domain()) } else { Vec::new() };
+        for position in [self.metric.position(estimate.apex())].into_iter().chain(probes) {
             self.lab.ask(&position)?;
         }
         let attempt = estimate.prove(self.lab.transcript());
@@ -172,14 +197,16 @@ impl Search<'_, '_> {
                 }
             }
         }
-        self.candidates.settle(self.lab.transcript(), self.metric).map_err(Halt::Lost)?;
         Ok(attempt)
     }
 
     /// The centre's system, with the normals that the confirmed facets give if they are unique.
     fn recovered_system(&self) -> Vec<Halfspace> {
         let centre = self.candidates.centre();
-        let boundary = |(&sites, (normal, _)): (&[usize; 2], &(Vec<f64>, f64))| Boundary { sites, normal: scaled(normal, -1.0) };
+        let boundary = |(&sites, (normal, _)): (&[usize; 2], &(Vec<f64>, f64))| Boundary {
+            sites,
+            normal: scaled(normal, -1.0),
+        };
         let boundaries: Vec<Boundary> = self.confirmed.iter().map(boundary).collect();
         let error = self.confirmed.values().map(|(_, sine)| *sine).fold(0.0, f64::max);
         let apex = Extreme::of(&centre, &self.walls, self.backend).ok().flatten();
@@ -198,7 +225,11 @@ impl Search<'_, '_> {
     fn ask_anew(&mut self, place: &[f64]) -> Result<(), Halt> {
         let before = self.lab.transcript().trials().len();
         self.lab.ask(&self.metric.position(place))?;
-        if self.lab.transcript().trials().len() > before { Ok(()) } else { Err(Halt::Lost(Lost::OutOfPrecision)) }
+        if self.lab.transcript().trials().len() > before {
+            Ok(())
+        } else {
+            Err(Halt::Lost(Lost::OutOfPrecision))
+        }
     }
 }
 

@@ -6,7 +6,9 @@
 use unknown_lp_ellipsoid::{Cut, Ellipsoid};
 use unknown_lp_geometry::Halfspace;
 use unknown_lp_model::Transcript;
-use unknown_lp_numbers::vector::{add_scaled, axis, difference, dot, largest, lifted, norm, scaled, unit};
+use unknown_lp_numbers::vector::{
+    add_scaled, axis, difference, dot, largest, lifted, norm, scaled, unit,
+};
 
 use crate::Metric;
 
@@ -37,10 +39,19 @@ impl Candidates {
     /// Starts from pairs of places with different names, assuming a scale of at most `scale`.
     pub(crate) fn new(pairs: &[[Seen; 2]], reach: f64, scale: f64) -> Result<Self, Lost> {
         let n = pairs.first().map_or(0, |[(place, _), _]| place.len());
-        let limits = vec![scale; n].into_iter().chain([2.0 * scale * reach * (n as f64).sqrt()]).collect();
+        let limits =
+            vec![scale; n].into_iter().chain([2.0 * scale * reach * (n as f64).sqrt()]).collect();
         let ellipsoid = Ellipsoid::ball(Vec::new(), 1.0);
-        let mut new = Self { ellipsoid, limits, checks: Vec::new(), seen: Vec::new(), mirrors: Vec::new(), read: 0 };
-        let rows: Vec<[usize; 2]> = pairs.iter().map(|pair| [0, 1].map(|end| new.row_of(pair[end].1))).collect();
+        let mut new = Self {
+            ellipsoid,
+            limits,
+            checks: Vec::new(),
+            seen: Vec::new(),
+            mirrors: Vec::new(),
+            read: 0,
+        };
+        let rows: Vec<[usize; 2]> =
+            pairs.iter().map(|pair| [0, 1].map(|end| new.row_of(pair[end].1))).collect();
         let mut gauge = vec![0.0; new.ellipsoid.centre().len()];
         for ([(here, _), (there, _)], [first, second]) in pairs.iter().zip(rows) {
             let form = new.form(&[(second, 1.0), (first, -1.0)], &unit(&difference(here, there)));
@@ -51,9 +62,15 @@ impl Candidates {
 
     /// The centre's system, by row, scaled so that its longest normal has length one.
     pub(crate) fn centre(&self) -> Vec<Halfspace> {
-        let rows = || self.ellipsoid.centre().chunks_exact(self.limits.len()).filter_map(<[f64]>::split_last);
+        let rows = || {
+            self.ellipsoid.centre().chunks_exact(self.limits.len()).filter_map(<[f64]>::split_last)
+        };
         let longest = rows().map(|(_, normal)| norm(normal)).fold(f64::MIN_POSITIVE, f64::max);
-        rows().map(|(constant, normal)| Halfspace::new(scaled(normal, longest.recip()), -constant / longest)).collect()
+        rows()
+            .map(|(constant, normal)| {
+                Halfspace::new(scaled(normal, longest.recip()), -constant / longest)
+            })
+            .collect()
     }
 
     /// The check of each row.
@@ -63,7 +80,10 @@ impl Candidates {
 
     /// Unit normals on either side of a facet add up to a vector along it, to within twice `sine`.
     pub(crate) fn add_mirror(&mut self, [first, second]: [usize; 2], normal: &[f64], sine: f64) {
-        let side = Halfspace::new(self.form(&[(first, 1.0), (second, 1.0)], normal), -2.0 * sine * self.limits[0]);
+        let side = Halfspace::new(
+            self.form(&[(first, 1.0), (second, 1.0)], normal),
+            -2.0 * sine * self.limits[0],
+        );
         self.mirrors.extend([Halfspace::new(side.opposite().normal, side.offset), side]);
     }
 
@@ -86,12 +106,17 @@ impl Candidates {
 
     /// Cuts on each known inequality that the centre breaks, newest first, and shows each cut and
     /// the centre before it to `watch`. An old answer cuts for free, where the paper pays a trial.
-    pub(crate) fn sweep(&mut self, mut watch: impl FnMut(&Halfspace, &[f64])) -> Result<bool, Lost> {
+    pub(crate) fn sweep(
+        &mut self,
+        mut watch: impl FnMut(&Halfspace, &[f64]),
+    ) -> Result<bool, Lost> {
         let mut has_cut = false;
         for index in (0..self.seen.len() + self.mirrors.len()).rev() {
             let wall = match index.checked_sub(self.mirrors.len()) {
                 Some(answer) => self.broken_by_centre(&self.seen[answer]),
-                None => Some(&self.mirrors[index]).filter(|wall| wall.slack(self.ellipsoid.centre()) < 0.0).cloned(),
+                None => Some(&self.mirrors[index])
+                    .filter(|wall| wall.slack(self.ellipsoid.centre()) < 0.0)
+                    .cloned(),
             };
             if let Some(wall) = wall {
                 watch(&wall, self.ellipsoid.centre());
@@ -103,10 +128,13 @@ impl Candidates {
 
     /// The named row fails, and by at least as much as any other.
     fn broken_by_centre(&self, (place, named): &Seen) -> Option<Halfspace> {
-        let violations = self.ellipsoid.centre().chunks_exact(place.len()).map(|row| -dot(row, place));
+        let violations =
+            self.ellipsoid.centre().chunks_exact(place.len()).map(|row| -dot(row, place));
         let own = -dot(&self.ellipsoid.centre()[named * place.len()..], place);
         match largest(violations)? {
-            (worst, violation) if violation > own.max(0.0) => Some(self.form(&[(worst, 1.0), (*named, -1.0)], place)),
+            (worst, violation) if violation > own.max(0.0) => {
+                Some(self.form(&[(worst, 1.0), (*named, -1.0)], place))
+            }
             _ => (own < 0.0).then(|| self.form(&[(*named, -1.0)], place)),
         }
         .map(|normal| Halfspace::new(normal, 0.0))
@@ -118,7 +146,9 @@ impl Candidates {
         for (k, &limit) in (0..length).zip(self.limits.iter().cycle()) {
             let (entry, inward) = (self.ellipsoid.centre()[k], axis(k + 1, k));
             if entry.abs() + self.ellipsoid.reach(&inward) / (2 * length) as f64 > limit {
-                has_cut |= shrunk(self.ellipsoid.cut(&Halfspace::new(scaled(&inward, -entry.signum()), -limit)))?;
+                has_cut |= shrunk(
+                    self.ellipsoid.cut(&Halfspace::new(scaled(&inward, -entry.signum()), -limit)),
+                )?;
             }
         }
         Ok(has_cut)
@@ -136,7 +166,9 @@ impl Candidates {
     /// The linear form that is a signed sum of some rows, along `vector`.
     fn form(&self, rows: &[(usize, f64)], vector: &[f64]) -> Vec<f64> {
         let mut form = vec![0.0; self.ellipsoid.centre().len()];
-        rows.iter().for_each(|&(row, sign)| add_scaled(&mut form[row * self.limits.len()..], sign, vector));
+        rows.iter().for_each(|&(row, sign)| {
+            add_scaled(&mut form[row * self.limits.len()..], sign, vector)
+        });
         form
     }
 }
@@ -162,7 +194,8 @@ mod tests {
     fn every_cut_keeps_the_hidden_system_and_removes_the_centre() {
         let (system, mut random) = (Family::Loose.generate(3, 7, -0.05, 1), Random::new(1));
         let mut checker = system.checker(Policy::Furthest, 0);
-        let mut lab = Lab::new(system.problem(Policy::Furthest).build().unwrap(), &mut checker, 400);
+        let mut lab =
+            Lab::new(system.problem(Policy::Furthest).build().unwrap(), &mut checker, 400);
         let mut ask = |place: Vec<f64>| (place.clone(), lab.ask(&place).unwrap().failed()[0]);
         let pair = [ask(vec![1.0; 3]), ask(vec![-1.0; 3])];
         (0..300).for_each(|_| drop(ask(random.in_cube(3, 1.0))));
@@ -170,8 +203,11 @@ mod tests {
 
         let mut candidates = Candidates::new(&[pair], 1.0, 10.0).unwrap();
         candidates.read_answers(transcript, &metric);
-        let row = |&check: &usize| system.names().iter().position(|name| *name == transcript.checks()[check]).unwrap();
-        let rows = candidates.checks().iter().map(row).map(|row| system.rows()[row].unit().unwrap());
+        let row = |&check: &usize| {
+            system.names().iter().position(|name| *name == transcript.checks()[check]).unwrap()
+        };
+        let rows =
+            candidates.checks().iter().map(row).map(|row| system.rows()[row].unit().unwrap());
         let hidden: Vec<f64> = rows.flat_map(|row| row.coefficients()).collect();
         let mut cuts = 0;
         let mut watch = |wall: &Halfspace, centre: &[f64]| {

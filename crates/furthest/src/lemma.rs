@@ -18,7 +18,9 @@ pub enum Lemma {
 /// the support system there, `aᵢ·x > 0` for each row of the support, has no solution.
 pub fn support_lemma(system: &[Halfspace], backend: &dyn Backend) -> Result<Lemma, LpError> {
     let extreme = Extreme::of(system, &[], backend)?;
-    let Some(extreme) = extreme.filter(|extreme| extreme.violation >= -ZERO) else { return Ok(Lemma::Feasible) };
+    let Some(extreme) = extreme.filter(|extreme| extreme.violation >= -ZERO) else {
+        return Ok(Lemma::Feasible);
+    };
     let through_origin = |&row: &usize| Halfspace::new(system[row].normal.clone(), 0.0);
     let support: Vec<Halfspace> = extreme.support.iter().map(through_origin).collect();
     let best = Extreme::of(&support, &Halfspace::cube(extreme.point.len(), 1.0), backend)?;

@@ -62,6 +62,9 @@ impl Metric {
     }
 
     fn convert(&self, walls: &[Halfspace]) -> Vec<Halfspace> {
-        walls.iter().filter_map(|wall| Halfspace::new(self.position(&wall.normal), wall.offset).unit()).collect()
+        walls
+            .iter()
+            .filter_map(|wall| Halfspace::new(self.position(&wall.normal), wall.offset).unit())
+            .collect()
     }
 }

@@ -41,9 +41,11 @@ pub fn recover_sites(boundaries: &[Boundary], error: f64) -> Result<Vec<Vec<f64>
         return Err(SitesError::NotUnique);
     }
     let equations = reflections(boundaries, dimension, last + 1);
-    let svd = equations.try_svd(false, true, f64::EPSILON, MAX_SWEEPS).ok_or(SitesError::NoSites)?;
+    let svd =
+        equations.try_svd(false, true, f64::EPSILON, MAX_SWEEPS).ok_or(SitesError::NoSites)?;
     let allowed = 4.0 * error.max(f64::EPSILON) * (boundaries.len() as f64).sqrt();
-    let null: Vec<usize> = (0..svd.singular_values.len()).filter(|&k| svd.singular_values[k] <= allowed).collect();
+    let null: Vec<usize> =
+        (0..svd.singular_values.len()).filter(|&k| svd.singular_values[k] <= allowed).collect();
     let solution: Vec<f64> = match (&null[..], svd.v_t) {
         (&[only], Some(rows)) => rows.row(only).iter().copied().collect(),
         ([], _) => return Err(SitesError::NoSites),
@@ -60,7 +62,9 @@ fn reflections(boundaries: &[Boundary], n: usize, sites: usize) -> DMatrix<f64> 
         for row in 0..n {
             equations[(block * n + row, second * n + row)] += 1.0;
             equations[(block * n + row, first * n + row)] -= 1.0;
-            (0..n).for_each(|k| equations[(block * n + row, first * n + k)] += 2.0 * normal[row] * normal[k]);
+            (0..n).for_each(|k| {
+                equations[(block * n + row, first * n + k)] += 2.0 * normal[row] * normal[k]
+            });
         }
     }
     equations

@@ -50,7 +50,8 @@ mod tests {
         };
         let presumed = system(0.0, 0.0);
         let facet = presumed.facet(0, 1, &Halfspace::cube(2, 1.0), &Minilp).unwrap().unwrap();
-        let check = |hidden: Diagram| vor_check(&presumed, &facet, 1e-4, |x| Ok(hidden.owner(x))).unwrap();
+        let check =
+            |hidden: Diagram| vor_check(&presumed, &facet, 1e-4, |x| Ok(hidden.owner(x))).unwrap();
         assert!(matches!(check(system(0.0, 5.0)), Agreement::Confirmed(sine) if sine < 1e-3));
         assert_eq!(check(system(0.01, 0.0)), Agreement::Separated);
     }

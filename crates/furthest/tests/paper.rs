@@ -29,7 +29,8 @@ fn recovered_sites_equal_the_hidden_ones() {
     for (dimension, count) in [(2, 3), (2, 5), (3, 4), (3, 8), (4, 7), (5, 8)] {
         let sites: Vec<_> = (0..count).map(|_| random.direction(dimension)).collect();
         assert!(is_non_degenerate(&sites));
-        for (found, hidden) in recover_sites(&boundaries(&sites), 1e-12).unwrap().iter().zip(&sites) {
+        for (found, hidden) in recover_sites(&boundaries(&sites), 1e-12).unwrap().iter().zip(&sites)
+        {
             assert_abs_diff_eq!(distance(found, hidden), 0.0, epsilon = 1e-9);
         }
     }
@@ -53,8 +54,11 @@ fn the_support_lemma_agrees_with_the_exact_back_end() {
     let (mut random, mut infeasible) = (Random::new(3), 0);
     for case in 0..200 {
         let dimension = 1 + case % 4;
-        let system: Vec<_> = (0..2 + case % 9).map(|_| Halfspace::new(random.direction(dimension), random.normal())).collect();
-        let truth = Exact.solve(&Program::maximize(vec![0.0; dimension]).subject_to(system.clone()));
+        let system: Vec<_> = (0..2 + case % 9)
+            .map(|_| Halfspace::new(random.direction(dimension), random.normal()))
+            .collect();
+        let truth =
+            Exact.solve(&Program::maximize(vec![0.0; dimension]).subject_to(system.clone()));
         let lemma = support_lemma(&system, &Minilp).unwrap();
         assert_eq!(lemma != Lemma::Feasible, truth == Ok(Solution::Infeasible));
         infeasible += usize::from(lemma != Lemma::Feasible);
@@ -64,7 +68,13 @@ fn the_support_lemma_agrees_with_the_exact_back_end() {
 
 #[test]
 fn furthest_alg_finds_thin_regions_and_proves_empty_ones() {
-    for (seed, (family, variables)) in (0..).zip([(Family::Loose, 1), (Family::Loose, 2), (Family::Loose, 3), (Family::Slab, 3), (Family::Box, 2)]) {
+    for (seed, (family, variables)) in (0..).zip([
+        (Family::Loose, 1),
+        (Family::Loose, 2),
+        (Family::Loose, 3),
+        (Family::Slab, 3),
+        (Family::Box, 2),
+    ]) {
         for depth in [0.00101, -0.05] {
             let system = family.generate(variables, 6, depth, seed);
             match solve(&system, &mut system.checker(Policy::Furthest, 0)) {
@@ -78,9 +88,14 @@ fn furthest_alg_finds_thin_regions_and_proves_empty_ones() {
 
 #[test]
 fn furthest_alg_decides_homogeneous_systems() {
-    let cone = |angles: &[f64]| System::new(angles.iter().map(|a| Halfspace::new(vec![a.cos(), a.sin()], 0.0)));
+    let cone = |angles: &[f64]| {
+        System::new(angles.iter().map(|a| Halfspace::new(vec![a.cos(), a.sin()], 0.0)))
+    };
     let (narrow, empty) = (cone(&[0.3, 1.0, 3.4]), cone(&[0.3, 2.0, 4.4]));
-    assert!(matches!(solve(&narrow, &mut narrow.checker(Policy::Furthest, 0)), Err(Stop::Passed(_))));
+    assert!(matches!(
+        solve(&narrow, &mut narrow.checker(Policy::Furthest, 0)),
+        Err(Stop::Passed(_))
+    ));
     assert_eq!(solve(&empty, &mut empty.checker(Policy::Furthest, 0)).unwrap().checks().len(), 3);
 }
 

@@ -63,7 +63,11 @@ impl Cell {
     }
 
     pub(crate) fn of_rounded(dimension: usize, walls: &[Halfspace]) -> Option<Self> {
-        Self::new(dimension, &[], &walls.iter().map(Halfspace::to_exact).collect::<Option<Vec<_>>>()?)
+        Self::new(
+            dimension,
+            &[],
+            &walls.iter().map(Halfspace::to_exact).collect::<Option<Vec<_>>>()?,
+        )
     }
 
     /// Whether it has no points.
@@ -78,7 +82,8 @@ impl Cell {
 
     /// The vertices, in lexicographic order.
     pub fn exact_vertices(&self) -> impl ExactSizeIterator<Item = Vec<Rational>> {
-        let coordinates = |vertex: &Vertex| (0..self.dimension).map(|k| vertex.place.exact(k)).collect();
+        let coordinates =
+            |vertex: &Vertex| (0..self.dimension).map(|k| vertex.place.exact(k)).collect();
         self.vertices.iter().map(coordinates)
     }
 
@@ -108,7 +113,8 @@ impl Cell {
     fn simplex_around_cube(dimension: usize) -> Option<Self> {
         let corner = |apex: usize| {
             let coordinate = |k| if k == apex { 2 * dimension as i64 - 1 } else { -1 };
-            let homogeneous = (0..dimension).map(coordinate).chain([1]).map(Rational::from).collect();
+            let homogeneous =
+                (0..dimension).map(coordinate).chain([1]).map(Rational::from).collect();
             Vertex::new(homogeneous, (0..=dimension).filter(|&plane| plane != apex).collect())
         };
         let vertices = (dimension < MAX_VERTICES).then(|| (0..=dimension).map(corner).collect())?;
@@ -140,7 +146,8 @@ impl Cell {
     /// The planes through two vertices, if those hold no third vertex and so meet in an edge.
     fn edge(&self, a: &Vertex, b: &Vertex) -> Option<Vec<usize>> {
         let shared = || a.tight.iter().filter(|plane| b.tight.contains(plane));
-        let common: Vec<usize> = (shared().count() + 1 >= self.dimension).then(|| shared().copied().collect())?;
+        let common: Vec<usize> =
+            (shared().count() + 1 >= self.dimension).then(|| shared().copied().collect())?;
         let on_all = |vertex: &&Vertex| common.iter().all(|plane| vertex.tight.contains(plane));
         self.vertices.iter().filter(on_all).nth(2).is_none().then_some(common)
     }
@@ -206,7 +213,8 @@ impl Plane {
     }
 
     fn crossing(&self, inside: &Place, outside: &Place) -> Vec<Rational> {
-        let [above, below] = [inside, outside].map(|p| Rational::dot(&self.integers, &p.homogeneous));
+        let [above, below] =
+            [inside, outside].map(|p| Rational::dot(&self.integers, &p.homogeneous));
         let pairs = inside.homogeneous.iter().zip(&outside.homogeneous);
         pairs.map(|(a, b)| &above * b - &below * a).collect()
     }

@@ -81,7 +81,8 @@ impl Cone {
     /// A half-space that holds the cone and not `target`, unless the cone holds `target`.
     pub fn separate(&self, target: &[f64]) -> Option<Halfspace> {
         let away = self.nearest(target).residual;
-        (norm(&away) > INSIDE * norm(target)).then(|| Halfspace::new(scaled(&unit(&away), -1.0), 0.0))
+        (norm(&away) > INSIDE * norm(target))
+            .then(|| Halfspace::new(scaled(&unit(&away), -1.0), 0.0))
     }
 
     /// The inequalities of the polar cone: the directions at no acute angle to any ray.

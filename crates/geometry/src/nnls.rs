@@ -15,7 +15,8 @@ const PATIENCE: usize = 30;
 /// that sum. The columns lie end to end in `columns`, and have length one or zero.
 pub(crate) fn nnls(columns: &[f64], target: &[f64]) -> (Vec<(usize, f64)>, Vec<f64>) {
     let dimension = target.len().max(1);
-    let mut active = ActiveSet { columns, target, weights: Vec::new(), q: Vec::new(), r: Vec::new() };
+    let mut active =
+        ActiveSet { columns, target, weights: Vec::new(), q: Vec::new(), r: Vec::new() };
     let mut residual = target.to_vec();
     for _ in 0..PATIENCE * dimension {
         let missing = norm(&residual);
@@ -98,7 +99,8 @@ impl ActiveSet<'_> {
     }
 
     fn least_squares(&self) -> Vec<f64> {
-        let mut x: Vec<f64> = self.q.chunks_exact(self.target.len()).map(|q| dot(q, self.target)).collect();
+        let mut x: Vec<f64> =
+            self.q.chunks_exact(self.target.len()).map(|q| dot(q, self.target)).collect();
         for k in (0..x.len()).rev() {
             let column = &self.r[triangle(k)..=triangle(k) + k];
             x[k] /= column[k];

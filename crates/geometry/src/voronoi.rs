@@ -101,12 +101,14 @@ impl Diagram {
         let Some(plane) = self.bisector(i, j).and_then(|side| side.unit()) else { return Ok(None) };
         let dimension = plane.normal.len();
         let rivals = (0..self.sites()).filter(|&k| k != i && k != j);
-        let sides: Vec<_> = rivals.filter_map(|k| self.bisector(i, k)).chain(walls.to_vec()).collect();
+        let sides: Vec<_> =
+            rivals.filter_map(|k| self.bisector(i, k)).chain(walls.to_vec()).collect();
         let rows = sides.iter().flat_map(|side| {
             let along = norm(&rejection(&side.normal, std::slice::from_ref(&plane.normal)));
             with_depth(std::slice::from_ref(side), along + CLEARANCE * norm(&side.normal))
         });
-        let reach = walls.iter().filter_map(Halfspace::unit).map(|w| w.offset.abs()).fold(1.0, f64::max);
+        let reach =
+            walls.iter().filter_map(Halfspace::unit).map(|w| w.offset.abs()).fold(1.0, f64::max);
         let radius = axis(dimension + 1, dimension);
         let program = Program::maximize(radius.clone())
             .subject_to(rows.chain([Halfspace::new(scaled(&radius, -1.0), -reach)]))
@@ -128,7 +130,9 @@ impl Facet {
         along.iter().for_each(|direction| add_scaled(&mut last, share, direction));
         let corners: Vec<Vec<f64>> = along.into_iter().chain([last]).collect();
         let middle = mean(dimension, corners.iter().map(Vec::as_slice));
-        let place = |c: &Vec<f64>| moved(&self.centre, SPREAD * self.radius, &unit(&difference(c, &middle)));
+        let place = |c: &Vec<f64>| {
+            moved(&self.centre, SPREAD * self.radius, &unit(&difference(c, &middle)))
+        };
         corners.iter().map(place).collect()
     }
 }

@@ -89,7 +89,8 @@ fn optima_match_the_best_vertex() {
     for case in 0..200 {
         let dimension = 1 + case % 4;
         // Small integers make ties and degenerate vertices common.
-        let mut small = |count| (0..count).map(|_| random.below(5) as f64 - 2.0).collect::<Vec<_>>();
+        let mut small =
+            |count| (0..count).map(|_| random.below(5) as f64 - 2.0).collect::<Vec<_>>();
         let rows: Vec<_> = (0..6).map(|_| row(&small(dimension), small(1)[0] - 1.0)).collect();
         let exact: Vec<_> = rows.iter().filter_map(Halfspace::to_exact).collect();
         let objective = small(dimension);
@@ -101,7 +102,9 @@ fn optima_match_the_best_vertex() {
         let quick = simplex.maximize(&objective).ok().map(|found| dot(&found.point, &objective));
         assert_abs_diff_eq!(quick.unwrap_or(-99.0), best.unwrap_or(-99.0), epsilon = 1e-9);
 
-        let boxed = Program::maximize(objective).subject_to(rows).subject_to(Halfspace::cube(dimension, 1.0));
+        let boxed = Program::maximize(objective)
+            .subject_to(rows)
+            .subject_to(Halfspace::cube(dimension, 1.0));
         match best {
             Some(best) => assert_optimum(&boxed, best),
             None => assert_solution(&boxed, &Solution::Infeasible),

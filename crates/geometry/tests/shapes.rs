@@ -90,7 +90,8 @@ fn cells_are_exact_even_when_flat() {
 #[test]
 fn facets_lie_between_their_two_cells() {
     let mut random = Random::new(4);
-    let system: Vec<_> = (0..6).map(|_| Halfspace::new(random.direction(3), random.normal())).collect();
+    let system: Vec<_> =
+        (0..6).map(|_| Halfspace::new(random.direction(3), random.normal())).collect();
     let (diagram, walls) = (Diagram::furthest(system), Halfspace::cube(3, 5.0));
     let mut seen = 0;
     for i in 0..6 {

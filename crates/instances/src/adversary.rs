@@ -23,7 +23,9 @@ pub fn most_vertices(dimension: usize, facets: usize) -> Option<u64> {
     let choose = |from: usize| {
         let picks = from.checked_sub(extra).map_or(0, |rest| rest.min(extra));
         let mut steps = 0..picks as u64;
-        steps.try_fold(u64::from(from >= extra), |c, k| Some(c.checked_mul(from as u64 - k)? / (k + 1)))
+        steps.try_fold(u64::from(from >= extra), |c, k| {
+            Some(c.checked_mul(from as u64 - k)? / (k + 1))
+        })
     };
     choose(facets - dimension.div_ceil(2))?.checked_add(choose(facets - (dimension + 2) / 2)?)
 }
@@ -63,12 +65,18 @@ impl Adversary {
     pub fn new(dimension: usize, facets: usize) -> Option<Self> {
         most_vertices(dimension, facets).filter(|&vertices| vertices <= 4096)?;
         let walls = dual_cyclic_polytope(dimension, facets)?;
-        let cell = Cell::new(dimension, &[], &walls.iter().filter_map(Halfspace::to_exact).collect::<Vec<_>>())?;
-        let caps: Vec<Halfspace> = cell.vertices().map(|vertex| cap_at(vertex, &cell, &walls)).collect();
+        let cell = Cell::new(
+            dimension,
+            &[],
+            &walls.iter().filter_map(Halfspace::to_exact).collect::<Vec<_>>(),
+        )?;
+        let caps: Vec<Halfspace> =
+            cell.vertices().map(|vertex| cap_at(vertex, &cell, &walls)).collect();
         let mut smallest_radius = f64::INFINITY;
         for cap in &caps {
             let region = [&walls[..], std::slice::from_ref(cap)].concat();
-            smallest_radius = smallest_radius.min(-Extreme::of(&region, &[], &Exact).ok()??.violation);
+            smallest_radius =
+                smallest_radius.min(-Extreme::of(&region, &[], &Exact).ok()??.violation);
         }
         let caps: Vec<System> = caps.into_iter().map(|cap| System::new([cap])).collect();
         Some(Self { polytope: System::new(walls), vertices: caps.len(), caps, smallest_radius })

@@ -1,6 +1,8 @@
 //! Seeded generators of systems on the cube `[-1, 1]^n`.
 
-use unknown_lp_numbers::vector::{add_scaled, axis, distance, dot, moved, scale, scaled, span, unit};
+use unknown_lp_numbers::vector::{
+    add_scaled, axis, distance, dot, moved, scale, scaled, span, unit,
+};
 use unknown_lp_numbers::{Halfspace, Random};
 
 use crate::System;
@@ -44,8 +46,15 @@ pub enum Family {
 impl Family {
     /// Every family.
     pub const EACH: &[Self] = &[
-        Self::Loose, Self::Pocket, Self::Needle, Self::Power, Self::Slab, Self::Box, Self::Sparse,
-        Self::Parallel, Self::Corner,
+        Self::Loose,
+        Self::Pocket,
+        Self::Needle,
+        Self::Power,
+        Self::Slab,
+        Self::Box,
+        Self::Sparse,
+        Self::Parallel,
+        Self::Corner,
     ];
 
     /// A system whose largest ball has the radius `depth`, so that a negative one makes it
@@ -55,12 +64,19 @@ impl Family {
     pub fn generate(self, variables: usize, checks: usize, depth: f64, seed: u64) -> System {
         let (n, random) = (variables.max(1), &mut Random::stream(seed, self as u64));
         let centre = match self {
-            Self::Corner => random.in_cube(n, 1.0).iter().map(|x| (0.99 - depth.abs()).copysign(*x)).collect(),
+            Self::Corner => {
+                random.in_cube(n, 1.0).iter().map(|x| (0.99 - depth.abs()).copysign(*x)).collect()
+            }
             _ => random.in_cube(n, OFF_CENTRE),
         };
         let tight = self.tight_normals(&centre, random);
-        let spread = if matches!(self, Self::Pocket | Self::Needle | Self::Parallel) { depth.abs() } else { LOOSE };
-        let mut walls: Vec<(Vec<f64>, f64)> = tight.iter().map(|normal| (normal.clone(), depth)).collect();
+        let spread = if matches!(self, Self::Pocket | Self::Needle | Self::Parallel) {
+            depth.abs()
+        } else {
+            LOOSE
+        };
+        let mut walls: Vec<(Vec<f64>, f64)> =
+            tight.iter().map(|normal| (normal.clone(), depth)).collect();
         while walls.len() < checks && !matches!(self, Self::Power | Self::Slab | Self::Box) {
             walls.push((self.further_normal(&tight, random), depth + random.uniform(0.0, spread)));
         }
@@ -81,7 +97,9 @@ impl Family {
             Self::Power => radio_links(centre, random),
             Self::Slab => closed(vec![random.direction(n)], random),
             Self::Box => Halfspace::cube(n, 1.0).into_iter().map(|wall| wall.normal).collect(),
-            Self::Sparse => (0..n).flat_map(|k| closed(vec![sparse_normal(n, k, random)], random)).collect(),
+            Self::Sparse => {
+                (0..n).flat_map(|k| closed(vec![sparse_normal(n, k, random)], random)).collect()
+            }
             _ => closed((0..n).map(|_| random.direction(n)).collect(), random),
         }
     }
@@ -90,7 +108,9 @@ impl Family {
         let n = tight[0].len();
         match self {
             Self::Sparse => sparse_normal(n, random.below(n), random),
-            Self::Parallel => unit(&moved(&tight[random.below(tight.len())], FAN, &random.direction(n))),
+            Self::Parallel => {
+                unit(&moved(&tight[random.below(tight.len())], FAN, &random.direction(n)))
+            }
             _ => random.direction(n),
         }
     }
@@ -132,7 +152,8 @@ fn radio_links(centre: &[f64], random: &mut Random) -> Vec<Vec<f64>> {
     let powers: Vec<f64> = centre.iter().map(|x| 1.0 + x).collect();
     let link = |(own, sender): (usize, &Vec<f64>)| {
         let receiver = moved(sender, 0.08, &random.normals(2));
-        let mut gains: Vec<f64> = senders.iter().map(|s| (0.05 + distance(s, &receiver)).powi(-3)).collect();
+        let mut gains: Vec<f64> =
+            senders.iter().map(|s| (0.05 + distance(s, &receiver)).powi(-3)).collect();
         gains[own] = 0.0;
         let interference = dot(&gains, &powers).max(1.0);
         scale(&mut gains, -powers[own] / (1.02 * interference));

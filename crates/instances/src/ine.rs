@@ -12,7 +12,11 @@ impl LinearProgram {
     pub fn from_ine(text: &str) -> Result<Self, ReadError> {
         let content = lines(text).filter(|(_, line)| !line.trim_start().starts_with(['*', '#']));
         let words = content.flat_map(|(number, line)| {
-            line.split_whitespace().enumerate().map(move |(place, text)| Word { number, place, text })
+            line.split_whitespace().enumerate().map(move |(place, text)| Word {
+                number,
+                place,
+                text,
+            })
         });
         let mut reader = Reader { words, line: 1, options: Options::default() };
         reader.read().map_err(|cause| ReadError { line: reader.line, cause })
@@ -44,14 +48,22 @@ impl<'a, I: Iterator<Item = Word<'a>>> Reader<I> {
         if !self.options_until_begin(None)? {
             return Err("there is no `begin` line; is this an .ine file?".into());
         }
-        let (declared, width) = (self.word("the number of rows")?, self.count("the number of columns")?);
-        let columns = width.checked_sub(1).filter(|&n| n > 0).ok_or("a row needs at least two numbers")?;
+        let (declared, width) =
+            (self.word("the number of rows")?, self.count("the number of columns")?);
+        let columns =
+            width.checked_sub(1).filter(|&n| n > 0).ok_or("a row needs at least two numbers")?;
         check_size(0, columns)?;
         let rows = self.rows(columns)?;
         // lrs may write stars for the count, and with `nonnegative` may list those rows too.
-        let expected = |count: usize| count == rows.len() || (self.options.nonnegative && count + columns == rows.len());
+        let expected = |count: usize| {
+            count == rows.len() || (self.options.nonnegative && count + columns == rows.len())
+        };
         if !declared.starts_with('*') && !declared.parse().is_ok_and(expected) {
-            return Err(format!("there are {} rows, but the header says {}", rows.len(), quoted(declared)));
+            return Err(format!(
+                "there are {} rows, but the header says {}",
+                rows.len(),
+                quoted(declared)
+            ));
         }
         self.options_until_begin(Some(columns))?;
         std::mem::take(&mut self.options).assemble(columns, rows)
@@ -63,7 +75,9 @@ impl<'a, I: Iterator<Item = Word<'a>>> Reader<I> {
             self.line = word.number;
             match (word.text.to_ascii_lowercase().as_str(), columns) {
                 ("begin", _) => return Ok(true),
-                ("v-representation", _) => return Err("it lists vertices; an H-representation is needed".into()),
+                ("v-representation", _) => {
+                    return Err("it lists vertices; an H-representation is needed".into());
+                }
                 ("nonnegative", _) => self.options.nonnegative = true,
                 ("linearity" | "equality" | "partial_enum", _) => {
                     for _ in 0..self.count("the number of equalities")? {
@@ -100,7 +114,9 @@ impl<'a, I: Iterator<Item = Word<'a>>> Reader<I> {
     fn row(&mut self, constant: &str, columns: usize) -> Result<Halfspace<Rational>, String> {
         let offset = -number(constant)?;
         let entry = |_| match self.word("the rest of a row")? {
-            end if end.eq_ignore_ascii_case("end") => Err(format!("a row needs {} numbers", columns + 1)),
+            end if end.eq_ignore_ascii_case("end") => {
+                Err(format!("a row needs {} numbers", columns + 1))
+            }
             word => number(word),
         };
         Ok(Halfspace::new((0..columns).map(entry).collect::<Result<_, _>>()?, offset))
@@ -119,20 +135,35 @@ impl<'a, I: Iterator<Item = Word<'a>>> Reader<I> {
 }
 
 impl Options {
-    fn assemble(self, columns: usize, rows: Vec<Halfspace<Rational>>) -> Result<LinearProgram, String> {
-        if let Some(row) = self.linearity.iter().filter(|row| !(1..=rows.len()).contains(row)).min() {
-            return Err(format!("`linearity` names row {row}, but the rows are 1 to {}", rows.len()));
+    fn assemble(
+        self,
+        columns: usize,
+        rows: Vec<Halfspace<Rational>>,
+    ) -> Result<LinearProgram, String> {
+        if let Some(row) = self.linearity.iter().filter(|row| !(1..=rows.len()).contains(row)).min()
+        {
+            return Err(format!(
+                "`linearity` names row {row}, but the rows are 1 to {}",
+                rows.len()
+            ));
         }
         let names = (1..=columns).map(|k| format!("x{k}")).collect();
-        let mut program = LinearProgram { columns: names, objective: self.objective, ..Default::default() };
+        let mut program =
+            LinearProgram { columns: names, objective: self.objective, ..Default::default() };
         for (number, row) in (1..).zip(rows) {
             let is_equality = self.linearity.contains(&number);
-            let list = if is_equality { &mut program.equalities } else { &mut program.inequalities };
+            let list =
+                if is_equality { &mut program.equalities } else { &mut program.inequalities };
             list.push((format!("r{number}"), row));
         }
         if self.nonnegative {
-            let signs = Halfspace::cube(columns, 0.0).into_iter().step_by(2).filter_map(|row| row.to_exact());
-            program.inequalities.extend(program.columns.iter().map(|x| format!("{x}.lower")).zip(signs));
+            let signs = Halfspace::cube(columns, 0.0)
+                .into_iter()
+                .step_by(2)
+                .filter_map(|row| row.to_exact());
+            program
+                .inequalities
+                .extend(program.columns.iter().map(|x| format!("{x}.lower")).zip(signs));
         }
         Ok(program)
     }

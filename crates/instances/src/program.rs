@@ -53,14 +53,20 @@ pub(crate) fn check_size(rows: usize, columns: usize) -> Result<(), String> {
     if columns <= MAX_COLUMNS && rows.saturating_mul(columns.max(50)) <= MAX_ENTRIES {
         return Ok(());
     }
-    Err(format!("it is too large; the limits are {MAX_COLUMNS} columns, 50000 rows, and {MAX_ENTRIES} rows times columns"))
+    Err(format!(
+        "it is too large; the limits are {MAX_COLUMNS} columns, 50000 rows, and {MAX_ENTRIES} rows times columns"
+    ))
 }
 
 pub(crate) fn number(word: &str) -> Result<Rational, String> {
-    let sane = |value: &Rational| value.is_zero() || (1.0 / MAX_MAGNITUDE..=MAX_MAGNITUDE).contains(&value.to_f64().abs());
+    let sane = |value: &Rational| {
+        value.is_zero() || (1.0 / MAX_MAGNITUDE..=MAX_MAGNITUDE).contains(&value.to_f64().abs())
+    };
     match word.parse() {
         Ok(value) if sane(&value) => Ok(value),
-        Ok(_) => Err(format!("{} is outside the sizes 1e-100 to 1e100; change the units", quoted(word))),
+        Ok(_) => {
+            Err(format!("{} is outside the sizes 1e-100 to 1e100; change the units", quoted(word)))
+        }
         Err(_) => Err(format!("{} is not a number", quoted(word))),
     }
 }

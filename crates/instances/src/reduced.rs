@@ -45,20 +45,32 @@ impl Reduced {
     pub(crate) fn new(program: &LinearProgram) -> Self {
         let (solved, broken) = solve_equalities(program);
         let width = program.columns.len();
-        let free: Vec<usize> = (0..width).filter(|k| solved.iter().all(|(column, _)| column != k)).collect();
+        let free: Vec<usize> =
+            (0..width).filter(|k| solved.iter().all(|(column, _)| column != k)).collect();
         let reduce = |row: &Row| {
             let mut row = row.clone();
             solved.iter().for_each(|(column, equality)| eliminate(&mut row, *column, equality));
             Halfspace::new(free.iter().map(|&k| row.normal[k].clone()).collect(), row.offset)
         };
-        let axis = |k| Halfspace::new((0..width).map(|j| i64::from(j == k).into()).collect(), Rational::zero());
+        let axis = |k| {
+            Halfspace::new((0..width).map(|j| i64::from(j == k).into()).collect(), Rational::zero())
+        };
         let mut seen = HashSet::new();
-        let rows = program.inequalities.iter().chain(&broken).map(|(name, row)| (name.clone(), reduce(row)));
-        let rows = rows.filter(|(_, row)| (!is_constant(row) || row.offset.is_positive()) && seen.insert(key(row)));
+        let rows = program
+            .inequalities
+            .iter()
+            .chain(&broken)
+            .map(|(name, row)| (name.clone(), reduce(row)));
+        let rows = rows.filter(|(_, row)| {
+            (!is_constant(row) || row.offset.is_positive()) && seen.insert(key(row))
+        });
         Self {
             rows: rows.collect(),
             columns: (0..width).map(|k| reduce(&axis(k))).collect(),
-            objective: program.objective.as_ref().map(|goal| Goal { sum: reduce(&goal.sum), ..*goal }),
+            objective: program
+                .objective
+                .as_ref()
+                .map(|goal| Goal { sum: reduce(&goal.sum), ..*goal }),
             free,
         }
     }
@@ -83,9 +95,17 @@ impl Reduced {
             Halfspace::new(normal.iter().cloned().chain([-share]).collect(), offset)
         };
         let rows = self.rows.iter().zip(lengths).map(|((_, row), length)| {
-            with_radius(&row.normal, Rational::from_f64(length).unwrap_or_default(), row.offset.clone())
+            with_radius(
+                &row.normal,
+                Rational::from_f64(length).unwrap_or_default(),
+                row.offset.clone(),
+            )
         });
-        let cap = with_radius(&vec![Rational::zero(); self.free.len()], Rational::one(), (-MAX_RADIUS).into());
+        let cap = with_radius(
+            &vec![Rational::zero(); self.free.len()],
+            Rational::one(),
+            (-MAX_RADIUS).into(),
+        );
         let program = Program::maximize(cap.exact_opposite().normal).subject_to(rows.chain([cap]));
         let last = |point: &[f64]| point.last().copied().unwrap_or_default();
         Ok(match solve(&program, false)? {
@@ -99,14 +119,21 @@ impl Reduced {
         let columns: Vec<Halfspace> = self.columns.iter().map(Halfspace::to_f64).collect();
         let direction = |k: usize| columns.iter().map(|column| column.normal[k]).collect();
         let frame = span(&(0..self.free.len()).map(direction).collect::<Vec<_>>());
-        let steps: Vec<Vec<f64>> = frame.iter().map(|axis| self.free.iter().map(|&k| axis[k]).collect()).collect();
-        let length = |row: Halfspace| norm(&steps.iter().map(|step| dot(step, &row.normal)).collect::<Vec<_>>());
+        let steps: Vec<Vec<f64>> =
+            frame.iter().map(|axis| self.free.iter().map(|&k| axis[k]).collect()).collect();
+        let length = |row: Halfspace| {
+            norm(&steps.iter().map(|step| dot(step, &row.normal)).collect::<Vec<_>>())
+        };
         self.rows.iter().map(|(_, row)| length(row.to_f64())).collect()
     }
 
     fn best(&self, goal: &Goal, exactly: bool) -> Result<Option<Vec<f64>>, LpError> {
         let upward = if goal.maximize { goal.sum.clone() } else { goal.sum.exact_opposite() };
-        solve(&Program::maximize(upward.normal).subject_to(self.rows.iter().map(|(_, row)| row.clone())), exactly)
+        solve(
+            &Program::maximize(upward.normal)
+                .subject_to(self.rows.iter().map(|(_, row)| row.clone())),
+            exactly,
+        )
     }
 }
 
@@ -116,7 +143,9 @@ fn solve(program: &Program<Rational>, exactly: bool) -> Result<Option<Vec<f64>>,
         return Ok(Exact.solve_exactly(program)?.point().map(|point| rounded(&point)));
     }
     let rows = program.rows().iter().map(Halfspace::to_f64);
-    Minilp.solve(&Program::maximize(rounded(program.objective())).subject_to(rows)).map(Solution::point)
+    Minilp
+        .solve(&Program::maximize(rounded(program.objective())).subject_to(rows))
+        .map(Solution::point)
 }
 
 /// Equalities, each with the column that it gives; and those that contradict them, as rows that fail.
@@ -126,7 +155,9 @@ fn solve_equalities(program: &LinearProgram) -> (Vec<(usize, Row)>, Vec<(String,
     for (name, row) in &program.equalities {
         let mut row = row.clone();
         solved.iter().for_each(|(column, equality)| eliminate(&mut row, *column, equality));
-        match largest(row.normal.iter().map(|a| if a.is_zero() { f64::NAN } else { a.to_f64().abs() })) {
+        match largest(
+            row.normal.iter().map(|a| if a.is_zero() { f64::NAN } else { a.to_f64().abs() }),
+        ) {
             Some((column, _)) => solved.push((column, row)),
             None if row.offset.is_zero() => {}
             None => broken.push((name.clone(), Halfspace::new(row.normal, row.offset.abs()))),

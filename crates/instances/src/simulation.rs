@@ -51,7 +51,9 @@ impl Simulation {
         }
         let (truth, best) = reduced.truth()?;
         let checks = distinct_words(reduced.rows.iter().map(|(name, _)| name));
-        let system = System::named(checks.into_iter().zip(reduced.rows.iter().map(|(_, row)| row.clone())).collect());
+        let system = System::named(
+            checks.into_iter().zip(reduced.rows.iter().map(|(_, row)| row.clone())).collect(),
+        );
         let names = distinct_words(reduced.free.iter().map(|&column| &program.columns[column]));
         Ok(Self { reduced, names, system, truth, best })
     }
@@ -73,7 +75,11 @@ impl Simulation {
     }
 
     /// The problem of finding the best pass, by the file's objective.
-    pub fn optimizing(&self, oracle: OracleKind, seed: u64) -> Result<ProblemBuilder, SimulationError> {
+    pub fn optimizing(
+        &self,
+        oracle: OracleKind,
+        seed: u64,
+    ) -> Result<ProblemBuilder, SimulationError> {
         let goal = self.reduced.objective.as_ref().ok_or(SimulationError::NoObjective)?;
         let Halfspace { normal, offset } = goal.sum.to_f64();
         let terms = normal.iter().zip(&self.names).map(|(c, name)| format!("{c:+}*`{name}`"));
@@ -90,16 +96,26 @@ impl Simulation {
         self.reduced.columns.iter().map(|column| column.exact_slack(&point).to_f64()).collect()
     }
 
-    fn problem(&self, oracle: OracleKind, best: Option<&[f64]>, seed: u64) -> (ProblemBuilder, f64) {
+    fn problem(
+        &self,
+        oracle: OracleKind,
+        best: Option<&[f64]>,
+        seed: u64,
+    ) -> (ProblemBuilder, f64) {
         let rows: Vec<Halfspace> = self.system.rows().iter().filter_map(Halfspace::unit).collect();
         let ranges = view::ranges(&rows, self.names.len(), best, seed);
-        let add = |problem: ProblemBuilder, (name, [low, high]): (&String, [f64; 2])| problem.variable(name, low, high);
+        let add = |problem: ProblemBuilder, (name, [low, high]): (&String, [f64; 2])| {
+            problem.variable(name, low, high)
+        };
         let mut problem = self.names.iter().zip(ranges.clone()).fold(Problem::builder(), add);
         if self.names.is_empty() {
             // The equalities leave one point, and a problem needs a variable.
             problem = problem.variable("nothing", 0.0, 0.0);
         }
-        (self.system.declare(problem, oracle), view::tolerance(&rows, &ranges, self.truth.radius > 0.0))
+        (
+            self.system.declare(problem, oracle),
+            view::tolerance(&rows, &ranges, self.truth.radius > 0.0),
+        )
     }
 }
 

@@ -73,7 +73,8 @@ impl System {
             if slack.abs() > CLEAR * (norm(&row.normal) * norm(point) + row.offset.abs()) {
                 return slack > 0.0;
             }
-            Rational::from_slice(point).is_some_and(|x| self.exact[check].exact_slack(&x).is_positive())
+            Rational::from_slice(point)
+                .is_some_and(|x| self.exact[check].exact_slack(&x).is_positive())
         };
         (0..self.rows.len()).filter(|check| !passes(check)).collect()
     }
@@ -81,7 +82,8 @@ impl System {
     /// A problem on `[-1, 1]` for each variable, with the oracle kind that `policy` honours.
     pub fn problem(&self, policy: Policy) -> ProblemBuilder {
         let dimension = self.rows.first().map_or(0, |row| row.normal.len());
-        let cube = (0..dimension).fold(Problem::builder(), |p, k| p.variable(format!("x{k}"), -1.0, 1.0));
+        let cube =
+            (0..dimension).fold(Problem::builder(), |p, k| p.variable(format!("x{k}"), -1.0, 1.0));
         self.declare(cube, policy.kind())
     }
 
@@ -102,8 +104,15 @@ impl System {
 
 impl Policy {
     /// Every policy.
-    pub const EACH: &[Self] =
-        &[Self::All, Self::First, Self::Last, Self::Furthest, Self::Largest, Self::Least, Self::Random];
+    pub const EACH: &[Self] = &[
+        Self::All,
+        Self::First,
+        Self::Last,
+        Self::Furthest,
+        Self::Largest,
+        Self::Least,
+        Self::Random,
+    ];
 
     /// The most telling oracle kind that this policy honours.
     pub fn kind(self) -> OracleKind {

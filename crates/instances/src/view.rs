@@ -14,7 +14,12 @@ const MARGIN: f64 = 0.5;
 const TOLERANCES: [f64; 2] = [1e-3, 1e-12];
 
 /// Ranges around the deepest point of some unit rows and any `optimum`, whose middle fails.
-pub(crate) fn ranges(rows: &[Halfspace], dimension: usize, optimum: Option<&[f64]>, seed: u64) -> Vec<[f64; 2]> {
+pub(crate) fn ranges(
+    rows: &[Halfspace],
+    dimension: usize,
+    optimum: Option<&[f64]>,
+    seed: u64,
+) -> Vec<[f64; 2]> {
     let random = &mut Random::new(seed);
     let (anchor, radius) = deepest(rows, dimension);
     let mut ranges = extent(rows, &anchor, radius);
@@ -25,9 +30,11 @@ pub(crate) fn ranges(rows: &[Halfspace], dimension: usize, optimum: Option<&[f64
         *range = [low - margin(), high + margin()];
     }
     let middle: Vec<f64> = ranges.iter().map(|[low, high]| low.midpoint(*high)).collect();
-    let nearest = largest(rows.iter().map(|row| -row.slack(&middle))).filter(|&(_, violation)| violation < 0.0);
+    let nearest = largest(rows.iter().map(|row| -row.slack(&middle)))
+        .filter(|&(_, violation)| violation < 0.0);
     if let Some((row, violation)) = nearest {
-        let outside = moved(&middle, violation - random.uniform(0.5, 1.0) * radius.abs(), &rows[row].normal);
+        let outside =
+            moved(&middle, violation - random.uniform(0.5, 1.0) * radius.abs(), &rows[row].normal);
         for (range, x) in ranges.iter_mut().zip(outside) {
             let half = (x - range[0]).abs().max((range[1] - x).abs());
             *range = [x - half, x + half];
@@ -58,7 +65,8 @@ fn deepest(rows: &[Halfspace], dimension: usize) -> (Vec<f64>, f64) {
     };
     let best = within(SEARCH * scale).map_or(0.0, |(_, depth)| depth.min(scale));
     // The smallest box that nearly reaches that depth keeps the point off the far end of a ray.
-    let boxes = (0..=SEARCH.log2().ceil() as i32).filter_map(|doublings| within(scale * 2f64.powi(doublings)));
+    let boxes = (0..=SEARCH.log2().ceil() as i32)
+        .filter_map(|doublings| within(scale * 2f64.powi(doublings)));
     let mut good = boxes.filter(|(_, depth)| *depth >= best - 0.1 * best.abs() - 1e-12 * scale);
     good.next().unwrap_or((vec![0.0; dimension], 0.0))
 }

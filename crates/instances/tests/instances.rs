@@ -43,7 +43,8 @@ BOUNDS
 ENDATA";
     let expected = truth(LinearProgram::from_mps(FREE));
     assert_eq!((expected.dimension, expected.optimum), (2, Some(17.0)));
-    for text in [fixed.into(), fixed.replace('\n', "\r\n"), FREE.to_lowercase().replace(' ', "\t")] {
+    for text in [fixed.into(), fixed.replace('\n', "\r\n"), FREE.to_lowercase().replace(' ', "\t")]
+    {
         assert_eq!(truth(LinearProgram::from_mps(&text)), expected);
     }
 }
@@ -70,7 +71,10 @@ fn ranges_and_bounds_follow_the_conventions() {
 #[test]
 fn ine_files_give_exact_signs() {
     let radius = |options: &str, rows: &str| {
-        let text = format!("a title\n{options}\nbegin\n{} 3 rational\n{rows}\nend", rows.matches(',').count() + 1);
+        let text = format!(
+            "a title\n{options}\nbegin\n{} 3 rational\n{rows}\nend",
+            rows.matches(',').count() + 1
+        );
         truth(LinearProgram::from_ine(&text.replace(',', "\n"))).radius
     };
     assert_abs_diff_eq!(radius("nonnegative", "12 -3\n -4"), 1.0, epsilon = 1e-12);
@@ -99,7 +103,9 @@ fn mistakes_name_their_line_and_cause() {
         ("V-representation\nbegin", "line 1: it lists vertices"),
     ];
     let errors = mps.iter().map(|(text, cause)| (LinearProgram::from_mps(text), *cause));
-    for (result, cause) in errors.chain(ine.map(|(text, cause)| (LinearProgram::from_ine(text), cause))) {
+    for (result, cause) in
+        errors.chain(ine.map(|(text, cause)| (LinearProgram::from_ine(text), cause)))
+    {
         let message = result.unwrap_err().to_string();
         assert!(message.contains(cause), "{message}");
     }
@@ -110,7 +116,8 @@ fn a_simulation_hides_its_answer_and_maps_points_back() {
     let simulation = Simulation::new(&LinearProgram::from_mps(FREE).unwrap()).unwrap();
     for seed in 0..20 {
         let problem = simulation.finding(OracleKind::All, seed).build().unwrap();
-        let middle: Vec<f64> = problem.variables().iter().map(|variable| variable.middle()).collect();
+        let middle: Vec<f64> =
+            problem.variables().iter().map(|variable| variable.middle()).collect();
         assert!(!simulation.system().failed(&middle).is_empty());
         let columns = simulation.in_columns(&middle);
         assert_eq!((columns.len(), columns[1]), (3, columns[2]));
@@ -119,12 +126,20 @@ fn a_simulation_hides_its_answer_and_maps_points_back() {
 
 #[test]
 fn every_family_has_the_depth_that_was_asked_for() {
-    for (&family, variables) in Family::EACH.iter().flat_map(|family| [1, 2, 5].map(|n| (family, n))) {
+    for (&family, variables) in
+        Family::EACH.iter().flat_map(|family| [1, 2, 5].map(|n| (family, n)))
+    {
         for depth in [0.01, -0.05] {
             let system = family.generate(variables, 12, depth, 1);
             let rows: Vec<Halfspace> = system.rows().iter().filter_map(Halfspace::unit).collect();
-            let found = -Extreme::of(&rows, &Halfspace::cube(variables, 1.0), &Exact).unwrap().unwrap().violation;
-            assert!(if family == Family::Power { found >= depth } else { (found - depth).abs() < 1e-9 }, "{family:?}: {found}");
+            let found = -Extreme::of(&rows, &Halfspace::cube(variables, 1.0), &Exact)
+                .unwrap()
+                .unwrap()
+                .violation;
+            assert!(
+                if family == Family::Power { found >= depth } else { (found - depth).abs() < 1e-9 },
+                "{family:?}: {found}"
+            );
         }
     }
 }
@@ -134,6 +149,13 @@ fn each_policy_names_its_own_check() {
     let rows = [(1.0, 2.0), (0.1, 0.9), (10.0, 30.0), (1.0, 1.0), (1.0, -1.0), (1.0, 4.0)];
     let system = unknown_lp_instances::System::new(rows.map(|(a, b)| Halfspace::new(vec![a], b)));
     let named = |policy| system.checker(policy, 0).answer(&[0.0]).unwrap().failed().join(" ");
-    let policies = [Policy::All, Policy::First, Policy::Furthest, Policy::Largest, Policy::Least, Policy::Last];
+    let policies = [
+        Policy::All,
+        Policy::First,
+        Policy::Furthest,
+        Policy::Largest,
+        Policy::Least,
+        Policy::Last,
+    ];
     assert_eq!(policies.map(named), ["c0 c1 c2 c3 c5", "c0", "c1", "c2", "c3", "c5"]);
 }

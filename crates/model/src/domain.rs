@@ -126,9 +126,13 @@ impl Domain {
 
     /// A point's values for the variables that the others follow from, without any rounding.
     pub fn chart(&self, point: &[f64]) -> Vec<f64> {
-        let is_dependent = |index| self.dependents.iter().any(|dependent| dependent.variable == index);
+        let is_dependent =
+            |index| self.dependents.iter().any(|dependent| dependent.variable == index);
         let values = self.problem.variables().iter().zip(point).enumerate();
-        values.filter(|&(index, (variable, _))| !variable.is_fixed() && !is_dependent(index)).map(|(_, (_, &x))| x).collect()
+        values
+            .filter(|&(index, (variable, _))| !variable.is_fixed() && !is_dependent(index))
+            .map(|(_, (_, &x))| x)
+            .collect()
     }
 
     /// The point at a position, if a trial may be run there or within rounding of it.

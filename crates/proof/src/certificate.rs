@@ -50,9 +50,13 @@ impl Certificate {
         }
         let record = |&index: &usize| {
             let trial = transcript.trials().get(index)?;
-            Some(Record { point: trial.point().to_vec(), failed: transcript.answer(trial).failed().to_vec() })
+            Some(Record {
+                point: trial.point().to_vec(),
+                failed: transcript.answer(trial).failed().to_vec(),
+            })
         };
-        let (problem, trials) = (transcript.problem().clone(), cited.iter().filter_map(record).collect());
+        let (problem, trials) =
+            (transcript.problem().clone(), cited.iter().filter_map(record).collect());
         Self { format: FORMAT.into(), version: VERSION, problem, trials, proof }
     }
 

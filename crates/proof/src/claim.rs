@@ -13,7 +13,8 @@ const SHOWN: usize = 8;
 impl fmt::Display for Proved {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let problem = self.certificate().problem();
-        let allowed = if problem.known().is_empty() { "the ranges" } else { "the ranges and known rows" };
+        let allowed =
+            if problem.known().is_empty() { "the ranges" } else { "the ranges and known rows" };
         write!(f, "No point within {allowed} ")?;
         if let (Some(bound), Some(objective)) = (self.bound(), problem.objective()) {
             let side = if objective.sense() > 0.0 { "above" } else { "below" };
@@ -23,7 +24,10 @@ impl fmt::Display for Proved {
         let tolerance = problem.tolerance();
         writeln!(f, "Room means a ball of radius {tolerance} half-ranges: {}.", self.margins())?;
         match self.checks() {
-            [] => writeln!(f, "The proof needs no check: the ranges and known rows leave no such point.")?,
+            [] => writeln!(
+                f,
+                "The proof needs no check: the ranges and known rows leave no such point."
+            )?,
             [only] if self.bound().is_none() => writeln!(
                 f,
                 "The check `{only}` alone fails everywhere. Is it a two-sided limit? Then give each side its own name."
@@ -31,7 +35,10 @@ impl fmt::Display for Proved {
             checks => writeln!(f, "The proof rests on these checks: {}.", checks.join(", "))?,
         }
         let oracle = problem.oracle();
-        write!(f, "It assumes linear checks, truthful answers, and a checker of the kind \"{oracle}\"")?;
+        write!(
+            f,
+            "It assumes linear checks, truthful answers, and a checker of the kind \"{oracle}\""
+        )?;
         if oracle == OracleKind::Furthest {
             write!(f, " in which no two names are one half-space")?;
         }

@@ -134,12 +134,17 @@ impl Step {
     fn citations(&mut self) -> Vec<&mut usize> {
         match self {
             Self::Split(_) | Self::Empty(_) => Vec::new(),
-            Self::Hull { witnesses, .. } => witnesses.iter_mut().flat_map(Witness::citations).collect(),
-            Self::Interval { terms, .. } => terms.iter_mut().flat_map(|t| t.witness.citations()).collect(),
+            Self::Hull { witnesses, .. } => {
+                witnesses.iter_mut().flat_map(Witness::citations).collect()
+            }
+            Self::Interval { terms, .. } => {
+                terms.iter_mut().flat_map(|t| t.witness.citations()).collect()
+            }
             Self::Support(Support { anchors, mirrors, value, slopes, .. }) => {
                 let facts = slopes.iter_mut().flatten().flatten().chain(value);
                 let witnesses = mirrors.iter_mut().flat_map(|m| m.witnesses.iter_mut().flatten());
-                let cited = facts.filter_map(Fact::citation).chain(witnesses.flat_map(Witness::citations));
+                let cited =
+                    facts.filter_map(Fact::citation).chain(witnesses.flat_map(Witness::citations));
                 cited.chain(anchors.iter_mut().map(|anchor| &mut anchor.trial)).collect()
             }
         }

@@ -43,12 +43,20 @@ impl Consistency {
         let mut has_failed = vec![false; transcript.checks().len()];
         trials.iter().flat_map(Trial::failed).for_each(|&check| has_failed[check] = true);
         self.planes.resize(has_failed.len(), None);
-        for check in (0..has_failed.len()).filter(|&check| has_failed[check] && self.read < trials.len()) {
+        for check in
+            (0..has_failed.len()).filter(|&check| has_failed[check] && self.read < trials.len())
+        {
             let answers = |from: usize| {
-                let sign = move |index| transcript.passes(&trials[index], check).map(|passed| (index, if passed { 1.0 } else { -1.0 }));
+                let sign = move |index| {
+                    transcript
+                        .passes(&trials[index], check)
+                        .map(|passed| (index, if passed { 1.0 } else { -1.0 }))
+                };
                 (from..trials.len()).filter(|&index| trials[index].in_domain()).filter_map(sign)
             };
-            let explains = |plane: &Vec<f64>| answers(self.read).all(|answer| dot(plane, &side(trials, answer)) > 0.0);
+            let explains = |plane: &Vec<f64>| {
+                answers(self.read).all(|answer| dot(plane, &side(trials, answer)) > 0.0)
+            };
             if self.conflict.is_none() && !self.planes[check].as_ref().is_some_and(explains) {
                 match separate(transcript, &answers(0).collect::<Vec<_>>()) {
                     Ok(plane) => self.planes[check] = plane,
@@ -67,26 +75,38 @@ fn side(trials: &[Trial], (index, sign): (usize, f64)) -> Vec<f64> {
 }
 
 /// The widest plane with each answer on its side, if doubles can find it; or trials that have none.
-fn separate(transcript: &Transcript, answers: &[(usize, f64)]) -> Result<Option<Vec<f64>>, Vec<usize>> {
+fn separate(
+    transcript: &Transcript,
+    answers: &[(usize, f64)],
+) -> Result<Option<Vec<f64>>, Vec<usize>> {
     let dimension = transcript.domain().dimension() + 1;
     if answers.iter().all(|&(_, sign)| sign < 0.0) {
         return Ok(Some(scaled(&lifted(&vec![0.0; dimension - 1]), -1.0)));
     }
-    let sides = Hull::of(dimension, answers.iter().map(|&answer| side(transcript.trials(), answer)));
+    let sides =
+        Hull::of(dimension, answers.iter().map(|&answer| side(transcript.trials(), answer)));
     let Some(nearest) = sides.nearest(&vec![0.0; dimension]) else { return Ok(None) };
     if nearest.distance > TOUCHING {
         return Ok(Some(scaled(&nearest.away, -1.0)));
     }
-    let suspects: Vec<(usize, f64)> = nearest.weights.iter().map(|&(member, _)| answers[member]).collect();
-    exact_conflict(transcript, &suspects).or_else(|| exact_conflict(transcript, answers)).map_or(Ok(None), Err)
+    let suspects: Vec<(usize, f64)> =
+        nearest.weights.iter().map(|&(member, _)| answers[member]).collect();
+    exact_conflict(transcript, &suspects)
+        .or_else(|| exact_conflict(transcript, answers))
+        .map_or(Ok(None), Err)
 }
 
 fn exact_conflict(transcript: &Transcript, answers: &[(usize, f64)]) -> Option<Vec<usize>> {
     let domain = transcript.domain();
     let row = |&(index, sign): &(usize, f64)| {
-        Halfspace::new(scaled(&lifted(&domain.chart(transcript.trials()[index].point())), sign), 1.0).to_exact()
+        Halfspace::new(
+            scaled(&lifted(&domain.chart(transcript.trials()[index].point())), sign),
+            1.0,
+        )
+        .to_exact()
     };
     let rows = answers.iter().map(row).collect::<Option<Vec<_>>>()?;
-    let program = Program::maximize(vec![Rational::zero(); domain.dimension() + 1]).subject_to(rows);
+    let program =
+        Program::maximize(vec![Rational::zero(); domain.dimension() + 1]).subject_to(rows);
     Some(Exact.conflict(&program).ok()??.into_iter().map(|row| answers[row].0).collect())
 }

@@ -30,15 +30,21 @@ fn is_roomy(domain: &Domain) -> bool {
 /// The walls that every allowed point lies on, as when `a <= b` and `b <= a`.
 fn tight_walls(walls: &[Row], equalities: &[Row]) -> Vec<usize> {
     // With a positive scale as one more variable, strict inequalities can ask for a slack of one.
-    let scaled = |row: &Row, slack: i64| Halfspace::new([&row.normal[..], &[-&row.offset]].concat(), slack.into());
+    let scaled = |row: &Row, slack: i64| {
+        Halfspace::new([&row.normal[..], &[-&row.offset]].concat(), slack.into())
+    };
     let dimension = walls.first().map_or(0, |wall| wall.normal.len());
     let scale = scaled(&Halfspace::new(vec![Rational::zero(); dimension], Rational::from(-1)), 1);
     let mut tight = Vec::new();
     loop {
-        let rows = walls.iter().enumerate().map(|(index, wall)| scaled(wall, i64::from(!tight.contains(&index))));
+        let rows = walls
+            .iter()
+            .enumerate()
+            .map(|(index, wall)| scaled(wall, i64::from(!tight.contains(&index))));
         let planes = equalities.iter().map(|plane| scaled(plane, 0)).collect();
         let found = conflict(rows.chain([scale.clone()]).collect(), planes).unwrap_or_default();
-        let fresh: Vec<usize> = found.into_iter().filter(|row| *row < walls.len() && !tight.contains(row)).collect();
+        let fresh: Vec<usize> =
+            found.into_iter().filter(|row| *row < walls.len() && !tight.contains(row)).collect();
         if fresh.is_empty() {
             return tight;
         }
@@ -48,14 +54,24 @@ fn tight_walls(walls: &[Row], equalities: &[Row]) -> Vec<usize> {
 
 fn conflict(rows: Vec<Row>, planes: Vec<Row>) -> Option<Vec<usize>> {
     let dimension = rows.iter().chain(&planes).next()?.normal.len();
-    Exact.conflict(&Program::maximize(vec![Rational::zero(); dimension]).subject_to(rows).on_planes(planes)).ok()?
+    Exact
+        .conflict(
+            &Program::maximize(vec![Rational::zero(); dimension])
+                .subject_to(rows)
+                .on_planes(planes),
+        )
+        .ok()?
 }
 
 /// Rows, numbered as the walls and then the equalities, in the user's words.
 fn describe(problem: &Problem, rows: &[usize]) -> Vec<String> {
     let free = problem.variables().iter().filter(|variable| !variable.is_fixed());
-    let ends = free.flat_map(|v| [format!("{} >= {}", v.name(), v.range()[0]), format!("{} <= {}", v.name(), v.range()[1])]);
-    let known = |equality: bool| problem.known().iter().filter(move |row| row.is_equality() == equality);
-    let texts: Vec<String> = ends.chain(known(false).chain(known(true)).map(ToString::to_string)).collect();
+    let ends = free.flat_map(|v| {
+        [format!("{} >= {}", v.name(), v.range()[0]), format!("{} <= {}", v.name(), v.range()[1])]
+    });
+    let known =
+        |equality: bool| problem.known().iter().filter(move |row| row.is_equality() == equality);
+    let texts: Vec<String> =
+        ends.chain(known(false).chain(known(true)).map(ToString::to_string)).collect();
     rows.iter().map(|&row| texts[row].clone()).collect()
 }

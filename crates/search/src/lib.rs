@@ -36,13 +36,3 @@ mod verdict;
 pub use options::{Options, Solver, UnknownSolver};
 pub use session::{Entry, RunError, Session, SetupError, TellError};
 pub use verdict::{Note, Reason, Verdict};
-
-pub(crate) fn tune(name: &'static str, default: f64) -> f64 {
-    thread_local!(static CACHE: std::cell::RefCell<Vec<(&'static str, Option<f64>)>> = const { std::cell::RefCell::new(Vec::new()) });
-    CACHE.with_borrow_mut(|cache| {
-        if let Some((_, value)) = cache.iter().find(|(known, _)| *known == name) { return value.unwrap_or(default); }
-        let value = std::env::var(name).ok().map(|text| text.parse().unwrap());
-        cache.push((name, value));
-        value.unwrap_or(default)
-    })
-}

@@ -63,7 +63,12 @@ impl FromStr for Solver {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { solver: Solver::default(), budget: Self::DEFAULT_BUDGET, seed: 0, backend: Arc::new(Minilp) }
+        Self {
+            solver: Solver::default(),
+            budget: Self::DEFAULT_BUDGET,
+            seed: 0,
+            backend: Arc::new(Minilp),
+        }
     }
 }
 
@@ -98,6 +103,10 @@ impl Options {
 impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Self { solver, budget, seed, backend: _ } = self;
-        f.debug_struct("Options").field("solver", solver).field("budget", budget).field("seed", seed).finish_non_exhaustive()
+        f.debug_struct("Options")
+            .field("solver", solver)
+            .field("budget", budget)
+            .field("seed", seed)
+            .finish_non_exhaustive()
     }
 }

@@ -6,7 +6,9 @@
 use std::sync::mpsc::{Receiver, Sender, channel};
 
 use unknown_lp_furthest::furthest_alg;
-use unknown_lp_model::{Answer, Domain, Lab, Oracle, OracleError, OracleKind, Problem, Stop, Transcript};
+use unknown_lp_model::{
+    Answer, Domain, Lab, Oracle, OracleError, OracleKind, Problem, Stop, Transcript,
+};
 use unknown_lp_worst_case::{cylinders, few_constraints};
 
 use crate::session::Move;
@@ -18,9 +20,15 @@ pub(crate) fn lack(solver: Solver, problem: &Problem) -> Option<&'static str> {
     match (solver, problem.roam().reach() > 1.0) {
         (Solver::Auto, _) => None,
         _ if problem.objective().is_some() => Some("a problem without maximize or minimize"),
-        (Solver::Voronoi, false) if !is_furthest => Some("oracle = \"furthest\" and roam = true, with no equality or fixed variable"),
-        (Solver::Voronoi, _) if !is_furthest => Some("oracle = \"furthest\", with no equality or fixed variable"),
-        (Solver::Voronoi | Solver::Ellipsoid, false) => Some("roam = true, because its trials leave the ranges"),
+        (Solver::Voronoi, false) if !is_furthest => {
+            Some("oracle = \"furthest\" and roam = true, with no equality or fixed variable")
+        }
+        (Solver::Voronoi, _) if !is_furthest => {
+            Some("oracle = \"furthest\", with no equality or fixed variable")
+        }
+        (Solver::Voronoi | Solver::Ellipsoid, false) => {
+            Some("roam = true, because its trials leave the ranges")
+        }
         _ => None,
     }
 }
@@ -61,7 +69,8 @@ impl Replay {
     pub(crate) fn next(&mut self, transcript: &Transcript, open: &[&[f64]]) -> Move {
         let ended = || Move::Stuck(Reason::Unsupported("the solver's thread ended early".into()));
         loop {
-            let current = self.current.get_or_insert_with(|| self.moves.recv().unwrap_or_else(|_| ended()));
+            let current =
+                self.current.get_or_insert_with(|| self.moves.recv().unwrap_or_else(|_| ended()));
             let Move::Try(point) = current else { return current.clone() };
             let Some(index) = transcript.find(point) else {
                 return if open.contains(&point.as_slice()) { Move::Wait } else { current.clone() };

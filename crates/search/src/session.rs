@@ -165,7 +165,12 @@ impl Session {
     }
 
     /// Answers an open trial that was really run at `point`.
-    pub fn tell_at(&mut self, number: usize, point: &[f64], answer: Answer) -> Result<(), TellError> {
+    pub fn tell_at(
+        &mut self,
+        number: usize,
+        point: &[f64],
+        answer: Answer,
+    ) -> Result<(), TellError> {
         if self.entry(number)?.answer.is_some() {
             return Err(TellError::Answered(number));
         }
@@ -178,11 +183,14 @@ impl Session {
     /// Withdraws an answer, and all that was concluded from it. The trial is open again.
     pub fn undo(&mut self, number: usize) -> Result<(), TellError> {
         self.entry(number)?.answer.as_ref().ok_or(TellError::Open(number))?;
-        let fresh = Self::on(Transcript::new(self.transcript.domain().clone()), self.options.clone());
+        let fresh =
+            Self::on(Transcript::new(self.transcript.domain().clone()), self.options.clone());
         let old = std::mem::replace(self, fresh);
         (self.entries, self.open) = (old.entries, old.open);
         self.reopen(number);
-        for (&kept, trial) in old.answered.iter().zip(old.transcript.trials()).filter(|&(&kept, _)| kept != number) {
+        for (&kept, trial) in
+            old.answered.iter().zip(old.transcript.trials()).filter(|&(&kept, _)| kept != number)
+        {
             self.record(kept, trial.point(), &old.transcript.answer(trial))?;
         }
         Ok(())
@@ -193,7 +201,8 @@ impl Session {
     pub fn adopt(&mut self, certificate: Certificate) {
         let transcript = &self.transcript;
         let was_given = |(point, answer): (&[f64], Answer)| {
-            let given = transcript.find(point).map(|index| transcript.answer(&transcript.trials()[index]));
+            let given =
+                transcript.find(point).map(|index| transcript.answer(&transcript.trials()[index]));
             given.is_some_and(|given| sorted(&given) == sorted(&answer))
         };
         if certificate.problem() == self.problem() && certificate.trials().all(was_given) {
@@ -204,7 +213,8 @@ impl Session {
     /// Whether more trials are of no use, or the budget is spent.
     pub fn is_over(&mut self) -> bool {
         let is_solved = self.best.is_some() && self.problem().objective().is_none();
-        if is_solved || self.consistency.glance(&self.transcript).is_some() || self.proof.is_some() {
+        if is_solved || self.consistency.glance(&self.transcript).is_some() || self.proof.is_some()
+        {
             return true;
         }
         match self.plan() {
@@ -220,10 +230,12 @@ impl Session {
         let point = self.best.map(|best| self.transcript.trials()[best].point().to_vec());
         let is_over = self.is_over();
         let is_solved = point.is_some() && self.problem().objective().is_none();
-        let conflict = if is_solved { None } else { self.consistency.test(&self.transcript).cloned() };
+        let conflict =
+            if is_solved { None } else { self.consistency.test(&self.transcript).cloned() };
         match (conflict, point, self.proof.clone()) {
             (Some(Conflict { check, trials }), ..) => {
-                let mut conflict: Vec<usize> = trials.iter().map(|&trial| self.answered[trial]).collect();
+                let mut conflict: Vec<usize> =
+                    trials.iter().map(|&trial| self.answered[trial]).collect();
                 conflict.sort_unstable();
                 Verdict::Inconsistent { check: self.transcript.checks()[check].clone(), conflict }
             }
@@ -246,11 +258,25 @@ impl Session {
 
     fn on(transcript: Transcript, options: Options) -> Self {
         let (entries, answered, open, consistency) = Default::default();
-        Self { options, entries, transcript, answered, open, best: None, consistency, engine: None, plan: None, proof: None }
+        Self {
+            options,
+            entries,
+            transcript,
+            answered,
+            open,
+            best: None,
+            consistency,
+            engine: None,
+            plan: None,
+            proof: None,
+        }
     }
 
     fn entry(&self, number: usize) -> Result<&Entry, TellError> {
-        number.checked_sub(1).and_then(|index| self.entries.get(index)).ok_or(TellError::NoSuchTrial(number))
+        number
+            .checked_sub(1)
+            .and_then(|index| self.entries.get(index))
+            .ok_or(TellError::NoSuchTrial(number))
     }
 
     fn push(&mut self, point: Vec<f64>) -> &Entry {
@@ -269,7 +295,10 @@ impl Session {
     }
 
     fn record(&mut self, number: usize, point: &[f64], answer: &Answer) -> Result<(), TrialError> {
-        if self.transcript.record(point, answer)?.passed() && self.problem().accepts(point) && self.beats_best(point) {
+        if self.transcript.record(point, answer)?.passed()
+            && self.problem().accepts(point)
+            && self.beats_best(point)
+        {
             self.best = Some(self.answered.len());
             self.proof = self.proof.take().filter(|proof| self.is_final(proof));
         }
@@ -279,16 +308,23 @@ impl Session {
     }
 
     fn beats_best(&self, point: &[f64]) -> bool {
-        let Some(best) = self.best.map(|best| self.transcript.trials()[best].point()) else { return true };
-        self.problem().objective().is_some_and(|goal| goal.sense() * (goal.value(point) - goal.value(best)) > 0.0)
+        let Some(best) = self.best.map(|best| self.transcript.trials()[best].point()) else {
+            return true;
+        };
+        self.problem()
+            .objective()
+            .is_some_and(|goal| goal.sense() * (goal.value(point) - goal.value(best)) > 0.0)
     }
 
     /// Whether a proof settles the run: a bound near the best pass or, without one, infeasibility.
     fn is_final(&self, proof: &Proved) -> bool {
-        let (problem, best) = (self.problem(), self.best.map(|best| self.transcript.trials()[best].point()));
+        let (problem, best) =
+            (self.problem(), self.best.map(|best| self.transcript.trials()[best].point()));
         match (proof.bound(), best.zip(problem.objective())) {
             (Some(bound), Some((best, goal))) => {
-                goal.sense() * (bound - goal.value(best)) <= problem.gap() * goal.span(problem.variables())
+                goal.sense() * (bound - goal.value(best))
+                    <= (problem.gap() * goal.span(problem.variables()))
+                        .max(2.0 * f64::EPSILON * bound.abs().max(1.0))
             }
             (bound, _) => bound.is_none() && best.is_none(),
         }
@@ -342,7 +378,10 @@ impl Entry {
 
 impl fmt::Debug for Session {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Session").field("options", &self.options).field("entries", &self.entries).finish_non_exhaustive()
+        f.debug_struct("Session")
+            .field("options", &self.options)
+            .field("entries", &self.entries)
+            .finish_non_exhaustive()
     }
 }
 

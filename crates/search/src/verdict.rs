@@ -101,8 +101,12 @@ impl Verdict {
         let promising = allowed.max_by_key(progress).map(|trial| trial.point().to_vec());
 
         let mut failures = vec![0usize; transcript.checks().len()];
-        trials[trials.len() / 2..].iter().flat_map(Trial::failed).for_each(|&check| failures[check] += 1);
-        let mut ranked: Vec<_> = failures.into_iter().zip(transcript.checks()).filter(|&(count, _)| count > 0).collect();
+        trials[trials.len() / 2..]
+            .iter()
+            .flat_map(Trial::failed)
+            .for_each(|&check| failures[check] += 1);
+        let mut ranked: Vec<_> =
+            failures.into_iter().zip(transcript.checks()).filter(|&(count, _)| count > 0).collect();
         ranked.sort_by_key(|&(count, _)| std::cmp::Reverse(count));
         let obstacles = ranked.into_iter().take(OBSTACLES).map(|(_, name)| name.clone()).collect();
         Self::Undecided { reason, promising, obstacles }

@@ -9,12 +9,19 @@ use unknown_lp_numbers::{Halfspace, Random};
 use unknown_lp_search::{Note, Options, Reason, Session, Verdict};
 
 fn run(problem: ProblemBuilder, checker: &mut dyn Oracle, budget: usize) -> (Verdict, Session) {
-    let mut session = Session::new(problem.build().unwrap(), Options::default().budget(budget)).unwrap();
+    let mut session =
+        Session::new(problem.build().unwrap(), Options::default().budget(budget)).unwrap();
     (session.run(checker).unwrap(), session)
 }
 
 fn seeded(cases: u32) -> ProptestConfig {
-    ProptestConfig { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, max_shrink_iters: 0, ..Default::default() }
+    ProptestConfig {
+        cases,
+        rng_seed: RngSeed::Fixed(1),
+        failure_persistence: None,
+        max_shrink_iters: 0,
+        ..Default::default()
+    }
 }
 
 proptest! {
@@ -52,7 +59,9 @@ proptest! {
 
 #[test]
 fn a_search_tries_no_point_that_earlier_answers_rule_out() {
-    for (seed, &policy) in (0..3).flat_map(|seed| Policy::EACH.iter().map(move |policy| (seed, policy))) {
+    for (seed, &policy) in
+        (0..3).flat_map(|seed| Policy::EACH.iter().map(move |policy| (seed, policy)))
+    {
         let system = Family::Loose.generate(3, 9, 0.002, seed);
         let (_, session) = run(system.problem(policy), &mut system.checker(policy, seed), 5000);
         let transcript = session.transcript();
@@ -74,7 +83,8 @@ fn a_search_tries_no_point_that_earlier_answers_rule_out() {
 fn the_adversary_holds_auto_off_for_as_long_as_the_paper_says() {
     for (dimension, facets) in [(2, 5), (2, 12), (3, 6), (3, 10), (4, 7), (4, 10)] {
         let mut adversary = Adversary::new(dimension, facets).unwrap();
-        let (verdict, _) = run(adversary.problem(), &mut adversary.clone(), adversary.vertices() - 2);
+        let (verdict, _) =
+            run(adversary.problem(), &mut adversary.clone(), adversary.vertices() - 2);
         assert!(matches!(verdict, Verdict::Undecided { reason: Reason::Budget, .. }));
         if dimension == 2 {
             assert!(run(adversary.problem(), &mut adversary, 5000).0.point().is_some());
@@ -84,15 +94,26 @@ fn the_adversary_holds_auto_off_for_as_long_as_the_paper_says() {
 
 #[test]
 fn polynomial_proofs_reach_where_a_cover_cannot() {
-    for (family, policy) in [Family::Loose, Family::Slab].into_iter().flat_map(|f| [(f, Policy::All), (f, Policy::Furthest)]) {
+    for (family, policy) in [Family::Loose, Family::Slab]
+        .into_iter()
+        .flat_map(|f| [(f, Policy::All), (f, Policy::Furthest)])
+    {
         let system = family.generate(7, 14, -0.05, 2);
         let roam = if policy == Policy::All { Roam::No } else { Roam::Anywhere };
-        let (verdict, session) = run(system.problem(policy).roam(roam), &mut system.checker(policy, 0), 3000);
-        assert!(matches!(verdict, Verdict::Infeasible(_)) && session.notes().is_empty(), "{family:?}, {policy:?}: {verdict:?}");
+        let (verdict, session) =
+            run(system.problem(policy).roam(roam), &mut system.checker(policy, 0), 3000);
+        assert!(
+            matches!(verdict, Verdict::Infeasible(_)) && session.notes().is_empty(),
+            "{family:?}, {policy:?}: {verdict:?}"
+        );
     }
     let system = Family::Loose.generate(12, 14, -0.05, 2);
-    let (verdict, session) = run(system.problem(Policy::Random), &mut system.checker(Policy::Random, 0), 60);
-    assert!(matches!(verdict, Verdict::Undecided { reason: Reason::Budget, promising: Some(_), .. }));
+    let (verdict, session) =
+        run(system.problem(Policy::Random), &mut system.checker(Policy::Random, 0), 60);
+    assert!(matches!(
+        verdict,
+        Verdict::Undecided { reason: Reason::Budget, promising: Some(_), .. }
+    ));
     assert_eq!(session.notes(), [Note::ProofOutOfReach]);
 }
 
@@ -100,9 +121,19 @@ fn polynomial_proofs_reach_where_a_cover_cannot() {
 fn furthest_is_right_when_the_ranges_differ_in_size() {
     for (seed, depth) in (0..4).zip([0.05, -0.05].into_iter().cycle()) {
         let system = Family::Loose.generate(3, 7, depth, seed);
-        let ranges = ProblemBuilder::default().variable("a", -1.0, 1.0).variable("b", -30.0, 10.0).variable("c", -2.0, 6.0);
-        let (verdict, _) = run(ranges.oracle(OracleKind::Furthest).roam(Roam::Anywhere), &mut system.checker(Policy::Furthest, 0), 3000);
-        assert!(if depth > 0.0 { verdict.point().is_some() } else { verdict.proof().is_some() }, "seed {seed}: {verdict:?}");
+        let ranges = ProblemBuilder::default()
+            .variable("a", -1.0, 1.0)
+            .variable("b", -30.0, 10.0)
+            .variable("c", -2.0, 6.0);
+        let (verdict, _) = run(
+            ranges.oracle(OracleKind::Furthest).roam(Roam::Anywhere),
+            &mut system.checker(Policy::Furthest, 0),
+            3000,
+        );
+        assert!(
+            if depth > 0.0 { verdict.point().is_some() } else { verdict.proof().is_some() },
+            "seed {seed}: {verdict:?}"
+        );
     }
 }
 
@@ -114,22 +145,37 @@ fn twins_and_misdeclared_checkers_never_give_a_wrong_verdict() {
         let twinned = System::new([system.rows(), system.rows()].concat());
         let mut furthest = system.checker(Policy::Furthest, 0);
         let mut twins = |x: &[f64]| {
-            let named = furthest.answer(x).unwrap().failed().first().map(|name| name[1..].parse::<usize>().unwrap());
+            let named = furthest
+                .answer(x)
+                .unwrap()
+                .failed()
+                .first()
+                .map(|name| name[1..].parse::<usize>().unwrap());
             Answer::from_failed(named.map(|check| &twinned.names()[check + 4 * random.below(2)]))
         };
         assert!(run(problem.clone(), &mut twins, 5000).0.point().is_some(), "seed {seed}");
-        assert!(run(problem, &mut system.checker(Policy::Random, seed), 5000).0.point().is_some(), "seed {seed}");
+        assert!(
+            run(problem, &mut system.checker(Policy::Random, seed), 5000).0.point().is_some(),
+            "seed {seed}"
+        );
     }
 }
 
 #[test]
 fn a_bound_is_proved_and_holds_under_every_oracle() {
     // With x + 2y < 1 and x < 0.5, the most of x + y is 0.75, and a ball's centre keeps 0.001 away.
-    let system = System::new([Halfspace::new(vec![-1.0, -2.0], -1.0), Halfspace::new(vec![-1.0, 0.0], -0.5), Halfspace::new(vec![1.0, 1.0], 0.2)]);
+    let system = System::new([
+        Halfspace::new(vec![-1.0, -2.0], -1.0),
+        Halfspace::new(vec![-1.0, 0.0], -0.5),
+        Halfspace::new(vec![1.0, 1.0], 0.2),
+    ]);
     let best_centre = 0.75 - 0.001 * (0.5 + 0.5 * 5f64.sqrt());
     for &policy in Policy::EACH {
-        let (verdict, _) = run(system.problem(policy).maximize("x0 + x1"), &mut system.checker(policy, 0), 1500);
-        let Verdict::Optimal { point, proof, .. } = verdict else { panic!("{policy:?}: {verdict:?}") };
+        let (verdict, _) =
+            run(system.problem(policy).maximize("x0 + x1"), &mut system.checker(policy, 0), 1500);
+        let Verdict::Optimal { point, proof, .. } = verdict else {
+            panic!("{policy:?}: {verdict:?}")
+        };
         let (value, bound) = (point[0] + point[1], proof.bound().unwrap());
         assert!(bound >= best_centre && bound - value <= 0.004 && system.failed(&point).is_empty());
     }
@@ -137,7 +183,15 @@ fn a_bound_is_proved_and_holds_under_every_oracle() {
 
 #[test]
 fn an_optimum_on_the_ranges_needs_no_check() {
-    let problem = ProblemBuilder::default().variable("x", 0.0, 10.0).variable("y", 0.0, 1.0).minimize("x - y");
+    let problem = ProblemBuilder::default()
+        .variable("x", 0.0, 10.0)
+        .variable("y", 0.0, 1.0)
+        .minimize("x - y");
     let (verdict, _) = run(problem, &mut |_: &[f64]| Answer::Pass, 100);
-    assert!(verdict.proof().is_some_and(|proof| proof.checks().is_empty() && proof.bound().unwrap() <= -1.0), "{verdict:?}");
+    assert!(
+        verdict
+            .proof()
+            .is_some_and(|proof| proof.checks().is_empty() && proof.bound().unwrap() <= -1.0),
+        "{verdict:?}"
+    );
 }

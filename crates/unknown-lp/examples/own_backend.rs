@@ -20,7 +20,8 @@ impl Backend for Counting {
 fn main() -> Result<(), unknown_lp::Error> {
     let (system, programs) = (Family::Loose.generate(2, 5, -0.1, 0), Arc::new(AtomicUsize::new(0)));
     let problem = system.problem(Policy::Furthest).roam(Roam::Anywhere).build()?;
-    let options = Options::default().solver(Solver::Voronoi).backend(Counting(Arc::clone(&programs)));
+    let options =
+        Options::default().solver(Solver::Voronoi).backend(Counting(Arc::clone(&programs)));
     let verdict = Session::new(problem, options)?.run(&mut system.checker(Policy::Furthest, 0))?;
     assert!(verdict.proof().is_some() && programs.load(Ordering::Relaxed) > 0);
     println!("Proved infeasible with {programs:?} linear programs.");

@@ -5,7 +5,11 @@ use unknown_lp::{Answer, Entry, Options, OracleKind, Problem, Session, Verdict};
 /// Stands in for a person, who stops at the first thing that is wrong.
 fn judge(batch: &Entry) -> Answer {
     let &[water, oil, wax] = batch.point() else { unreachable!("there are three parts") };
-    let faults = [("sets", oil + 4.0 * wax < 60.0), ("spreads", 0.2 * oil + 2.0 * wax > 40.0), ("holds", 1.5 * oil > water + wax)];
+    let faults = [
+        ("sets", oil + 4.0 * wax < 60.0),
+        ("spreads", 0.2 * oil + 2.0 * wax > 40.0),
+        ("holds", 1.5 * oil > water + wax),
+    ];
     Answer::from_failed(faults.iter().find(|(_, is_wrong)| *is_wrong).map(|(name, _)| *name))
 }
 
@@ -25,8 +29,13 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
             session.tell(batch.number(), judge(batch))?;
         }
     }
-    let Verdict::Optimal { point, proof, .. } = session.verdict() else { return Err("no bound was proved".into()) };
-    println!("The richest cream, after {} batches, is {point:?}.\n{proof}", session.entries().len());
+    let Verdict::Optimal { point, proof, .. } = session.verdict() else {
+        return Err("no bound was proved".into());
+    };
+    println!(
+        "The richest cream, after {} batches, is {point:?}.\n{proof}",
+        session.entries().len()
+    );
     // The true optimum is 40 parts of oil and 5 of wax.
     assert!((114.0..=115.0).contains(&(3.0 * point[1] - point[2])));
     Ok(())

@@ -30,7 +30,8 @@ pub use unknown_lp_numbers as numbers;
 pub use unknown_lp_proof as proof;
 pub use unknown_lp_proof::{Certificate, Proved};
 pub use unknown_lp_search::{
-    Entry, Note, Options, Reason, RunError, Session, SetupError, Solver, TellError, UnknownSolver, Verdict,
+    Entry, Note, Options, Reason, RunError, Session, SetupError, Solver, TellError, UnknownSolver,
+    Verdict,
 };
 pub use unknown_lp_worst_case as worst_case;
 
@@ -50,6 +51,9 @@ pub enum Error {
 }
 
 /// Solves a problem with the default [`Options`], calling `checker` once for each trial.
-pub fn solve(problem: Problem, mut checker: impl FnMut(&[f64]) -> Answer) -> Result<Verdict, Error> {
+pub fn solve(
+    problem: Problem,
+    mut checker: impl FnMut(&[f64]) -> Answer,
+) -> Result<Verdict, Error> {
     Ok(Session::new(problem, Options::default())?.run(&mut checker)?)
 }

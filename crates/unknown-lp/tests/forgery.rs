@@ -7,15 +7,34 @@ use unknown_lp::{Certificate, Options, Oracle, Roam, Session};
 
 const TOLERANCE: f64 = 0.01;
 /// A policy, and the kind of step that its proof is made of.
-const KINDS: [(Policy, &str); 4] =
-    [(Policy::Last, "hull"), (Policy::First, "hull"), (Policy::All, "interval"), (Policy::Furthest, "support")];
+const KINDS: [(Policy, &str); 4] = [
+    (Policy::Last, "hull"),
+    (Policy::First, "hull"),
+    (Policy::All, "interval"),
+    (Policy::Furthest, "support"),
+];
 
 fn proved(policy: Policy, step: &str, seed: u64) -> (System, Value) {
     let system = Family::Loose.generate(2, 4, -0.02, seed);
-    let problem = system.problem(policy).tolerance(TOLERANCE).roam(if step == "support" { Roam::Anywhere } else { Roam::No });
-    let verdict = Session::new(problem.build().unwrap(), Options::default()).unwrap().run(&mut system.checker(policy, 0)).unwrap();
-    let certificate: Value = serde_json::from_str(&verdict.proof().unwrap().certificate().to_json()).unwrap();
-    assert!(is_accepted(&certificate) && certificate["proof"]["steps"].as_array().unwrap().iter().any(|s| s.get(step).is_some()));
+    let problem = system.problem(policy).tolerance(TOLERANCE).roam(if step == "support" {
+        Roam::Anywhere
+    } else {
+        Roam::No
+    });
+    let verdict = Session::new(problem.build().unwrap(), Options::default())
+        .unwrap()
+        .run(&mut system.checker(policy, 0))
+        .unwrap();
+    let certificate: Value =
+        serde_json::from_str(&verdict.proof().unwrap().certificate().to_json()).unwrap();
+    assert!(
+        is_accepted(&certificate)
+            && certificate["proof"]["steps"]
+                .as_array()
+                .unwrap()
+                .iter()
+                .any(|s| s.get(step).is_some())
+    );
     (system, certificate)
 }
 
@@ -26,8 +45,12 @@ fn is_accepted(certificate: &Value) -> bool {
 /// The JSON pointer of everything inside a value.
 fn pointers(value: &Value, at: &str) -> Vec<String> {
     let children: Vec<(String, &Value)> = match value {
-        Value::Array(items) => items.iter().enumerate().map(|(index, item)| (format!("{at}/{index}"), item)).collect(),
-        Value::Object(fields) => fields.iter().map(|(key, field)| (format!("{at}/{key}"), field)).collect(),
+        Value::Array(items) => {
+            items.iter().enumerate().map(|(index, item)| (format!("{at}/{index}"), item)).collect()
+        }
+        Value::Object(fields) => {
+            fields.iter().map(|(key, field)| (format!("{at}/{key}"), field)).collect()
+        }
         _ => Vec::new(),
     };
     children.into_iter().flat_map(|(at, child)| [pointers(child, &at), vec![at]].concat()).collect()
@@ -38,9 +61,16 @@ fn tamper(certificate: &Value, places: &[String], random: &mut Random) -> Value 
     for _ in 0..=random.below(3) {
         let Some(part) = forged.pointer_mut(&places[random.below(places.len())]) else { continue };
         match part {
-            Value::Array(items) if !items.is_empty() => drop(items.remove(random.below(items.len()))),
-            Value::Number(index) if index.is_u64() => *part = json!([0, 1, 2, 5, u64::MAX][random.below(5)]),
-            Value::Number(number) => *part = json!(number.as_f64().unwrap() * [0.0, -1.0, 0.9, 1e6, 1e-300][random.below(5)]),
+            Value::Array(items) if !items.is_empty() => {
+                drop(items.remove(random.below(items.len())))
+            }
+            Value::Number(index) if index.is_u64() => {
+                *part = json!([0, 1, 2, 5, u64::MAX][random.below(5)])
+            }
+            Value::Number(number) => {
+                *part =
+                    json!(number.as_f64().unwrap() * [0.0, -1.0, 0.9, 1e6, 1e-300][random.below(5)])
+            }
             _ => *part = json!(format!("c{}", random.below(4))),
         }
     }
@@ -52,7 +82,13 @@ fn no_proof_stands_on_the_answers_of_a_system_that_holds_a_ball() {
     let mut random = Random::new(1);
     for ((policy, step), seed) in KINDS.into_iter().flat_map(|kind| [(kind, 0), (kind, 1)]) {
         let (system, mut certificate) = proved(policy, step, seed);
-        let roomy = System::new(system.rows().iter().filter_map(Halfspace::unit).map(|row| Halfspace::new(row.normal, row.offset - 0.02 - 1.01 * TOLERANCE)));
+        let roomy = System::new(
+            system
+                .rows()
+                .iter()
+                .filter_map(Halfspace::unit)
+                .map(|row| Halfspace::new(row.normal, row.offset - 0.02 - 1.01 * TOLERANCE)),
+        );
         for trial in certificate["trials"].as_array_mut().unwrap() {
             let point: Vec<f64> = serde_json::from_value(trial["point"].clone()).unwrap();
             trial["failed"] = json!(roomy.checker(policy, 0).answer(&point).unwrap().failed());
@@ -60,7 +96,10 @@ fn no_proof_stands_on_the_answers_of_a_system_that_holds_a_ball() {
         assert!(!is_accepted(&certificate));
         // The claim is now false, so no change to the proof may make it stand.
         let places = pointers(&certificate["proof"], "/proof");
-        assert!((0..300).all(|_| !is_accepted(&tamper(&certificate, &places, &mut random))), "{policy:?}");
+        assert!(
+            (0..300).all(|_| !is_accepted(&tamper(&certificate, &places, &mut random))),
+            "{policy:?}"
+        );
     }
 }
 
@@ -74,15 +113,26 @@ fn a_proof_with_a_needed_part_changed_or_missing_is_refused() {
             !is_accepted(&forged)
         };
         for index in 0..certificate["proof"]["steps"].as_array().unwrap().len() {
-            assert!(is_refused_after(&|c| drop(c["proof"]["steps"].as_array_mut().unwrap().remove(index))));
+            assert!(is_refused_after(&|c| drop(
+                c["proof"]["steps"].as_array_mut().unwrap().remove(index)
+            )));
         }
         for index in 0..certificate["trials"].as_array().unwrap().len() {
-            let is_light = certificate["trials"][index]["failed"].as_array().unwrap().len() != 1 || policy != Policy::Last && policy != Policy::Furthest;
-            assert!(is_light || is_refused_after(&|c| c["trials"][index]["failed"] = json!([])), "{policy:?}, trial {index}");
+            let is_light = certificate["trials"][index]["failed"].as_array().unwrap().len() != 1
+                || policy != Policy::Last && policy != Policy::Furthest;
+            assert!(
+                is_light || is_refused_after(&|c| c["trials"][index]["failed"] = json!([])),
+                "{policy:?}, trial {index}"
+            );
         }
         assert!(is_refused_after(&|c| c["problem"]["tolerance"] = json!(1e-9)));
-        assert!(is_refused_after(&|c| c["problem"]["variables"][0]["range"] = json!([-1e4, 1e4])) || step == "hull" && policy == Policy::First);
-        assert!(is_refused_after(&|c| c["problem"]["oracle"] = json!("any")) || policy == Policy::Last);
+        assert!(
+            is_refused_after(&|c| c["problem"]["variables"][0]["range"] = json!([-1e4, 1e4]))
+                || step == "hull" && policy == Policy::First
+        );
+        assert!(
+            is_refused_after(&|c| c["problem"]["oracle"] = json!("any")) || policy == Policy::Last
+        );
         assert!(is_refused_after(&|c| c["proof"]["bound"] = json!(0.0)));
         assert!(is_refused_after(&|c| c["version"] = json!(2)));
     }
@@ -93,15 +143,29 @@ fn a_refusal_names_its_step() {
     let (_, mut certificate) = proved(Policy::All, "interval", 3);
     certificate["proof"]["steps"][2]["interval"]["terms"] = json!([]);
     let refusal = Certificate::from_json(&certificate.to_string()).unwrap().verify().unwrap_err();
-    assert!(refusal.step() == Some(2) && refusal.to_string().starts_with("proof.steps[2]: "), "{refusal}");
+    assert!(
+        refusal.step() == Some(2) && refusal.to_string().starts_with("proof.steps[2]: "),
+        "{refusal}"
+    );
 }
 
 #[test]
 fn malformed_and_deeply_nested_files_are_refused() {
     let whole = proved(Policy::Last, "hull", 0).1.to_string();
     let nested = whole.replace("\"steps\":[", &format!("\"steps\":{}", "[".repeat(200_000)));
-    let endless = whole.replace("\"steps\":[", &format!("\"steps\":[{}", "{\"split\":[[0,0,0],[0,0,0]]},".repeat(100_000)));
-    for text in ["", "[]", "{}", &whole[..whole.len() / 2], &nested, &endless, &whole.replace("-1.0", "-1e999")] {
+    let endless = whole.replace(
+        "\"steps\":[",
+        &format!("\"steps\":[{}", "{\"split\":[[0,0,0],[0,0,0]]},".repeat(100_000)),
+    );
+    for text in [
+        "",
+        "[]",
+        "{}",
+        &whole[..whole.len() / 2],
+        &nested,
+        &endless,
+        &whole.replace("-1.0", "-1e999"),
+    ] {
         assert!(Certificate::from_json(text).and_then(Certificate::verify).is_err());
     }
 }
@@ -115,5 +179,7 @@ fn no_proof_rests_on_trials_that_only_rounding_tells_apart() {
             "trials": [{"point": [1], "failed": ["low"]}, {"point": [1.0 - gap], "failed": []}],
             "proof": {"steps": [{"hull": {"check": "low", "witnesses": [towards(2.0), towards(3.0)]}}]}})
     };
-    assert!(is_accepted(&certificate(2f64.powi(-20))) && !is_accepted(&certificate(2f64.powi(-45))));
+    assert!(
+        is_accepted(&certificate(2f64.powi(-20))) && !is_accepted(&certificate(2f64.powi(-45)))
+    );
 }

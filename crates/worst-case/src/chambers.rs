@@ -19,7 +19,8 @@ pub fn most_chambers(dimension: usize, sets: usize) -> Option<u64> {
 ///
 /// It gives up if a cell on the way has more vertices than a [`Cell`] can hold.
 pub fn count_chambers(dimension: usize, polyhedra: &[Vec<Wall>]) -> Option<usize> {
-    let mut pieces = vec![Piece { closure: Cell::cube(dimension)?, walls: Vec::new(), strict: Vec::new() }];
+    let mut pieces =
+        vec![Piece { closure: Cell::cube(dimension)?, walls: Vec::new(), strict: Vec::new() }];
     for polyhedron in shrunk_into_cube(dimension, polyhedra) {
         let outside = pieces.into_iter().map(|piece| piece.without(&polyhedron));
         pieces = outside.collect::<Option<Vec<_>>>()?.into_iter().flatten().collect();
@@ -28,7 +29,8 @@ pub fn count_chambers(dimension: usize, polyhedra: &[Vec<Wall>]) -> Option<usize
     while let Some(seed) = pieces.pop() {
         let mut frontier = vec![seed];
         while let Some(reached) = frontier.pop() {
-            let touching = pieces.iter().map(|piece| reached.touches(piece)).collect::<Option<Vec<_>>>()?;
+            let touching =
+                pieces.iter().map(|piece| reached.touches(piece)).collect::<Option<Vec<_>>>()?;
             let mut touching = touching.into_iter();
             frontier.extend(pieces.extract_if(.., |_| touching.next() == Some(true)));
         }
@@ -111,8 +113,11 @@ fn shrunk_into_cube(dimension: usize, polyhedra: &[Vec<Wall>]) -> Vec<Vec<Wall>>
         integers.iter().map(Rational::bits).max().unwrap_or(0)
     };
     // By Cramer's rule, such a point's coordinates are at most n! times the nth power of an entry.
-    let entry = polyhedra.iter().flatten().map(bits).max().unwrap_or(0) + u64::from(dimension.max(1).ilog2()) + 1;
-    let shrink = Rational::power_of_two(-i32::try_from(dimension as u64 * entry).unwrap_or(i32::MAX));
+    let entry = polyhedra.iter().flatten().map(bits).max().unwrap_or(0)
+        + u64::from(dimension.max(1).ilog2())
+        + 1;
+    let shrink =
+        Rational::power_of_two(-i32::try_from(dimension as u64 * entry).unwrap_or(i32::MAX));
     let shrunk = |wall: &Wall| Halfspace::new(wall.normal.clone(), &wall.offset * &shrink);
     polyhedra.iter().map(|polyhedron| polyhedron.iter().map(shrunk).collect()).collect()
 }

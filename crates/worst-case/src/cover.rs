@@ -66,8 +66,11 @@ impl Cover {
         let domain = transcript.domain();
         while let Some((cell, _)) = self.open.last() {
             let middle = domain.project(&cell.middle());
-            let vertices: Vec<Vec<f64>> = cell.vertices().map(|vertex| domain.project(vertex)).collect();
-            let Some(reach) = self.best_reach(hulls, &middle, &vertices) else { return Coverage::Gap(middle) };
+            let vertices: Vec<Vec<f64>> =
+                cell.vertices().map(|vertex| domain.project(vertex)).collect();
+            let Some(reach) = self.best_reach(hulls, &middle, &vertices) else {
+                return Coverage::Gap(middle);
+            };
             let (vertex, nearest) = (&vertices[reach.furthest], &reach.vertices[reach.furthest]);
             if nearest.distance <= COVERED * self.tolerance {
                 self.close(&transcript.checks()[reach.check], reach.vertices);
@@ -83,9 +86,13 @@ impl Cover {
     /// Of the hulls at a cell's middle, the one whose furthest vertex is nearest.
     fn best_reach(&self, hulls: &Hulls, middle: &[f64], vertices: &[Vec<f64>]) -> Option<Reach> {
         let mut best: Option<Reach> = None;
-        for (check, _) in hulls.around(middle).filter(|(_, nearest)| nearest.distance <= GAP * self.tolerance) {
-            let limit = best.as_ref().map_or(f64::INFINITY, |best| best.vertices[best.furthest].distance);
-            let nearer = |vertex: &Vec<f64>| hulls.nearest(check, vertex).filter(|n| n.distance < limit);
+        for (check, _) in
+            hulls.around(middle).filter(|(_, nearest)| nearest.distance <= GAP * self.tolerance)
+        {
+            let limit =
+                best.as_ref().map_or(f64::INFINITY, |best| best.vertices[best.furthest].distance);
+            let nearer =
+                |vertex: &Vec<f64>| hulls.nearest(check, vertex).filter(|n| n.distance < limit);
             if let Some(vertices) = vertices.iter().map(nearer).collect::<Option<Vec<_>>>() {
                 let (furthest, _) = largest(vertices.iter().map(|nearest| nearest.distance))?;
                 best = Some(Reach { check, vertices, furthest });
@@ -103,7 +110,8 @@ impl Cover {
 
     fn close(&mut self, check: &str, vertices: Vec<Nearest>) {
         self.weights += vertices.iter().map(|nearest| nearest.weights.len()).sum::<usize>();
-        let witnesses = vertices.into_iter().map(|nearest| nearest.weights.into_iter().collect()).collect();
+        let witnesses =
+            vertices.into_iter().map(|nearest| nearest.weights.into_iter().collect()).collect();
         self.steps.push(Step::Hull { check: check.into(), witnesses });
         self.open.pop();
     }
@@ -111,9 +119,13 @@ impl Cover {
     fn split(&mut self, side: &Halfspace) -> Option<()> {
         let grid = (GRID * self.tolerance / side.normal.len() as f64).log2().floor().exp2();
         let round = |number: f64| (number / grid).round() * grid;
-        let side = Halfspace::new(side.normal.iter().copied().map(round).collect(), round(side.offset));
+        let side =
+            Halfspace::new(side.normal.iter().copied().map(round).collect(), round(side.offset));
         let exact = side.to_exact()?;
-        let (cell, depth) = self.open.last().filter(|&&(_, depth)| depth < MAX_DEPTH && self.weights < MAX_WEIGHTS)?;
+        let (cell, depth) = self
+            .open
+            .last()
+            .filter(|&&(_, depth)| depth < MAX_DEPTH && self.weights < MAX_WEIGHTS)?;
         let is_proper = cell.enters(&exact) && cell.enters(&exact.exact_opposite());
         let ([far, near], depth) = (cell.split(&exact).filter(|_| is_proper)?, depth + 1);
         self.open.pop();

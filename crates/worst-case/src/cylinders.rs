@@ -77,7 +77,10 @@ impl Search<'_, '_> {
     fn take_widest_uncovered(&self, cylinders: &mut Vec<Cylinder>) -> Option<Cylinder> {
         cylinders.sort_by(|a, b| a.width().total_cmp(&b.width()));
         let is_covered = |cylinder: &mut Cylinder| {
-            matches!(cylinder.cover.advance(self.lab.transcript(), &self.hulls), Coverage::Complete(_))
+            matches!(
+                cylinder.cover.advance(self.lab.transcript(), &self.hulls),
+                Coverage::Complete(_)
+            )
         };
         while cylinders.pop_if(is_covered).is_some() {}
         cylinders.pop()
@@ -86,7 +89,8 @@ impl Search<'_, '_> {
     /// The slice of a cell at a slope, and the halves on either side.
     fn halve(&self, cell: &Cell, level: usize, slope: f64) -> Option<(Cell, [Cell; 2])> {
         let domain = self.lab.domain();
-        let above = domain.extend(&Halfspace::new(axis(domain.dimension(), level), slope)).to_exact()?;
+        let above =
+            domain.extend(&Halfspace::new(axis(domain.dimension(), level), slope)).to_exact()?;
         let halves = cell.split(&above)?;
         Some((halves[0].cut(&above.exact_opposite())?, halves))
     }
@@ -100,12 +104,17 @@ impl Search<'_, '_> {
                 Coverage::Gap(position) => self.query(&position)?,
                 Coverage::TooLarge => return Err(too_large()),
                 Coverage::Complete(steps) => {
-                    let certificate = Certificate::new(self.lab.transcript(), Proof::infeasible(steps));
-                    return certificate.verify().map_err(|refusal| Stop::Precision(refusal.to_string()));
+                    let certificate =
+                        Certificate::new(self.lab.transcript(), Proof::infeasible(steps));
+                    return certificate
+                        .verify()
+                        .map_err(|refusal| Stop::Precision(refusal.to_string()));
                 }
             }
             if self.lab.transcript().trials().len() == tried {
-                return Err(Stop::Precision("doubles cannot tell a gap from a trial that was run".into()));
+                return Err(Stop::Precision(
+                    "doubles cannot tell a gap from a trial that was run".into(),
+                ));
             }
         }
     }

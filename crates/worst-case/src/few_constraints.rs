@@ -31,7 +31,12 @@ pub fn few_constraints(lab: &mut Lab, backend: &dyn Backend) -> Stop {
     }
 }
 
-fn step(lab: &mut Lab, backend: &dyn Backend, systems: &mut Ellipsoid, named: &mut Vec<usize>) -> Result<(), Stop> {
+fn step(
+    lab: &mut Lab,
+    backend: &dyn Backend,
+    systems: &mut Ellipsoid,
+    named: &mut Vec<usize>,
+) -> Result<(), Stop> {
     let dimension = lab.domain().dimension();
     let solution = solve_centre(lab, backend, systems)?;
     let trial = lab.ask(&solution)?;
@@ -45,7 +50,9 @@ fn step(lab: &mut Lab, backend: &dyn Backend, systems: &mut Ellipsoid, named: &m
         }
         let mut fails_there = vec![0.0; row * (dimension + 1)];
         fails_there.extend(vector::scaled(&lifted(trial.position()), -1.0));
-        if systems.cut(&Halfspace::new(fails_there, 0.0)) != Cut::Shrunk && trial.failed().len() == 1 {
+        if systems.cut(&Halfspace::new(fails_there, 0.0)) != Cut::Shrunk
+            && trial.failed().len() == 1
+        {
             return Err(no_solution());
         }
     }
@@ -55,11 +62,13 @@ fn step(lab: &mut Lab, backend: &dyn Backend, systems: &mut Ellipsoid, named: &m
 /// A solution of the centre's system or, if that has none, of one very near it.
 fn solve_centre(lab: &Lab, backend: &dyn Backend, systems: &Ellipsoid) -> Result<Vec<f64>, Stop> {
     let domain = lab.domain();
-    let direction = Random::new(lab.transcript().trials().len() as u64).direction(systems.centre().len());
+    let direction =
+        Random::new(lab.transcript().trials().len() as u64).direction(systems.centre().len());
     let nudged = moved(systems.centre(), NUDGE * systems.reach(&direction), &direction);
     for centre in [systems.centre(), &nudged] {
         let rows = centre.chunks_exact(domain.dimension() + 1).map(|row| {
-            row.split_last().and_then(|(constant, normal)| Halfspace::new(normal.to_vec(), -constant).unit())
+            row.split_last()
+                .and_then(|(constant, normal)| Halfspace::new(normal.to_vec(), -constant).unit())
         });
         let Some(rows) = rows.collect::<Option<Vec<Halfspace>>>() else { continue };
         let system = if rows.is_empty() { domain.walls() } else { &rows };
@@ -67,7 +76,9 @@ fn solve_centre(lab: &Lab, backend: &dyn Backend, systems: &Ellipsoid) -> Result
         for reach in (0..).map(|growths| GROWTH.powi(growths)).take_while(|&reach| reach < limit) {
             let extreme = Extreme::of(system, &domain.walls_within(reach), backend);
             match extreme.map_err(|error| Stop::Precision(error.to_string()))? {
-                Some(extreme) if extreme.violation < -f64::EPSILON.sqrt() * reach => return Ok(extreme.point),
+                Some(extreme) if extreme.violation < -f64::EPSILON.sqrt() * reach => {
+                    return Ok(extreme.point);
+                }
                 None if system.is_empty() => return Ok(Vec::new()),
                 _ => {}
             }
@@ -90,11 +101,15 @@ pub fn few_constraints_exactly(
     if checks > variables {
         return Err(too_many_checks(variables));
     } else if !(1..=MAX_EXACT_UNKNOWNS).contains(&unknowns) {
-        return Err(Stop::Unsupported(format!("the exact driver takes 1 to {MAX_EXACT_UNKNOWNS} unknowns")));
+        return Err(Stop::Unsupported(format!(
+            "the exact driver takes 1 to {MAX_EXACT_UNKNOWNS} unknowns"
+        )));
     }
     let mut result = Err(no_solution());
     let separate = |centre: &[Rational]| {
-        let with_room = |row: &[Rational]| Halfspace::new(row[..variables].to_vec(), &row[variables] + Rational::one());
+        let with_room = |row: &[Rational]| {
+            Halfspace::new(row[..variables].to_vec(), &row[variables] + Rational::one())
+        };
         let rows = centre.chunks_exact(variables + 1).map(with_room);
         let program = Program::maximize(vec![Rational::zero(); variables]).subject_to(rows);
         let solution = Exact.solve_exactly(&program).ok()?.point()?;
@@ -116,7 +131,9 @@ pub fn few_constraints_exactly(
 }
 
 fn too_many_checks(limit: usize) -> Stop {
-    Stop::Unsupported(format!("more than {limit} checks turned up, and this method takes no more checks than variables"))
+    Stop::Unsupported(format!(
+        "more than {limit} checks turned up, and this method takes no more checks than variables"
+    ))
 }
 
 fn no_solution() -> Stop {

@@ -69,9 +69,12 @@ pub fn warm_up(volume: f64, oracle: impl FnMut(&[f64]) -> Option<usize>) -> Opti
     let (mut arcs, mut first) = (vec![[0.0, TAU]], Some(direction(0.0)));
     let choose = |forbidden: &Forbidden| {
         first.take().or_else(|| {
-            arcs.retain(|arc| arc[1] - arc[0] >= PI || !forbidden.contains(&direction(middle(arc))));
+            arcs.retain(|arc| {
+                arc[1] - arc[0] >= PI || !forbidden.contains(&direction(middle(arc)))
+            });
             arcs.sort_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));
-            let widest = arcs.pop().filter(|[from, to]| (to - from) / PI >= volume.max(NARROWEST))?;
+            let widest =
+                arcs.pop().filter(|[from, to]| (to - from) / PI >= volume.max(NARROWEST))?;
             arcs.extend([[widest[0], middle(&widest)], [middle(&widest), widest[1]]]);
             Some(direction(middle(&widest)))
         })

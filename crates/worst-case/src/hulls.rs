@@ -48,7 +48,8 @@ impl Hulls {
 
     /// Each check that has failed, and its hull's nearest point.
     pub fn around(&self, position: &[f64]) -> impl Iterator<Item = (usize, Nearest)> {
-        (0..self.by_check.len()).filter_map(move |check| Some((check, self.nearest(check, position)?)))
+        (0..self.by_check.len())
+            .filter_map(move |check| Some((check, self.nearest(check, position)?)))
     }
 
     /// The distance to the nearest hull: no larger ball passes here.
@@ -62,30 +63,45 @@ impl Region {
         let trials = transcript.trials();
         let passes = |trial: &Trial| transcript.passes(trial, check).filter(|_| trial.in_domain());
         let fresh = self.members.len();
-        self.members.extend((self.read..trials.len()).filter(|&index| passes(&trials[index]).is_some()));
+        self.members
+            .extend((self.read..trials.len()).filter(|&index| passes(&trials[index]).is_some()));
         self.read = trials.len();
-        let has_failed = self.members[fresh..].iter().any(|&index| passes(&trials[index]) == Some(false));
+        let has_failed =
+            self.members[fresh..].iter().any(|&index| passes(&trials[index]) == Some(false));
         if self.hull.is_none() && !has_failed {
             return;
         }
-        if self.members.len() >= PRUNE_FROM.max(2 * self.corners) && transcript.domain().dimension() <= PRUNE_UP_TO {
+        if self.members.len() >= PRUNE_FROM.max(2 * self.corners)
+            && transcript.domain().dimension() <= PRUNE_UP_TO
+        {
             self.prune(trials, |index| passes(&trials[index]));
         }
         let domain = transcript.domain();
         let start = if self.hull.is_some() { fresh } else { 0 };
         let cost = domain.problem().tolerance() / MAX_LEVERAGE;
-        let hull = self.hull.get_or_insert_with(|| Hull::new(domain.dimension()).with_leverage_cost(cost));
+        let hull =
+            self.hull.get_or_insert_with(|| Hull::new(domain.dimension()).with_leverage_cost(cost));
         for trial in self.members[start..].iter().map(|&index| &trials[index]) {
-            if passes(trial) == Some(true) { hull.add_light(trial.position()) } else { hull.add(trial.position()) }
+            if passes(trial) == Some(true) {
+                hull.add_light(trial.position())
+            } else {
+                hull.add(trial.position())
+            }
         }
     }
 
     /// Drops each member that lies among others with the same answer.
     fn prune(&mut self, trials: &[Trial], answer: impl Fn(usize) -> Option<bool>) {
         for member in self.members.clone() {
-            let alike = self.members.iter().filter(|&&other| other != member && answer(other) == answer(member));
+            let alike = self
+                .members
+                .iter()
+                .filter(|&&other| other != member && answer(other) == answer(member));
             let position = trials[member].position();
-            if Hull::of(position.len(), alike.map(|&other| trials[other].position())).distance(position) < 1e-14 {
+            if Hull::of(position.len(), alike.map(|&other| trials[other].position()))
+                .distance(position)
+                < 1e-14
+            {
                 self.members.retain(|&other| other != member);
             }
         }

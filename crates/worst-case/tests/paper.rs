@@ -14,10 +14,13 @@ fn the_warm_up_solves_a_homogenised_interval_in_logarithmic_trials() {
     for (low, high) in [(2.0, 2.001), (-7.0, -6.9), (3.0, 2.0)] {
         let system = [Halfspace::new(vec![1.0], low), Halfspace::new(vec![-1.0], -high)];
         let mut trials = 0;
-        let found = warm_up(1e-6, homogeneous_oracle(2, |x| {
-            trials += 1;
-            system.iter().position(|row| row.slack(x) <= 0.0)
-        }));
+        let found = warm_up(
+            1e-6,
+            homogeneous_oracle(2, |x| {
+                trials += 1;
+                system.iter().position(|row| row.slack(x) <= 0.0)
+            }),
+        );
         assert_eq!(found.is_some(), low < high);
         assert!(found.iter().all(|x| homogenize(&system).iter().all(|row| dot(row, x) > 0.0)));
         assert!(trials <= 3 * 21, "each of 3 arcs is halved at most 21 times, not {trials}");
@@ -29,7 +32,8 @@ fn planes_in_general_position_reach_the_chamber_bound() {
     let mut random = Random::new(1);
     for (dimension, planes, chambers) in [(1, 4, 5), (2, 6, 22), (3, 8, 93), (4, 5, 31)] {
         let mut plane = || Halfspace::new(random.normals(dimension), random.normal());
-        let planes: Vec<_> = (0..planes).map(|_| plane()).map(|p| exact([p.opposite(), p])).collect();
+        let planes: Vec<_> =
+            (0..planes).map(|_| plane()).map(|p| exact([p.opposite(), p])).collect();
         assert_eq!(count_chambers(dimension, &planes), Some(chambers));
         assert_eq!(most_chambers(dimension, planes.len()), Some(chambers as u64));
     }
@@ -42,10 +46,12 @@ fn random_polytopes_never_pass_the_chamber_bound() {
         let mut plate = || {
             let (across, centre) = (random.direction(dimension), random.in_cube(dimension, 0.3));
             let side = Halfspace::through(across, &centre);
-            let sides = [side.opposite(), side].map(|side| Halfspace::new(side.normal, side.offset - 0.01));
+            let sides =
+                [side.opposite(), side].map(|side| Halfspace::new(side.normal, side.offset - 0.01));
             exact(Halfspace::cube(dimension, random.uniform(0.5, 1.0)).into_iter().chain(sides))
         };
-        let chambers = count_chambers(dimension, &(0..sets).map(|_| plate()).collect::<Vec<_>>()).unwrap();
+        let chambers =
+            count_chambers(dimension, &(0..sets).map(|_| plate()).collect::<Vec<_>>()).unwrap();
         assert!(chambers as u64 <= most_chambers(dimension, sets).unwrap());
         most = most.max(chambers);
     }
@@ -55,7 +61,11 @@ fn random_polytopes_never_pass_the_chamber_bound() {
 #[test]
 fn sets_that_only_touch_still_close_a_chamber() {
     let square = |x: f64, y: f64, half: f64| {
-        exact(Halfspace::cube(2, half).into_iter().map(|w| Halfspace::new(w.normal.clone(), w.offset + dot(&w.normal, &[x, y]))))
+        exact(
+            Halfspace::cube(2, half)
+                .into_iter()
+                .map(|w| Halfspace::new(w.normal.clone(), w.offset + dot(&w.normal, &[x, y]))),
+        )
     };
     let ring = |half| [(1., 0.), (0., 1.), (-1., 0.), (0., -1.)].map(|(x, y)| square(x, y, half));
     assert_eq!(count_chambers(2, &ring(0.5)), Some(2));
@@ -65,14 +75,21 @@ fn sets_that_only_touch_still_close_a_chamber() {
 
 #[test]
 fn the_adversary_has_mcmullens_vertices_and_holds_cylinders_off() {
-    for (dimension, facets, vertices) in [(2, 5, 5), (2, 12, 12), (3, 6, 8), (3, 10, 16), (4, 7, 14), (4, 10, 35)] {
+    for (dimension, facets, vertices) in
+        [(2, 5, 5), (2, 12, 12), (3, 6, 8), (3, 10, 16), (4, 7, 14), (4, 10, 35)]
+    {
         let mut adversary = Adversary::new(dimension, facets).unwrap();
-        assert_eq!((adversary.vertices(), most_vertices(dimension, facets)), (vertices, Some(vertices as u64)));
+        assert_eq!(
+            (adversary.vertices(), most_vertices(dimension, facets)),
+            (vertices, Some(vertices as u64))
+        );
         let problem = adversary.problem().build().unwrap();
         let budget = if dimension == 2 { 10_000 } else { vertices - 2 };
         let mut lab = Lab::new(problem, &mut adversary, budget);
         match cylinders(&mut lab) {
-            Err(Stop::Passed(_)) => assert!(dimension == 2 && lab.transcript().trials().len() >= vertices),
+            Err(Stop::Passed(_)) => {
+                assert!(dimension == 2 && lab.transcript().trials().len() >= vertices)
+            }
             other => assert!(dimension > 2 && matches!(other, Err(Stop::Budget)), "{other:?}"),
         }
     }
@@ -103,7 +120,10 @@ fn appendix_a_solves_square_systems_and_says_when_it_cannot() {
         few_constraints(&mut Lab::new(problem, &mut system.checker(policy, 0), 20_000), &Minilp)
     };
     for (variables, &policy) in (1..).zip(Policy::EACH) {
-        assert!(matches!(run(Family::Power, variables, 0.001, policy), Stop::Passed(_)), "{policy:?}");
+        assert!(
+            matches!(run(Family::Power, variables, 0.001, policy), Stop::Passed(_)),
+            "{policy:?}"
+        );
     }
     assert!(matches!(run(Family::Loose, 2, -0.1, Policy::Random), Stop::Unsupported(_)));
     assert!(matches!(run(Family::Slab, 2, -0.1, Policy::Random), Stop::Precision(_)));
@@ -111,15 +131,18 @@ fn appendix_a_solves_square_systems_and_says_when_it_cannot() {
 
 #[test]
 fn appendix_a_runs_on_the_exact_driver() {
-    let systems: [&[&[i64]]; 3] = [&[&[7, 5, 3], &[-4, -3, 9]], &[&[-9, 8, 9], &[8, -7, 9]], &[&[1, -2, 3, 0, 5, 9]]];
+    let systems: [&[&[i64]]; 3] =
+        [&[&[7, 5, 3], &[-4, -3, 9]], &[&[-9, 8, 9], &[8, -7, 9]], &[&[1, -2, 3, 0, 5, 9]]];
     for system in systems {
         let row = |row: &&[i64]| {
             let (&offset, normal) = row.split_last().unwrap();
             Halfspace::new(normal.iter().map(|&a| Rational::from(a)).collect(), offset.into())
         };
         let rows: Vec<_> = system.iter().map(row).collect();
-        let violated = |x: &[Rational]| rows.iter().rposition(|row| !row.exact_slack(x).is_positive());
-        let point = few_constraints_exactly(system[0].len() - 1, system.len(), 9, violated).unwrap();
+        let violated =
+            |x: &[Rational]| rows.iter().rposition(|row| !row.exact_slack(x).is_positive());
+        let point =
+            few_constraints_exactly(system[0].len() - 1, system.len(), 9, violated).unwrap();
         assert_eq!(violated(&point), None);
     }
     assert!(matches!(few_constraints_exactly(2, 1, 9, |_| Some(1)), Err(Stop::Unsupported(_))));

@@ -12,7 +12,8 @@ const CENTRED: (f64, usize) = (1e-3, 50);
 /// The trials that the ellipsoid method takes. Cuts on the cube's own walls are free.
 pub(super) fn ellipsoid(system: &System, budget: usize) -> Option<usize> {
     let n = system.rows()[0].normal.len();
-    let (cube, mut ellipsoid) = (Halfspace::cube(n, 1.0), Ellipsoid::ball(vec![0.0; n], (n as f64).sqrt()));
+    let (cube, mut ellipsoid) =
+        (Halfspace::cube(n, 1.0), Ellipsoid::ball(vec![0.0; n], (n as f64).sqrt()));
     for trial in 1..=budget {
         while let Some(wall) = cube.iter().find(|wall| wall.slack(ellipsoid.centre()) < 0.0) {
             (ellipsoid.cut(wall) == Cut::Shrunk).then_some(())?;
@@ -50,12 +51,16 @@ pub(super) fn analytic_centres(system: &System, budget: usize) -> Option<usize> 
 /// The half-space through a point that the furthest failed check's normal points into.
 fn told(system: &System, point: &[f64]) -> Option<Halfspace> {
     let failed = system.failed(point).into_iter().filter_map(|check| system.rows()[check].unit());
-    Some(Halfspace::through(failed.min_by(|a, b| a.slack(point).total_cmp(&b.slack(point)))?.normal, point))
+    Some(Halfspace::through(
+        failed.min_by(|a, b| a.slack(point).total_cmp(&b.slack(point)))?.normal,
+        point,
+    ))
 }
 
 /// The gradient of the sum of the slacks' logarithms, and minus its Hessian.
 fn barrier(walls: &[Halfspace], point: &[f64]) -> (DVector<f64>, DMatrix<f64>) {
     let slacks: Vec<f64> = walls.iter().map(|wall| wall.slack(point)).collect();
-    let scaled = DMatrix::from_fn(walls.len(), point.len(), |wall, k| walls[wall].normal[k] / slacks[wall]);
+    let scaled =
+        DMatrix::from_fn(walls.len(), point.len(), |wall, k| walls[wall].normal[k] / slacks[wall]);
     (scaled.row_sum_tr(), scaled.tr_mul(&scaled))
 }

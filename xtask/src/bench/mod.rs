@@ -50,7 +50,8 @@ pub(crate) fn run(arguments: &Arguments) -> Fallible {
     let roaming = |solver, policy| Method::Ours { solver, policy, roams: true };
 
     let by_dimension = [1, 2, 3, 5, 10, 20].map(|n| case(Loose, n, 3 * n, THIN));
-    let shapes = [Pocket, Needle, Power, Sparse, Box, Parallel, Corner].map(|family| case(family, 10, 30, THIN));
+    let shapes = [Pocket, Needle, Power, Sparse, Box, Parallel, Corner]
+        .map(|family| case(family, 10, 30, THIN));
     let others = [case(Loose, 5, 300, THIN), case(Loose, 10, 30, 0.5), case(Pocket, 50, 150, THIN)];
     let mut columns = vec![
         ("`all`", auto(Policy::All), 50),
@@ -63,9 +64,13 @@ pub(crate) fn run(arguments: &Arguments) -> Fallible {
         ("uniform", Method::Uniform, 50),
     ];
     if let Some(python) = &arguments.rivals {
-        columns.extend([("CMA-ES", Method::Rival { python, name: "cma" }, 20), ("Optuna", Method::Rival { python, name: "optuna" }, 10)]);
+        columns.extend([
+            ("CMA-ES", Method::Rival { python, name: "cma" }, 20),
+            ("Optuna", Method::Rival { python, name: "optuna" }, 10),
+        ]);
     }
-    let finding = Table::measure(&[&by_dimension[..], &shapes, &others].concat(), columns, arguments.seeds)?;
+    let finding =
+        Table::measure(&[&by_dimension[..], &shapes, &others].concat(), columns, arguments.seeds)?;
 
     let columns = vec![
         ("`all`", auto(Policy::All), 10),
@@ -73,35 +78,59 @@ pub(crate) fn run(arguments: &Arguments) -> Fallible {
         ("`first` (cover)", auto(Policy::First), 5),
         ("`any` (cover)", auto(Policy::Last), 4),
     ];
-    let proving = Table::measure(&(2..=10).map(|n| case(Loose, n, 3 * n, EMPTY)).collect::<Vec<_>>(), columns, arguments.seeds)?;
+    let proving = Table::measure(
+        &(2..=10).map(|n| case(Loose, n, 3 * n, EMPTY)).collect::<Vec<_>>(),
+        columns,
+        arguments.seeds,
+    )?;
 
     let columns = vec![
         ("`auto`, `any`", auto(Policy::Random), 4),
-        ("`cylinders`", Method::Ours { solver: Solver::Cylinders, policy: Policy::Random, roams: false }, 2),
+        (
+            "`cylinders`",
+            Method::Ours { solver: Solver::Cylinders, policy: Policy::Random, roams: false },
+            2,
+        ),
         ("`ellipsoid`", roaming(Solver::Ellipsoid, Policy::Random), 4),
         ("`auto`, `furthest`", roaming(Solver::Auto, Policy::Furthest), 4),
         ("`voronoi`", roaming(Solver::Voronoi, Policy::Furthest), 4),
     ];
-    let cases = [2, 4].map(|n| [case(Power, n, n, THIN), case(Loose, n, 3 * n, THIN), case(Loose, n, 3 * n, EMPTY)]).concat();
+    let cases = [2, 4]
+        .map(|n| {
+            [case(Power, n, n, THIN), case(Loose, n, 3 * n, THIN), case(Loose, n, 3 * n, EMPTY)]
+        })
+        .concat();
     let paper = Table::measure(&cases, columns, arguments.seeds)?;
 
     let page = root().join("docs/benchmarks.md");
     let mut text = std::fs::read_to_string(&page)?;
-    let tables = [("finding", finding.render(Summary::trials)), ("proving", proving.render(Summary::trials)), ("paper", paper.render(Summary::trials))];
+    let tables = [
+        ("finding", finding.render(Summary::trials)),
+        ("proving", proving.render(Summary::trials)),
+        ("paper", paper.render(Summary::trials)),
+    ];
     let times = [("time", finding.render(Summary::milliseconds)), ("long", method::long_runs()?)];
     for (name, table) in tables.into_iter().chain(times) {
         println!("{table}");
-        text = with_table(&text, name, &table).ok_or_else(|| format!("{} has no place for the table `{name}`", page.display()))?;
+        text = with_table(&text, name, &table)
+            .ok_or_else(|| format!("{} has no place for the table `{name}`", page.display()))?;
     }
     std::fs::write(page, text)?;
-    Ok(std::fs::write(root().join("docs/trials.svg"), plot::trials_by_dimension(&finding, by_dimension.len()))?)
+    Ok(std::fs::write(
+        root().join("docs/trials.svg"),
+        plot::trials_by_dimension(&finding, by_dimension.len()),
+    )?)
 }
 
 impl<'a> Table<'a> {
     fn measure(cases: &[Case], columns: Vec<Column<'a>>, seeds: u64) -> Fallible<Self> {
         let row = |&case: &Case| {
             eprintln!("measuring {}", case.label());
-            let cell = |&(_, method, most): &Column| (case.variables <= most && method.applies_to(case)).then(|| method.summarize(case, seeds)).transpose();
+            let cell = |&(_, method, most): &Column| {
+                (case.variables <= most && method.applies_to(case))
+                    .then(|| method.summarize(case, seeds))
+                    .transpose()
+            };
             Ok((case, columns.iter().map(cell).collect::<Fallible<_>>()?))
         };
         Ok(Self { rows: cases.iter().map(row).collect::<Fallible<_>>()?, columns })
@@ -109,9 +138,11 @@ impl<'a> Table<'a> {
 
     fn render(&self, figure: fn(&Summary) -> String) -> String {
         let titles: Vec<&str> = self.columns.iter().map(|(title, ..)| *title).collect();
-        let mut table = format!("| System | {} |\n|---|{}\n", titles.join(" | "), "--:|".repeat(titles.len()));
+        let mut table =
+            format!("| System | {} |\n|---|{}\n", titles.join(" | "), "--:|".repeat(titles.len()));
         for (case, cells) in &self.rows {
-            let cells: Vec<String> = cells.iter().map(|cell| cell.as_ref().map_or(String::new(), figure)).collect();
+            let cells: Vec<String> =
+                cells.iter().map(|cell| cell.as_ref().map_or(String::new(), figure)).collect();
             let _ = writeln!(table, "| {} | {} |", case.label(), cells.join(" | "));
         }
         table

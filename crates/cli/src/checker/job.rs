@@ -37,12 +37,18 @@ impl<'a> Job<'a> {
         let command = self.command(trial.point());
         let mut tries = 0;
         loop {
-            let running = self.process.take().map_or_else(|| Process::start(&command, &self.setup.reaper), Ok);
-            let mut process = running.map_err(|error| Failure::CannotRun(format!("cannot start `{}`: {error}", shown(&command))))?;
+            let running = self
+                .process
+                .take()
+                .map_or_else(|| Process::start(&command, &self.setup.reaper), Ok);
+            let mut process = running.map_err(|error| {
+                Failure::CannotRun(format!("cannot start `{}`: {error}", shown(&command)))
+            })?;
             self.printed.clear();
             let cause = match self.try_once(&mut process, trial.point()) {
                 Ok(answer) => {
-                    (self.process, self.has_replied) = (Some(process).filter(|_| !self.setup.each), true);
+                    (self.process, self.has_replied) =
+                        (Some(process).filter(|_| !self.setup.each), true);
                     return Ok(answer);
                 }
                 Err(cause) => cause,
@@ -52,17 +58,25 @@ impl<'a> Job<'a> {
             if tries == TRIES || self.setup.is_stopping.load(Ordering::Relaxed) {
                 return Err(self.failure(trial, &command, &cause, &ending));
             }
-            console::note(format_args!("trial {}: {cause}; starting the command again", trial.number()));
+            console::note(format_args!(
+                "trial {}: {cause}; starting the command again",
+                trial.number()
+            ));
         }
     }
 
     fn try_once(&mut self, process: &mut Process, point: &[f64]) -> Result<Answer, String> {
         let mut replies = Vec::new();
         // A reply that came unasked would be taken for the answer to this trial.
-        while let Some(Output::Lines(lines)) = process.has_been_asked().then(|| process.read(Duration::ZERO)) {
+        while let Some(Output::Lines(lines)) =
+            process.has_been_asked().then(|| process.read(Duration::ZERO))
+        {
             self.sort(lines, &mut replies)?;
             if !replies.is_empty() {
-                return Err("it wrote more than one reply to the trial before; join the names on one line".into());
+                return Err(
+                    "it wrote more than one reply to the trial before; join the names on one line"
+                        .into(),
+                );
             }
         }
         process.ask(trial_line(point), self.setup.each);
@@ -76,7 +90,10 @@ impl<'a> Job<'a> {
                 Output::Exited(status, last) => {
                     // Without --each, a last line with no end may have been cut short by a crash.
                     let is_whole = status.code().is_some_and(|code| code == 0 || self.setup.each);
-                    self.sort(vec![last], &mut replies).ok().filter(|()| is_whole).ok_or("it died before it had replied")?;
+                    self.sort(vec![last], &mut replies)
+                        .ok()
+                        .filter(|()| is_whole)
+                        .ok_or("it died before it had replied")?;
                     break;
                 }
             }
@@ -84,9 +101,17 @@ impl<'a> Job<'a> {
         match <[Reply; 1]>::try_from(replies) {
             Ok([Reply::Answer(answer)]) => Ok(answer),
             Ok([Reply::Error(text)]) => Err(format!("it replied `error {}`", clipped(&text))),
-            Err(replies) if replies.len() > 1 => Err("it wrote several replies; join the names on one line, as in `fail a b`".into()),
-            _ if self.has_replied && !self.setup.each => Err("it exited without a reply; if it answers one trial and exits, add --each".into()),
-            _ => Err("it exited without a reply; it must write `pass`, `fail NAME` or `error`".into()),
+            Err(replies) if replies.len() > 1 => {
+                Err("it wrote several replies; join the names on one line, as in `fail a b`".into())
+            }
+            _ if self.has_replied && !self.setup.each => {
+                Err("it exited without a reply; if it answers one trial and exits, add --each"
+                    .into())
+            }
+            _ => {
+                Err("it exited without a reply; it must write `pass`, `fail NAME` or `error`"
+                    .into())
+            }
         }
     }
 
@@ -97,9 +122,14 @@ impl<'a> Job<'a> {
             self.printed.push_back(clipped(&line));
             match Reply::read(&line) {
                 Reply::Unreadable if !self.setup.each => {
-                    return Err(format!("`{}` is not a reply; write `pass`, `fail NAME` or `error`, and start other lines with #", clipped(&line)));
+                    return Err(format!(
+                        "`{}` is not a reply; write `pass`, `fail NAME` or `error`, and start other lines with #",
+                        clipped(&line)
+                    ));
                 }
-                reply @ (Reply::Answer(_) | Reply::Error(_)) if replies.len() < 2 => replies.push(reply),
+                reply @ (Reply::Answer(_) | Reply::Error(_)) if replies.len() < 2 => {
+                    replies.push(reply)
+                }
                 _ => {}
             }
         }
@@ -108,12 +138,15 @@ impl<'a> Job<'a> {
 
     fn check_patience(&self, waited: Duration) -> Result<(), String> {
         let may_be_buffered = !self.has_replied && !self.setup.each;
-        if may_be_buffered && waited > SLOW && !self.setup.has_hinted.swap(true, Ordering::Relaxed) {
+        if may_be_buffered && waited > SLOW && !self.setup.has_hinted.swap(true, Ordering::Relaxed)
+        {
             console::note(format_args!("no reply yet; {FLUSH_HINT}"));
         }
         match self.setup.timeout.filter(|&timeout| waited > timeout) {
             _ if self.setup.is_stopping.load(Ordering::Relaxed) => Err("the run ended".into()),
-            Some(timeout) if may_be_buffered => Err(format!("it timed out after {timeout:?}; {FLUSH_HINT}")),
+            Some(timeout) if may_be_buffered => {
+                Err(format!("it timed out after {timeout:?}; {FLUSH_HINT}"))
+            }
             Some(timeout) => Err(format!("it timed out after {timeout:?}")),
             None => Ok(()),
         }
@@ -128,10 +161,21 @@ impl<'a> Job<'a> {
     }
 
     fn failure(&self, trial: &Entry, command: &[OsString], cause: &str, ending: &str) -> Failure {
-        let printed = if self.printed.is_empty() { "nothing".into() } else { Vec::from(self.printed.clone()).join("\n           ") };
-        Failure::CannotRun(format!("the checker failed {TRIES} times on trial {}: {cause}", trial.number()))
-            .and(format_args!("  command: {}\n    input: {}", shown(command), trial_line(trial.point())))
-            .and(format_args!("  printed: {printed}\n    ended: {ending}"))
+        let printed = if self.printed.is_empty() {
+            "nothing".into()
+        } else {
+            Vec::from(self.printed.clone()).join("\n           ")
+        };
+        Failure::CannotRun(format!(
+            "the checker failed {TRIES} times on trial {}: {cause}",
+            trial.number()
+        ))
+        .and(format_args!(
+            "  command: {}\n    input: {}",
+            shown(command),
+            trial_line(trial.point())
+        ))
+        .and(format_args!("  printed: {printed}\n    ended: {ending}"))
     }
 }
 
@@ -139,7 +183,9 @@ impl<'a> Job<'a> {
 fn fill(mut text: &str, names: &[String], point: &[f64]) -> String {
     let mut filled = String::new();
     while let Some((before, after)) = text.split_once('{') {
-        let named = names.iter().zip(point).find_map(|(name, value)| Some((after.strip_prefix(name)?.strip_prefix('}')?, number_text(*value))));
+        let named = names.iter().zip(point).find_map(|(name, value)| {
+            Some((after.strip_prefix(name)?.strip_prefix('}')?, number_text(*value)))
+        });
         let (rest, replacement) = named.unwrap_or((after, "{".into()));
         filled += &(before.to_owned() + &replacement);
         text = rest;
@@ -151,7 +197,8 @@ fn fill(mut text: &str, names: &[String], point: &[f64]) -> String {
 fn shown(command: &[OsString]) -> String {
     let word = |word: &OsString| {
         let word = word.to_string_lossy();
-        let is_plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./=:,+@".contains(c));
+        let is_plain = !word.is_empty()
+            && word.chars().all(|c| c.is_alphanumeric() || "-_./=:,+@".contains(c));
         if is_plain { word.into_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
     };
     command.iter().map(word).collect::<Vec<_>>().join(" ")

@@ -43,9 +43,18 @@ pub(crate) struct Pool {
 
 impl Pool {
     pub(crate) fn new(command: Vec<OsString>, problem: &Problem, trials: &Trials) -> Self {
-        let variables = problem.variables().iter().map(|variable| variable.name().to_owned()).collect();
+        let variables =
+            problem.variables().iter().map(|variable| variable.name().to_owned()).collect();
         let (is_stopping, has_hinted) = Default::default();
-        let setup = Setup { command, variables, each: trials.each, timeout: trials.timeout, reaper: Reaper::start(), is_stopping, has_hinted };
+        let setup = Setup {
+            command,
+            variables,
+            each: trials.each,
+            timeout: trials.timeout,
+            reaper: Reaper::start(),
+            is_stopping,
+            has_hinted,
+        };
         Self { setup: Arc::new(setup), jobs: Vec::new(), idle: Vec::new(), done: channel() }
     }
 
@@ -55,9 +64,12 @@ impl Pool {
         let work = move || {
             let mut job = Job::new(&setup);
             // The pool is gone if a send fails, and the channel of trials ends with it.
-            trials.iter().for_each(|trial| drop(done.send((index, trial.number(), job.run(&trial)))));
+            trials
+                .iter()
+                .for_each(|trial| drop(done.send((index, trial.number(), job.run(&trial)))));
         };
-        let thread = process::thread(work).map_err(|error| Failure::CannotRun(format!("cannot start another job: {error}")))?;
+        let thread = process::thread(work)
+            .map_err(|error| Failure::CannotRun(format!("cannot start another job: {error}")))?;
         self.jobs.push((send, thread));
         Ok(index)
     }
@@ -66,7 +78,10 @@ impl Pool {
 impl Checkers for Pool {
     fn start(&mut self, trial: &Entry) -> Result<(), Failure> {
         let job = self.idle.pop().map_or_else(|| self.add_job(), Ok)?;
-        self.jobs[job].0.send(trial.clone()).map_err(|_| Failure::CannotRun("a job ended early".into()))
+        self.jobs[job]
+            .0
+            .send(trial.clone())
+            .map_err(|_| Failure::CannotRun("a job ended early".into()))
     }
 
     fn wait(&mut self, patience: Duration) -> Option<(usize, Result<Answer, Failure>)> {

@@ -42,11 +42,22 @@ pub(super) struct Process<'a> {
 
 impl<'a> Process<'a> {
     pub(super) fn start(command: &[OsString], reaper: &'a Reaper) -> io::Result<Self> {
-        let mut child = in_own_group(Command::new(&command[0]).args(&command[1..])).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
+        let mut child = in_own_group(Command::new(&command[0]).args(&command[1..]))
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .spawn()?;
         reaper.watch(child.id());
         let ((input, lines), (chunks, output)) = (channel::<String>(), sync_channel(4));
         let pipes = child.stdin.take().zip(child.stdout.take());
-        let process = Self { child, reaper, input: Some(input), output, unfinished: Vec::new(), has_been_asked: false, exited: None };
+        let process = Self {
+            child,
+            reaper,
+            input: Some(input),
+            output,
+            unfinished: Vec::new(),
+            has_been_asked: false,
+            exited: None,
+        };
         let (mut stdin, stdout) = pipes.ok_or_else(|| io::Error::other("it has no pipes"))?;
         // A process that closes its input shows that by its output, so a failed write needs no report.
         thread(move || drop(lines.iter().try_for_each(|line| stdin.write_all(line.as_bytes()))))?;
@@ -70,11 +81,17 @@ impl<'a> Process<'a> {
             Err(RecvTimeoutError::Disconnected) => true,
             Err(RecvTimeoutError::Timeout) => false,
         };
-        let Some(status) = self.exit_within(if has_ended { patience } else { Duration::ZERO }) else { return Output::Silence };
+        let Some(status) = self.exit_within(if has_ended { patience } else { Duration::ZERO })
+        else {
+            return Output::Silence;
+        };
         // Something that it started may hold its output open.
         signal_group(&mut self.child, Signal::Kill);
         if has_ended || self.exited.get_or_insert_with(Instant::now).elapsed() > GRACE {
-            return Output::Exited(status, decode(&std::mem::take(&mut self.unfinished)).into_owned());
+            return Output::Exited(
+                status,
+                decode(&std::mem::take(&mut self.unfinished)).into_owned(),
+            );
         }
         Output::Silence
     }
@@ -82,16 +99,23 @@ impl<'a> Process<'a> {
     /// Ends it, and says how it ended.
     pub(super) fn stop(mut self) -> String {
         self.input = None;
-        self.exit_within(GRACE / 5).map_or("it was still running, and was stopped".into(), |status| status.to_string())
+        self.exit_within(GRACE / 5)
+            .map_or("it was still running, and was stopped".into(), |status| status.to_string())
     }
 
     fn take_lines(&mut self, chunk: &[u8]) -> Output {
-        let whole = chunk.iter().rposition(|&byte| byte == b'\n').map_or(0, |last| self.unfinished.len() + last + 1);
+        let whole = chunk
+            .iter()
+            .rposition(|&byte| byte == b'\n')
+            .map_or(0, |last| self.unfinished.len() + last + 1);
         self.unfinished.extend(chunk);
         if self.unfinished.len() > MAX_LINE {
             return Output::EndlessLine;
         }
-        let lines = self.unfinished[..whole].split(|&byte| byte == b'\n').map(|line| decode(line).into_owned()).collect();
+        let lines = self.unfinished[..whole]
+            .split(|&byte| byte == b'\n')
+            .map(|line| decode(line).into_owned())
+            .collect();
         self.unfinished.drain(..whole);
         Output::Lines(lines)
     }

@@ -20,7 +20,11 @@ impl Reaper {
     pub(super) fn start() -> Self {
         let spawn = |program| {
             let mut command = Command::new(program);
-            command.arg("internal-reaper").stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
+            command
+                .arg("internal-reaper")
+                .stdin(Stdio::piped())
+                .stdout(Stdio::null())
+                .stderr(Stdio::null());
             in_own_group(&mut command).spawn()
         };
         Self(std::env::current_exe().and_then(spawn).ok())
@@ -51,8 +55,17 @@ impl Drop for Reaper {
 /// The helper's whole life.
 pub(crate) fn serve() {
     let mut groups = HashSet::new();
-    for change in std::io::stdin().lock().lines().map_while(Result::ok).filter_map(|line| line.parse::<i32>().ok()) {
-        if change > 0 { groups.insert(change) } else { groups.remove(&change.saturating_neg()) };
+    for change in std::io::stdin()
+        .lock()
+        .lines()
+        .map_while(Result::ok)
+        .filter_map(|line| line.parse::<i32>().ok())
+    {
+        if change > 0 {
+            groups.insert(change)
+        } else {
+            groups.remove(&change.saturating_neg())
+        };
     }
     groups.into_iter().for_each(|group| signal(group, Signal::Kill));
 }
@@ -78,7 +91,9 @@ fn signal(group: i32, which: Signal) {
         Signal::Kill => process::Signal::KILL,
     };
     // Group 1 would mean every process. A group that is already gone is what was wanted.
-    let _ = Pid::from_raw(group).filter(|_| group > 1).map(|group| process::kill_process_group(group, signal));
+    let _ = Pid::from_raw(group)
+        .filter(|_| group > 1)
+        .map(|group| process::kill_process_group(group, signal));
 }
 
 #[cfg(not(unix))]

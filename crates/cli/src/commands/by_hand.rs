@@ -17,7 +17,8 @@ use crate::{console, files};
 pub(super) fn ask(run: &Run, count: usize) -> Result<Report, Failure> {
     let mut notebook = to_write(run, &[])?;
     while notebook.session.open().len() < count && notebook.ask()?.is_some() {}
-    let wanted = if notebook.session.is_over() { 0 } else { count.min(notebook.session.budget_left()) };
+    let wanted =
+        if notebook.session.is_over() { 0 } else { count.min(notebook.session.budget_left()) };
     let trials: Vec<Entry> = notebook.session.open().take(wanted).cloned().collect();
     if notebook.session.transcript().trials().is_empty() {
         notebook.session.notes().into_iter().for_each(console::note);
@@ -27,19 +28,34 @@ pub(super) fn ask(run: &Run, count: usize) -> Result<Report, Failure> {
     Ok(report)
 }
 
-pub(super) fn tell(run: &Run, number: usize, reply: &str, at: &[String]) -> Result<Report, Failure> {
+pub(super) fn tell(
+    run: &Run,
+    number: usize,
+    reply: &str,
+    at: &[String],
+) -> Result<Report, Failure> {
     let mut notebook = to_write(run, &[])?;
     let entry = number.checked_sub(1).and_then(|index| notebook.session.entries().get(index));
-    let entry = entry.cloned().ok_or_else(|| refused(TellError::NoSuchTrial(number)).and("`ask` gives the open trials."))?;
+    let entry = entry.cloned().ok_or_else(|| {
+        refused(TellError::NoSuchTrial(number)).and("`ask` gives the open trials.")
+    })?;
     let point = moved(entry.point(), at, notebook.session.problem())?;
     let answer = match Reply::read(reply) {
         Reply::Answer(answer) => answer,
-        Reply::Error(_) if entry.answer().is_some() => return Err(refused(TellError::Answered(number))),
+        Reply::Error(_) if entry.answer().is_some() => {
+            return Err(refused(TellError::Answered(number)));
+        }
         Reply::Error(_) => {
-            let advice = format!("An error is no evidence, so trial {number} stays open. Run it again, or run a point near it and tell that with --at.");
+            let advice = format!(
+                "An error is no evidence, so trial {number} stays open. Run it again, or run a point near it and tell that with --at."
+            );
             return after(&mut notebook, run, &advice);
         }
-        _ => return Err(Failure::Mistake(format!("`{reply}` is not an answer; say pass, fail NAME..., or error"))),
+        _ => {
+            return Err(Failure::Mistake(format!(
+                "`{reply}` is not an answer; say pass, fail NAME..., or error"
+            )));
+        }
     };
     notebook.session.transcript().admits(&point, &answer).map_err(|error| refused(error.into()))?;
     let elsewhere = Some(point).filter(|point| point != entry.point());
@@ -56,12 +72,17 @@ pub(super) fn undo(run: &Run, number: usize) -> Result<Report, Failure> {
 pub(super) fn import(run: &Run, table: &Path) -> Result<Report, Failure> {
     let text = files::read_text(table, files::MAX_DATA)?;
     let mut notebook = to_write(run, &[table])?;
-    let trials = read_table(&text, notebook.session.transcript()).map_err(|error| Failure::in_file(table, error).and("Nothing was imported."))?;
+    let trials = read_table(&text, notebook.session.transcript())
+        .map_err(|error| Failure::in_file(table, error).and("Nothing was imported."))?;
     let count = trials.len();
     if count > 0 {
         notebook.record(&Event::Import(trials))?.map_err(refused)?;
     }
-    let mut report = after(&mut notebook, run, &format!("Imported {} that the journal did not have.", console::trials(count)))?;
+    let mut report = after(
+        &mut notebook,
+        run,
+        &format!("Imported {} that the journal did not have.", console::trials(count)),
+    )?;
     report.set("imported", count);
     Ok(report)
 }
@@ -69,7 +90,11 @@ pub(super) fn import(run: &Run, table: &Path) -> Result<Report, Failure> {
 pub(super) fn status(run: &Run) -> Result<Report, Failure> {
     let mut notebook = to_read(run)?;
     let mut report = standing(&mut notebook, run)?;
-    let open: Vec<Entry> = if notebook.session.is_over() { Vec::new() } else { notebook.session.open().cloned().collect() };
+    let open: Vec<Entry> = if notebook.session.is_over() {
+        Vec::new()
+    } else {
+        notebook.session.open().cloned().collect()
+    };
     list(&mut report, "open", &open, notebook.session.problem());
     notebook.session.notes().into_iter().for_each(console::note);
     Ok(report)
@@ -111,7 +136,8 @@ fn standing(notebook: &mut Notebook, run: &Run) -> Result<Report, Failure> {
 /// The report of a command that did its job: what it did, then the verdict if there is one.
 fn after(notebook: &mut Notebook, run: &Run, done: &str) -> Result<Report, Failure> {
     let mut report = standing(notebook, run)?;
-    let verdict = if notebook.session.is_over() { std::mem::take(&mut report.text) } else { String::new() };
+    let verdict =
+        if notebook.session.is_over() { std::mem::take(&mut report.text) } else { String::new() };
     report.text = if done.is_empty() { verdict } else { format!("{done}\n{verdict}") };
     report.exit_code = 0;
     Ok(report)
@@ -129,14 +155,22 @@ fn list(report: &mut Report, key: &str, trials: &[Entry], problem: &Problem) {
 
 /// A point with the values of `--at` put in.
 fn moved(point: &[f64], at: &[String], problem: &Problem) -> Result<Vec<f64>, Failure> {
-    let (mut point, names) = (point.to_vec(), || problem.variables().iter().map(|variable| variable.name()));
+    let (mut point, names) =
+        (point.to_vec(), || problem.variables().iter().map(|variable| variable.name()));
     for setting in at {
         let wrong = |cause: String| Failure::Mistake(format!("--at {setting}: {cause}"));
-        let (name, value) = setting.rsplit_once('=').ok_or_else(|| wrong("write it as NAME=VALUE".into()))?;
-        let unknown = || wrong(format!("there is no such variable; did you mean `{}`?", nearest_name(name, names()).unwrap_or_default()));
+        let (name, value) =
+            setting.rsplit_once('=').ok_or_else(|| wrong("write it as NAME=VALUE".into()))?;
+        let unknown = || {
+            wrong(format!(
+                "there is no such variable; did you mean `{}`?",
+                nearest_name(name, names()).unwrap_or_default()
+            ))
+        };
         let variable = names().position(|known| known == name).ok_or_else(unknown)?;
         let value = value.trim().parse().ok().filter(|value: &f64| value.is_finite());
-        point[variable] = value.ok_or_else(|| wrong("the value must be a finite number, such as 1.5".into()))?;
+        point[variable] =
+            value.ok_or_else(|| wrong("the value must be a finite number, such as 1.5".into()))?;
     }
     Ok(point)
 }

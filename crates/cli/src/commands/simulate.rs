@@ -13,9 +13,9 @@ use super::{check_outputs, conclude};
 use crate::args::Simulate;
 use crate::drive::{Checkers, Driver};
 use crate::failure::Failure;
+use crate::files;
 use crate::notebook::Notebook;
 use crate::report::Report;
-use crate::files;
 
 pub(super) fn run(arguments: &Simulate) -> Result<Report, Failure> {
     let Simulate { file, settings, trials, .. } = arguments;
@@ -25,9 +25,14 @@ pub(super) fn run(arguments: &Simulate) -> Result<Report, Failure> {
     let mut notebook = Notebook::new(problem(&simulation, arguments)?, settings.options(), file)?;
     settings.journal.iter().try_for_each(|journal| notebook.resume(journal))?;
 
-    let mut checkers = Simulated { checker: simulation.system().checker(arguments.oracle.into(), settings.seed), queue: VecDeque::new() };
+    let mut checkers = Simulated {
+        checker: simulation.system().checker(arguments.oracle.into(), settings.seed),
+        queue: VecDeque::new(),
+    };
     let was_interrupted = Driver::new(&mut notebook, &mut checkers, trials.jobs, None).run()?;
-    let in_columns = |point: &[f64]| program.columns().iter().cloned().zip(simulation.in_columns(point)).collect();
+    let in_columns = |point: &[f64]| {
+        program.columns().iter().cloned().zip(simulation.in_columns(point)).collect()
+    };
     let mut report = conclude(&mut notebook, settings, was_interrupted, &in_columns)?;
     // In an .ine file the objective is an option for other tools, and not part of the polyhedron.
     add_truth(&mut report, simulation.truth(), arguments.optimize || !is_ine);
@@ -41,15 +46,27 @@ fn read(path: &Path) -> Result<(LinearProgram, bool), Failure> {
         Some(extension) if extension == "ine" || extension == "mps" => extension == "ine",
         _ => text.lines().any(|line| line.trim().eq_ignore_ascii_case("begin")),
     };
-    let program = if is_ine { LinearProgram::from_ine(&text) } else { LinearProgram::from_mps(&text) };
+    let program =
+        if is_ine { LinearProgram::from_ine(&text) } else { LinearProgram::from_mps(&text) };
     Ok((program.map_err(|error| Failure::in_file(path, error))?, is_ine))
 }
 
 fn problem(simulation: &Simulation, arguments: &Simulate) -> Result<Problem, Failure> {
     let (oracle, seed, file) = (arguments.oracle, arguments.settings.seed, &arguments.file);
-    let problem = if arguments.optimize { simulation.optimizing(oracle, seed) } else { Ok(simulation.finding(oracle, seed)) };
-    let problem = problem.map_err(|error| Failure::in_file(file, error))?.roam(if arguments.roam { Roam::Anywhere } else { Roam::No });
-    let problem = arguments.tolerance.into_iter().fold(problem, |problem, tolerance| problem.tolerance(tolerance));
+    let problem = if arguments.optimize {
+        simulation.optimizing(oracle, seed)
+    } else {
+        Ok(simulation.finding(oracle, seed))
+    };
+    let problem = problem.map_err(|error| Failure::in_file(file, error))?.roam(if arguments.roam {
+        Roam::Anywhere
+    } else {
+        Roam::No
+    });
+    let problem = arguments
+        .tolerance
+        .into_iter()
+        .fold(problem, |problem, tolerance| problem.tolerance(tolerance));
     problem.build().map_err(|error| Failure::in_file(file, error))
 }
 
@@ -62,7 +79,8 @@ fn add_truth(report: &mut Report, truth: &Truth, with_optimum: bool) {
         0.0 => "flat, so no point passes strictly".into(),
         _ => "infeasible".into(),
     };
-    let best = optimum.map_or(String::new(), |optimum| format!(" Its optimum is {}.", short(optimum)));
+    let best =
+        optimum.map_or(String::new(), |optimum| format!(" Its optimum is {}.", short(optimum)));
     report.line(format!("The truth: the system has dimension {dimension}, and is {state}.{best}"));
     report.set("truth", json!({"feasible": radius > 0.0, "dimension": dimension, "radius": radius, "optimum": optimum}));
 }
@@ -81,6 +99,11 @@ impl Checkers for Simulated<'_> {
 
     fn wait(&mut self, patience: Duration) -> Option<(usize, Result<Answer, Failure>)> {
         let trial = if patience.is_zero() { None } else { self.queue.pop_front() }?;
-        Some((trial.number(), self.checker.answer(trial.point()).map_err(|error| Failure::CannotRun(error.to_string()))))
+        Some((
+            trial.number(),
+            self.checker
+                .answer(trial.point())
+                .map_err(|error| Failure::CannotRun(error.to_string())),
+        ))
     }
 }

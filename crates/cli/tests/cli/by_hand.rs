@@ -17,18 +17,25 @@ fn open_trials_are_answered_in_any_order_and_can_be_undone() {
     desk.run("tell p.toml 1 fail", &[]).fails(2, "must name");
     desk.run("tell p.toml 1 pass --at z=1", &[]).fails(2, "did you mean");
 
-    assert_eq!(desk.run("tell p.toml 1 pass --at x=9.5", &[]).is(0, "feasible").1["point"], json!({"x": 9.5, "y": 5.0}));
+    assert_eq!(
+        desk.run("tell p.toml 1 pass --at x=9.5", &[]).is(0, "feasible").1["point"],
+        json!({"x": 9.5, "y": 5.0})
+    );
     assert_eq!(desk.run("ask p.toml", &[]).1["ask"], json!([]));
     desk.run("undo p.toml 1", &[]).is(0, "undecided");
     let status = desk.run("status p.toml", &[]).is(4, "undecided").1;
-    assert_eq!((&status["reason"], &status["trials"], &status["open"][0]["number"]), (&json!("unfinished"), &json!(1), &json!(1)));
+    assert_eq!(
+        (&status["reason"], &status["trials"], &status["open"][0]["number"]),
+        (&json!("unfinished"), &json!(1), &json!(1))
+    );
 }
 
 #[test]
 fn processes_on_one_journal_take_turns() {
     let desk = Desk::new();
     desk.run("ask p.toml --count 8", &[]);
-    let tellers: Vec<Child> = (1..=8).map(|number| desk.start(&format!("tell p.toml {number} fail low"), &[])).collect();
+    let tellers: Vec<Child> =
+        (1..=8).map(|number| desk.start(&format!("tell p.toml {number} fail low"), &[])).collect();
     assert!(tellers.into_iter().all(|teller| Ended::of(teller).0 == 0));
     assert_eq!(desk.run("status p.toml", &[]).1["trials"], 8);
 }
@@ -38,8 +45,20 @@ fn a_table_is_imported_whole_or_not_at_all() {
     let desk = Desk::new();
     desk.write("t.csv", "x,y,failed\n1,1,a\n2,two,b\n");
     desk.run("import p.toml t.csv", &[]).fails(2, "line 3");
-    desk.write("t.csv", "\u{feff}May\r\nX;Y;Failed\r\n1;1;a\r\n2;2;b\r\n3,5;3,5;a\r\n".encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>());
+    desk.write(
+        "t.csv",
+        "\u{feff}May\r\nX;Y;Failed\r\n1;1;a\r\n2;2;b\r\n3,5;3,5;a\r\n"
+            .encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>(),
+    );
     assert_eq!(desk.run("import p.toml t.csv", &[]).is(0, "inconsistent").1["trials"], 3);
-    assert_eq!(desk.run("status p.toml", &[]).is(5, "inconsistent").1["conflict"], json!([1, 2, 3]));
-    assert_eq!(desk.command("export p.toml").output().unwrap().stdout, b"x,y,failed\n1,1,a\n2,2,b\n3.5,3.5,a\n");
+    assert_eq!(
+        desk.run("status p.toml", &[]).is(5, "inconsistent").1["conflict"],
+        json!([1, 2, 3])
+    );
+    assert_eq!(
+        desk.command("export p.toml").output().unwrap().stdout,
+        b"x,y,failed\n1,1,a\n2,2,b\n3.5,3.5,a\n"
+    );
 }

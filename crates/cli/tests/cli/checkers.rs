@@ -13,12 +13,17 @@ fn is_running(process: &str) -> bool {
 fn a_pass_or_a_proof_comes_with_its_exit_code_and_count() {
     for (high, code, status) in [("17.1", 0, "feasible"), ("16", 3, "infeasible")] {
         let desk = Desk::new();
-        let ended = desk.run("solve p.toml --certificate c.json --plot p.svg", &checker(high, "")).is(code, status);
+        let ended = desk
+            .run("solve p.toml --certificate c.json --plot p.svg", &checker(high, ""))
+            .is(code, status);
         assert_eq!(ended.1["trials"], desk.read("log").lines().count());
         assert!(desk.read("p.svg").contains("<polygon"));
         assert_eq!(desk.run("verify c.json", &[]).0, i32::from(code == 0));
     }
-    assert_eq!(Desk::new().run("solve p.toml --budget 3", &checker("16", "")).is(4, "undecided").1["reason"], "budget");
+    assert_eq!(
+        Desk::new().run("solve p.toml --budget 3", &checker("16", "")).is(4, "undecided").1["reason"],
+        "budget"
+    );
 }
 
 #[test]
@@ -52,7 +57,8 @@ fn each_passes_values_as_plain_arguments() {
     let desk = Desk::new();
     desk.write("p.toml", "[variables]\n'$(touch x); a' = [2, 4]\n");
     let script = "read line; echo \"$1|$line\" > log; echo warming up; echo PASS; exit 3";
-    desk.run("solve p.toml --each", &["sh", "-c", script, "sh", "{other} {$(touch x); a}"]).is(0, "feasible");
+    desk.run("solve p.toml --each", &["sh", "-c", script, "sh", "{other} {$(touch x); a}"])
+        .is(0, "feasible");
     assert_eq!(desk.read("log"), "{other} 3|3\n");
 }
 
@@ -60,8 +66,16 @@ fn each_passes_values_as_plain_arguments() {
 fn jobs_run_at_once_and_differ() {
     let desk = Desk::new();
     // No job answers until all four have a trial.
-    let ended = desk.run("solve p.toml --jobs 4", &checker("16", "while len(open('log').readlines()) < 4: time.sleep(0.01)")).is(3, "infeasible");
-    assert_eq!(ended.1["trials"], desk.read("log").lines().collect::<std::collections::HashSet<_>>().len());
+    let ended = desk
+        .run(
+            "solve p.toml --jobs 4",
+            &checker("16", "while len(open('log').readlines()) < 4: time.sleep(0.01)"),
+        )
+        .is(3, "infeasible");
+    assert_eq!(
+        ended.1["trials"],
+        desk.read("log").lines().collect::<std::collections::HashSet<_>>().len()
+    );
 }
 
 #[test]
@@ -69,13 +83,23 @@ fn no_child_is_left_behind_however_the_run_ends() {
     let script = ["sh", "-c", "trap '' TERM; sleep 600 & echo $$ $! >> children; wait"];
     for ending in ["timeout", "INT", "TERM", "KILL"] {
         let desk = Desk::new();
-        let run = desk.start(if ending == "timeout" { "solve p.toml --timeout 0.3" } else { "solve p.toml --jobs 2" }, &script);
+        let run = desk.start(
+            if ending == "timeout" {
+                "solve p.toml --timeout 0.3"
+            } else {
+                "solve p.toml --jobs 2"
+            },
+            &script,
+        );
         desk.wait_until(|desk| desk.read("children").lines().count() >= 2);
         if ending != "timeout" {
             signal(ending, run.id());
         }
         let output = run.wait_with_output().unwrap();
-        assert_eq!(String::from_utf8_lossy(&output.stdout).contains("interrupted"), matches!(ending, "INT" | "TERM"));
+        assert_eq!(
+            String::from_utf8_lossy(&output.stdout).contains("interrupted"),
+            matches!(ending, "INT" | "TERM")
+        );
         desk.wait_until(|desk| !desk.read("children").split_whitespace().any(is_running));
     }
 }
@@ -97,10 +121,21 @@ fn mistakes_are_exit_two_and_missing_files_exit_one() {
 #[cfg(target_os = "linux")]
 fn a_full_disk_or_a_closed_pipe_loses_no_result() {
     let desk = Desk::new();
-    desk.run("solve p.toml --certificate /dev/full", &checker("16", "")).fails(1, "Proved infeasible");
-    let full = desk.command("status p.toml").stdout(fs::File::create("/dev/full").unwrap()).output().unwrap();
-    assert!(full.status.code() == Some(1) && String::from_utf8_lossy(&full.stderr).contains("Undecided"));
+    desk.run("solve p.toml --certificate /dev/full", &checker("16", ""))
+        .fails(1, "Proved infeasible");
+    let full = desk
+        .command("status p.toml")
+        .stdout(fs::File::create("/dev/full").unwrap())
+        .output()
+        .unwrap();
+    assert!(
+        full.status.code() == Some(1)
+            && String::from_utf8_lossy(&full.stderr).contains("Undecided")
+    );
     let (reader, writer) = std::io::pipe().unwrap();
     drop(reader);
-    assert_eq!(desk.command("export p.toml").stdout(writer).output().unwrap().status.code(), Some(0));
+    assert_eq!(
+        desk.command("export p.toml").stdout(writer).output().unwrap().status.code(),
+        Some(0)
+    );
 }

@@ -44,11 +44,17 @@ fn damage_is_reported_by_line_and_left_alone() {
 fn a_changed_problem_keeps_its_answers_or_is_refused() {
     let desk = Desk::new();
     let first = desk.run(SOLVE, &checker("18", "")).is(0, "feasible");
-    desk.write("p.toml", format!("tolerance = 0.01\nknown = ['x <= 8']\n{}", PROBLEM.replace("y = [0", "y = [-5")));
+    desk.write(
+        "p.toml",
+        format!("tolerance = 0.01\nknown = ['x <= 8']\n{}", PROBLEM.replace("y = [0", "y = [-5")),
+    );
     let second = desk.run(SOLVE, &checker("18", "")).is(3, "infeasible");
     assert!(second.1["trials"].as_u64() > first.1["trials"].as_u64());
     assert_eq!(second.1["trials"], desk.read("log").lines().count());
-    for (from, to, difference) in [("y =", "z =", "[x, y], and the problem has [x, z]"), ("all", "any", "[all], and the problem has [any]")] {
+    for (from, to, difference) in [
+        ("y =", "z =", "[x, y], and the problem has [x, z]"),
+        ("all", "any", "[all], and the problem has [any]"),
+    ] {
         desk.write("p.toml", PROBLEM.replace(from, to));
         desk.run(SOLVE, &["false"]).fails(2, difference);
     }
@@ -60,30 +66,49 @@ fn costly_trials_are_saved_unasked_and_never_over_another_journal() {
     desk.write("p.journal.jsonl", "older");
     let ended = desk.run("solve p.toml --jobs 8 --budget 16", &checker("16", "time.sleep(0.7)"));
     assert!(ended.2.contains("p.2.journal.jsonl") && desk.read("p.journal.jsonl") == "older");
-    assert_eq!(desk.run("status p.toml --journal p.2.journal.jsonl", &[]).1["trials"], ended.1["trials"]);
+    assert_eq!(
+        desk.run("status p.toml --journal p.2.journal.jsonl", &[]).1["trials"],
+        ended.1["trials"]
+    );
 }
 
 #[test]
 fn a_journal_that_cannot_grow_stays_whole() {
     let desk = Desk::new();
-    let limited = format!("ulimit -f 1; exec \"$0\" {SOLVE} --json -- sh -c 'while read x; do echo fail a; done'");
+    let limited = format!(
+        "ulimit -f 1; exec \"$0\" {SOLVE} --json -- sh -c 'while read x; do echo fail a; done'"
+    );
     let mut shell = Command::new("sh");
     shell.args(["-c", &limited, env!("CARGO_BIN_EXE_unknown-lp")]).current_dir(desk.0.path());
     desk.write("p.toml", PROBLEM.to_owned() + "z = [0, 1]\nw = [0, 1]\n");
-    Ended::of(shell.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap()).fails(1, "too large");
+    Ended::of(shell.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap())
+        .fails(1, "too large");
     assert!(!desk.run("status p.toml --journal j", &[]).is(4, "undecided").2.contains("torn"));
 }
 
 #[test]
 fn files_of_version_one_still_open() {
     let (desk, old) = (Desk::new(), root().join("fixtures/v1"));
-    for name in ["problem.toml", "problem.journal.jsonl", "cover.json", "interval.json", "support.json", "bound.json"] {
+    for name in [
+        "problem.toml",
+        "problem.journal.jsonl",
+        "cover.json",
+        "interval.json",
+        "support.json",
+        "bound.json",
+    ] {
         desk.write(name, fs::read(old.join(name)).unwrap());
         if name.ends_with(".json") {
             desk.run(&format!("verify {name}"), &[]).is(0, "valid");
         }
     }
     let status = desk.run("status problem.toml", &[]).is(0, "optimal");
-    assert_eq!(status.1["trials"], fs::read_to_string(old.join("trials.csv")).unwrap().lines().count() - 1);
-    assert_eq!(desk.run("export problem.toml", &[]).1["csv"], fs::read_to_string(old.join("trials.csv")).unwrap());
+    assert_eq!(
+        status.1["trials"],
+        fs::read_to_string(old.join("trials.csv")).unwrap().lines().count() - 1
+    );
+    assert_eq!(
+        desk.run("export problem.toml", &[]).1["csv"],
+        fs::read_to_string(old.join("trials.csv")).unwrap()
+    );
 }

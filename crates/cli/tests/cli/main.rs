@@ -58,7 +58,12 @@ impl Desk {
     }
 
     fn start(&self, words: &str, checker: &[&str]) -> Child {
-        self.command(words).arg("--json").args(checker.first().map(|_| "--")).args(checker).spawn().unwrap()
+        self.command(words)
+            .arg("--json")
+            .args(checker.first().map(|_| "--"))
+            .args(checker)
+            .spawn()
+            .unwrap()
     }
 
     fn run(&self, words: &str, checker: &[&str]) -> Ended {
@@ -66,7 +71,13 @@ impl Desk {
     }
 
     fn wait_until(&self, holds: impl Fn(&Self) -> bool) {
-        assert!((0..6000).any(|_| holds(self) || { std::thread::sleep(Duration::from_millis(10)); false }), "it never happened");
+        assert!(
+            (0..6000).any(|_| holds(self) || {
+                std::thread::sleep(Duration::from_millis(10));
+                false
+            }),
+            "it never happened"
+        );
     }
 }
 
@@ -74,7 +85,11 @@ impl Ended {
     fn of(child: Child) -> Self {
         let output = child.wait_with_output().unwrap();
         let stderr = String::from_utf8_lossy(&output.stderr).into_owned();
-        Self(output.status.code().unwrap(), serde_json::from_slice(&output.stdout).expect(&stderr), stderr)
+        Self(
+            output.status.code().unwrap(),
+            serde_json::from_slice(&output.stdout).expect(&stderr),
+            stderr,
+        )
     }
 
     #[track_caller]
@@ -99,5 +114,11 @@ fn root() -> PathBuf {
 }
 
 fn signal(name: &str, process: u32) {
-    assert!(Command::new("sh").args(["-c", &format!("kill -{name} {process}")]).status().unwrap().success());
+    assert!(
+        Command::new("sh")
+            .args(["-c", &format!("kill -{name} {process}")])
+            .status()
+            .unwrap()
+            .success()
+    );
 }

@@ -16,7 +16,8 @@ const SHAPES: [&str; COLOURS] = [
     "M0 5l4.8-8.4h-9.6z",
     "M-1.5-5h3v3.5h3.5v3h-3.5v3.5h-3v-3.5h-3.5v-3h3.5z",
 ];
-const STAR: &str = "M0-10l2.9 6.2l6.6.7l-4.9 4.6l1.3 6.6l-5.9-3.3l-5.9 3.3l1.3-6.6l-4.9-4.6l6.6-.7z";
+const STAR: &str =
+    "M0-10l2.9 6.2l6.6.7l-4.9 4.6l1.3 6.6l-5.9-3.3l-5.9 3.3l1.3-6.6l-4.9-4.6l6.6-.7z";
 const STYLE: &str = "text{font:12px sans-serif;fill:#1f2328}.title{font-size:17px;font-weight:bold}\
 .soft,.tick,.end{fill:#59636e}.tick,.centre,.up{text-anchor:middle}.end,.name{text-anchor:end}\
 .paper{fill:#fff}.frame{fill:none;stroke:#818b98}.range{fill:none;stroke:#818b98;stroke-dasharray:4 3}\
@@ -57,7 +58,10 @@ impl Frame {
 
     /// Where some values are drawn. Those outside are held at the edge.
     pub(super) fn at(&self, values: [f64; 2]) -> [f64; 2] {
-        let share = |k: usize| ((values[k] - self.ranges[k][0]) / (self.ranges[k][1] - self.ranges[k][0])).clamp(0.0, 1.0);
+        let share = |k: usize| {
+            ((values[k] - self.ranges[k][0]) / (self.ranges[k][1] - self.ranges[k][0]))
+                .clamp(0.0, 1.0)
+        };
         [self.corner[0] + share(0) * self.size[0], self.corner[1] + (1.0 - share(1)) * self.size[1]]
     }
 
@@ -69,10 +73,22 @@ impl Frame {
 impl Canvas {
     pub(super) fn text(&mut self, [x, y]: [f64; 2], class: &str, text: &str) {
         let is_label = !matches!(class, "title" | "soft" | "tick" | "end");
-        let shown = if is_label && text.chars().count() > LABEL { text.chars().take(LABEL - 1).chain(['…']).collect() } else { text.to_owned() };
-        let turn = if class == "up" { format!(" transform=\"rotate(-90 {x:.1} {y:.1})\"") } else { String::new() };
-        let whole = if shown == text { String::new() } else { format!("<title>{}</title>", escaped(text)) };
-        self.add(format_args!("<text x=\"{x:.1}\" y=\"{y:.1}\" class=\"{class}\"{turn}>{}{whole}</text>", escaped(&shown)));
+        let shown = if is_label && text.chars().count() > LABEL {
+            text.chars().take(LABEL - 1).chain(['…']).collect()
+        } else {
+            text.to_owned()
+        };
+        let turn = if class == "up" {
+            format!(" transform=\"rotate(-90 {x:.1} {y:.1})\"")
+        } else {
+            String::new()
+        };
+        let whole =
+            if shown == text { String::new() } else { format!("<title>{}</title>", escaped(text)) };
+        self.add(format_args!(
+            "<text x=\"{x:.1}\" y=\"{y:.1}\" class=\"{class}\"{turn}>{}{whole}</text>",
+            escaped(&shown)
+        ));
     }
 
     pub(super) fn mark(&mut self, [x, y]: [f64; 2], ink: Ink) {
@@ -82,12 +98,19 @@ impl Canvas {
             Ink::Pass => SHAPES[0],
             Ink::Answer => STAR,
         };
-        self.add(format_args!("<path class=\"mark {}\" transform=\"translate({x:.1} {y:.1})\" d=\"{shape}\"/>", class(ink)));
+        self.add(format_args!(
+            "<path class=\"mark {}\" transform=\"translate({x:.1} {y:.1})\" d=\"{shape}\"/>",
+            class(ink)
+        ));
     }
 
     pub(super) fn region(&mut self, corners: &[[f64; 2]], ink: Ink) {
         let points: Vec<String> = corners.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
-        self.add(format_args!("<polygon class=\"region {}\" points=\"{}\"/>", class(ink), points.join(" ")));
+        self.add(format_args!(
+            "<polygon class=\"region {}\" points=\"{}\"/>",
+            class(ink),
+            points.join(" ")
+        ));
     }
 
     pub(super) fn rectangle(&mut self, [x, y]: [f64; 2], [width, height]: [f64; 2], class: &str) {
@@ -100,17 +123,33 @@ impl Canvas {
         for value in ticks(frame.ranges[0], frame.size[0] / 70.0, names[0] == "trial") {
             self.text([frame.at([value, 0.0])[0], frame.bottom() + 16.0], "tick", &brief(value));
         }
-        self.text([frame.corner[0] + frame.size[0] / 2.0, frame.bottom() + 34.0], "centre", names[0]);
+        self.text(
+            [frame.corner[0] + frame.size[0] / 2.0, frame.bottom() + 34.0],
+            "centre",
+            names[0],
+        );
         if !names[1].is_empty() {
             for value in ticks(frame.ranges[1], frame.size[1] / 50.0, false) {
-                self.text([frame.corner[0] - 6.0, frame.at([0.0, value])[1] + 4.0], "end", &brief(value));
+                self.text(
+                    [frame.corner[0] - 6.0, frame.at([0.0, value])[1] + 4.0],
+                    "end",
+                    &brief(value),
+                );
             }
-            self.text([frame.corner[0] - 50.0, frame.corner[1] + frame.size[1] / 2.0], "up", names[1]);
+            self.text(
+                [frame.corner[0] - 50.0, frame.corner[1] + frame.size[1] / 2.0],
+                "up",
+                names[1],
+            );
         }
     }
 
     pub(super) fn finish(self, [width, height]: [f64; 2]) -> String {
-        let colours: String = PALETTE.iter().enumerate().map(|(k, colour)| format!(".c{k}{{fill:{colour}}}.region.c{k}{{stroke:{colour}}}")).collect();
+        let colours: String = PALETTE
+            .iter()
+            .enumerate()
+            .map(|(k, colour)| format!(".c{k}{{fill:{colour}}}.region.c{k}{{stroke:{colour}}}"))
+            .collect();
         format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" role=\"img\">\n\
              <style>{STYLE}{colours}{DARK}</style>\n<rect class=\"paper\" width=\"100%\" height=\"100%\"/>\n{}</svg>\n",
@@ -137,8 +176,14 @@ pub(super) fn class(ink: Ink) -> String {
 fn ticks([low, high]: [f64; 2], count: f64, are_whole: bool) -> impl Iterator<Item = f64> {
     let rough = ((high - low) / count).max(if are_whole { 1.0 } else { 0.0 });
     let power = 10f64.powf(rough.log10().floor());
-    let step = [1.0, 2.0, 5.0].into_iter().map(|times| times * power).find(|&step| step >= 0.8 * rough).unwrap_or(10.0 * power);
-    (0..20).map(move |k| ((low / step).ceil() + f64::from(k)) * step).take_while(move |&value| value <= high)
+    let step = [1.0, 2.0, 5.0]
+        .into_iter()
+        .map(|times| times * power)
+        .find(|&step| step >= 0.8 * rough)
+        .unwrap_or(10.0 * power);
+    (0..20)
+        .map(move |k| ((low / step).ceil() + f64::from(k)) * step)
+        .take_while(move |&value| value <= high)
 }
 
 fn brief(value: f64) -> String {
@@ -148,6 +193,7 @@ fn brief(value: f64) -> String {
 }
 
 fn escaped(text: &str) -> String {
-    let legal = text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}");
+    let legal =
+        text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), "\u{fffd}");
     legal.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;")
 }

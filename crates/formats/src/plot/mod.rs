@@ -26,18 +26,27 @@ pub fn plot(transcript: &Transcript, verdict: &Verdict) -> String {
     let run = Run::new(transcript, verdict);
     let mut canvas = Canvas::default();
     canvas.text([20.0, 30.0], "title", &title(verdict, transcript.trials().len()));
-    let free: Vec<usize> = (0..run.variables()).filter(|&k| !transcript.problem().variables()[k].is_fixed()).collect();
+    let free: Vec<usize> =
+        (0..run.variables()).filter(|&k| !transcript.problem().variables()[k].is_fixed()).collect();
     let bottom = match free[..] {
         [] => 50.0,
         [only] => panels::over_time(&mut canvas, &run, only, cell(0, 1, 300.0)),
         [x, y] => panels::pair(&mut canvas, &run, [x, y], cell(0, 1, 440.0), true),
         _ => {
             let pairs = run.telling_pairs(&free).into_iter().enumerate();
-            pairs.map(|(place, pair)| panels::pair(&mut canvas, &run, pair, cell(place, 2, 230.0), false)).fold(0.0, f64::max)
+            pairs
+                .map(|(place, pair)| {
+                    panels::pair(&mut canvas, &run, pair, cell(place, 2, 230.0), false)
+                })
+                .fold(0.0, f64::max)
         }
     };
     let top = bottom.max(legend(&mut canvas, &run, free.len() == 2));
-    let height = panels::timeline(&mut canvas, &run, [MARGIN[0] + 60.0, top + 24.0, WIDTH - MARGIN[0] - 90.0]);
+    let height = panels::timeline(
+        &mut canvas,
+        &run,
+        [MARGIN[0] + 60.0, top + 24.0, WIDTH - MARGIN[0] - 90.0],
+    );
     canvas.finish([WIDTH, height])
 }
 
@@ -62,12 +71,17 @@ impl<'a> Run<'a> {
     }
 
     fn ink(&self, check: usize) -> Ink {
-        self.ranked.iter().take(COLOURS).position(|&ranked| ranked == check).map_or(Ink::Other, Ink::Check)
+        self.ranked
+            .iter()
+            .take(COLOURS)
+            .position(|&ranked| ranked == check)
+            .map_or(Ink::Other, Ink::Check)
     }
 
     /// A trial is drawn as the rarest of its failed checks that has a colour, which says most.
     fn ink_of(&self, trial: &Trial) -> Ink {
-        let coloured = self.ranked.iter().take(COLOURS).rposition(|check| trial.failed().contains(check));
+        let coloured =
+            self.ranked.iter().take(COLOURS).rposition(|check| trial.failed().contains(check));
         if trial.passed() { Ink::Pass } else { coloured.map_or(Ink::Other, Ink::Check) }
     }
 
@@ -75,16 +89,30 @@ impl<'a> Run<'a> {
     fn telling_pairs(&self, free: &[usize]) -> Vec<[usize; 2]> {
         let trials = self.transcript.trials();
         let explained = |k: usize| {
-            let mean = trials.iter().map(|trial| trial.point()[k]).sum::<f64>() / trials.len().max(1) as f64;
+            let mean = trials.iter().map(|trial| trial.point()[k]).sum::<f64>()
+                / trials.len().max(1) as f64;
             let between = self.ranked.iter().take(COLOURS).map(|check| {
-                let offsets: Vec<f64> = trials.iter().filter(|t| t.failed().contains(check)).map(|t| t.point()[k] - mean).collect();
+                let offsets: Vec<f64> = trials
+                    .iter()
+                    .filter(|t| t.failed().contains(check))
+                    .map(|t| t.point()[k] - mean)
+                    .collect();
                 offsets.iter().sum::<f64>().powi(2) / offsets.len() as f64
             });
-            between.sum::<f64>() / trials.iter().map(|t| (t.point()[k] - mean).powi(2)).sum::<f64>().max(f64::MIN_POSITIVE)
+            between.sum::<f64>()
+                / trials
+                    .iter()
+                    .map(|t| (t.point()[k] - mean).powi(2))
+                    .sum::<f64>()
+                    .max(f64::MIN_POSITIVE)
         };
         let mut ranked: Vec<(f64, usize)> = free.iter().map(|&k| (explained(k), k)).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        (1..ranked.len()).flat_map(|j| (0..j).map(move |i| (i, j))).take(PAIRS).map(|(i, j)| [ranked[i].1, ranked[j].1]).collect()
+        (1..ranked.len())
+            .flat_map(|j| (0..j).map(move |i| (i, j)))
+            .take(PAIRS)
+            .map(|(i, j)| [ranked[i].1, ranked[j].1])
+            .collect()
     }
 }
 
@@ -92,15 +120,26 @@ impl<'a> Run<'a> {
 fn cell(place: usize, columns: usize, height: f64) -> Frame {
     let width = (LEGEND - 20.0) / columns as f64;
     let (column, row) = ((place % columns) as f64, (place / columns) as f64);
-    Frame::new([MARGIN[0] + column * width, 54.0 + row * (height + MARGIN[1])], [width - MARGIN[0], height])
+    Frame::new(
+        [MARGIN[0] + column * width, 54.0 + row * (height + MARGIN[1])],
+        [width - MARGIN[0], height],
+    )
 }
 
 /// Returns where it ends.
 fn legend(canvas: &mut Canvas, run: &Run, has_regions: bool) -> f64 {
     let names = run.transcript.checks();
-    let mut entries: Vec<(Ink, &str)> = run.ranked.iter().take(COLOURS).map(|&check| (run.ink(check), names[check].as_str())).collect();
+    let mut entries: Vec<(Ink, &str)> = run
+        .ranked
+        .iter()
+        .take(COLOURS)
+        .map(|&check| (run.ink(check), names[check].as_str()))
+        .collect();
     entries.extend((run.ranked.len() > COLOURS).then_some((Ink::Other, "other checks")));
-    entries.extend((run.transcript.trials().iter().filter(|trial| trial.passed()).count() > 1).then_some((Ink::Pass, "passed")));
+    entries.extend(
+        (run.transcript.trials().iter().filter(|trial| trial.passed()).count() > 1)
+            .then_some((Ink::Pass, "passed")),
+    );
     entries.extend(run.answer.map(|_| (Ink::Answer, "the answer")));
     let mut y = 66.0;
     canvas.text([LEGEND, y], "soft", "Trials, by failed check");

@@ -12,12 +12,23 @@ pub(super) fn number(cell: &str, delimiter: u8, has_decimal_commas: bool) -> Res
     let foreign = if delimiter == b',' { Some(',') } else { has_decimal_commas.then_some('.') };
     let may_be_thousands = |(whole, rest): (&str, &str)| {
         let whole = whole.trim_start_matches(['-', '+']);
-        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && rest.len() == 3 && rest.bytes().all(|b| b.is_ascii_digit())
+        (1..=3).contains(&whole.len())
+            && !whole.starts_with('0')
+            && rest.len() == 3
+            && rest.bytes().all(|b| b.is_ascii_digit())
     };
     if foreign.and_then(|mark| cell.split_once(mark)).is_some_and(may_be_thousands) {
-        return Err(format!("{} could be a decimal or thousands; write it with the table's own decimal mark, or none", quoted(cell)));
+        return Err(format!(
+            "{} could be a decimal or thousands; write it with the table's own decimal mark, or none",
+            quoted(cell)
+        ));
     }
-    let value = cell.replace(',', ".").replace('\u{2212}', "-").parse::<f64>().ok().filter(|value| value.is_finite());
+    let value = cell
+        .replace(',', ".")
+        .replace('\u{2212}', "-")
+        .parse::<f64>()
+        .ok()
+        .filter(|value| value.is_finite());
     value.ok_or_else(|| format!("{} is not a finite number", quoted(cell)))
 }
 
@@ -34,7 +45,9 @@ pub(super) fn from_text(cell: &str) -> &str {
 /// The names, after the word `fail` if they would otherwise be read back as something else.
 pub(super) fn failures_cell(answer: &Answer, keep_case: bool) -> String {
     let names = answer.failed().join(" ");
-    let is_plain = !keep_case && !names.contains(';') && matches!(Reply::read(&names), Reply::Unreadable | Reply::Nothing);
+    let is_plain = !keep_case
+        && !names.contains(';')
+        && matches!(Reply::read(&names), Reply::Unreadable | Reply::Nothing);
     if is_plain || names.is_empty() { as_text(&names) } else { format!("fail {names}") }
 }
 
@@ -49,7 +62,11 @@ impl Names {
     pub(super) fn of(transcript: &Transcript) -> Self {
         let checks = transcript.checks().iter().rev();
         let by_lowercase = checks.clone().map(|name| (name.to_lowercase(), name.clone())).collect();
-        Self { exact: checks.cloned().collect(), by_lowercase, is_listed: transcript.problem().checks().is_some() }
+        Self {
+            exact: checks.cloned().collect(),
+            by_lowercase,
+            is_listed: transcript.problem().checks().is_some(),
+        }
     }
 
     /// A cell's answer, unless it records an error. It is empty, some names, or a checker's reply.
@@ -57,16 +74,24 @@ impl Names {
         let cell = from_text(cell);
         Some(match Reply::read(cell) {
             Reply::Error(_) => return None,
-            Reply::Answer(Answer::Fail(names)) if self.is_listed => Answer::fail(names.iter().map(|name| self.spelling(name))),
+            Reply::Answer(Answer::Fail(names)) if self.is_listed => {
+                Answer::fail(names.iter().map(|name| self.spelling(name)))
+            }
             Reply::Answer(answer) => answer,
             _ => {
-                let names = cell.split(|c: char| c.is_whitespace() || matches!(c, ',' | ';')).filter(|name| !name.is_empty());
+                let names = cell
+                    .split(|c: char| c.is_whitespace() || matches!(c, ',' | ';'))
+                    .filter(|name| !name.is_empty());
                 Answer::from_failed(names.map(|name| self.spelling(name)))
             }
         })
     }
 
     fn spelling(&mut self, name: &str) -> String {
-        if self.exact.contains(name) { name.into() } else { self.by_lowercase.entry(name.to_lowercase()).or_insert_with(|| name.into()).clone() }
+        if self.exact.contains(name) {
+            name.into()
+        } else {
+            self.by_lowercase.entry(name.to_lowercase()).or_insert_with(|| name.into()).clone()
+        }
     }
 }

@@ -9,8 +9,20 @@ use crate::text::quoted;
 
 const DELIMITERS: [u8; 3] = [b',', b';', b'\t'];
 /// The titles that mean the failed checks, best first.
-const FAILURES: [&str; 12] =
-    ["failed", "failed checks", "failed_checks", "failed check", "fail", "fails", "failure", "failures", "checks", "result", "answer", "outcome"];
+const FAILURES: [&str; 12] = [
+    "failed",
+    "failed checks",
+    "failed_checks",
+    "failed check",
+    "fail",
+    "fails",
+    "failure",
+    "failures",
+    "checks",
+    "result",
+    "answer",
+    "outcome",
+];
 /// The header is sought among this many rows, which leaves room for titles and notes.
 const TITLE_ROWS: usize = 100;
 
@@ -28,26 +40,38 @@ impl Header {
     pub(super) fn find(text: &str, problem: &Problem) -> Result<Self, FormatError> {
         let candidates = DELIMITERS.iter().flat_map(|&delimiter| {
             rows(text, delimiter).take(TITLE_ROWS).map(move |(line, cells)| {
-                let titles: Vec<String> = cells.iter().map(|cell| from_text(cell).to_owned()).collect();
+                let titles: Vec<String> =
+                    cells.iter().map(|cell| from_text(cell).to_owned()).collect();
                 (delimiter, line, columns(&titles, problem), titles)
             })
         });
-        let best = candidates.min_by_key(|(_, line, columns, titles)| (columns.iter().filter(|c| c.is_none()).count(), titles.len() < 2, *line));
-        let (delimiter, line, variables, titles) = best.ok_or_else(|| FormatError::new(1, "the file is empty"))?;
+        let best = candidates.min_by_key(|(_, line, columns, titles)| {
+            (columns.iter().filter(|c| c.is_none()).count(), titles.len() < 2, *line)
+        });
+        let (delimiter, line, variables, titles) =
+            best.ok_or_else(|| FormatError::new(1, "the file is empty"))?;
         let at = |cause: String| FormatError::new(line, cause);
-        let spare: Vec<usize> = (0..titles.len()).filter(|&k| !variables.contains(&Some(k)) && !titles[k].is_empty()).collect();
+        let spare: Vec<usize> = (0..titles.len())
+            .filter(|&k| !variables.contains(&Some(k)) && !titles[k].is_empty())
+            .collect();
         for (variable, column) in problem.variables().iter().zip(&variables) {
             let name = variable.name();
             if column.is_none() && !variable.is_fixed() {
                 let nearest = nearest_name(name, spare.iter().map(|&k| titles[k].as_str()));
-                return Err(at(format!("no column is headed `{name}`{}", nearest.map_or(String::new(), |n| format!("; the nearest is {}", quoted(n))))));
+                return Err(at(format!(
+                    "no column is headed `{name}`{}",
+                    nearest.map_or(String::new(), |n| format!("; the nearest is {}", quoted(n)))
+                )));
             } else if spare.iter().any(|&k| same(&titles[k], name)) {
                 return Err(at(format!("two columns are headed `{name}`")));
             }
         }
-        let titled = FAILURES.iter().find_map(|title| spare.iter().find(|&&k| same(&titles[k], title)));
-        let by_name = titled.or_else(|| spare.iter().find(|&&k| titles[k] == failures_title(problem)));
-        let failures = *by_name.ok_or_else(|| at("no column holds the failed checks; head one `failed`".into()))?;
+        let titled =
+            FAILURES.iter().find_map(|title| spare.iter().find(|&&k| same(&titles[k], title)));
+        let by_name =
+            titled.or_else(|| spare.iter().find(|&&k| titles[k] == failures_title(problem)));
+        let failures = *by_name
+            .ok_or_else(|| at("no column holds the failed checks; head one `failed`".into()))?;
         Ok(Self { delimiter, line, variables, failures, width: titles.len() })
     }
 
@@ -56,24 +80,30 @@ impl Header {
         if cells.iter().skip(self.width).any(|cell| !cell.is_empty()) {
             return Err("the row has more cells than the header; put quotes around a cell that holds the delimiter".into());
         }
-        cells.get(self.failures).ok_or_else(|| "the row has no cell for the failed checks; write `pass` if none failed".into())
+        cells.get(self.failures).ok_or_else(|| {
+            "the row has no cell for the failed checks; write `pass` if none failed".into()
+        })
     }
 }
 
 /// A title for the failed checks that is no variable's name.
 pub(super) fn failures_title(problem: &Problem) -> String {
     let mut titles = (0..).map(|marks| format!("failed{}", "_".repeat(marks)));
-    titles.find(|title| problem.variables().iter().all(|variable| !same(variable.name(), title))).unwrap_or_default()
+    titles
+        .find(|title| problem.variables().iter().all(|variable| !same(variable.name(), title)))
+        .unwrap_or_default()
 }
 
 /// Exact titles are matched first, so variables may differ by letter case alone.
 fn columns(titles: &[String], problem: &Problem) -> Vec<Option<usize>> {
     let names = || problem.variables().iter().map(|variable| variable.name());
-    let mut columns: Vec<Option<usize>> = names().map(|name| titles.iter().position(|title| title == name)).collect();
+    let mut columns: Vec<Option<usize>> =
+        names().map(|name| titles.iter().position(|title| title == name)).collect();
     let folded: Vec<String> = titles.iter().map(|title| title.to_lowercase()).collect();
     for (variable, name) in names().map(|name| name.trim().to_lowercase()).enumerate() {
         if columns[variable].is_none() {
-            columns[variable] = (0..titles.len()).find(|&k| folded[k] == name && !columns.contains(&Some(k)));
+            columns[variable] =
+                (0..titles.len()).find(|&k| folded[k] == name && !columns.contains(&Some(k)));
         }
     }
     columns

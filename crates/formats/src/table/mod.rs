@@ -22,18 +22,34 @@ type Row = (usize, csv::StringRecord);
 pub fn read_table(text: &str, transcript: &Transcript) -> Result<Vec<Recorded>, FormatError> {
     let text = with_plain_lines(text);
     let header = Header::find(&text, transcript.problem())?;
-    let body = || rows(&text, header.delimiter).filter(|(line, cells)| *line > header.line && cells.iter().any(|cell| !cell.is_empty()));
-    let has_decimal_commas = body().any(|(_, cells)| header.variables.iter().flatten().any(|&k| cells.get(k).is_some_and(|c| c.contains(','))));
-    let (mut merged, mut names, mut trials) = (transcript.clone(), Names::of(transcript), Vec::new());
+    let body = || {
+        rows(&text, header.delimiter).filter(|(line, cells)| {
+            *line > header.line && cells.iter().any(|cell| !cell.is_empty())
+        })
+    };
+    let has_decimal_commas = body().any(|(_, cells)| {
+        header.variables.iter().flatten().any(|&k| cells.get(k).is_some_and(|c| c.contains(',')))
+    });
+    let (mut merged, mut names, mut trials) =
+        (transcript.clone(), Names::of(transcript), Vec::new());
     for (line, cells) in body() {
         let at = |cause: String| FormatError::new(line, cause);
         let Some(answer) = names.answer(header.failures_in(&cells).map_err(at)?) else { continue };
-        let value = |(variable, column): (&unknown_lp_model::Variable, &Option<usize>)| match column {
-            Some(column) => number(cells.get(*column).unwrap_or_default(), header.delimiter, has_decimal_commas)
-                .map_err(|cause| at(format!("{}: {cause}", variable.name()))),
+        let value = |(variable, column): (&unknown_lp_model::Variable, &Option<usize>)| match column
+        {
+            Some(column) => {
+                number(cells.get(*column).unwrap_or_default(), header.delimiter, has_decimal_commas)
+                    .map_err(|cause| at(format!("{}: {cause}", variable.name())))
+            }
             None => Ok(variable.range()[0]),
         };
-        let point: Vec<f64> = transcript.problem().variables().iter().zip(&header.variables).map(value).collect::<Result<_, _>>()?;
+        let point: Vec<f64> = transcript
+            .problem()
+            .variables()
+            .iter()
+            .zip(&header.variables)
+            .map(value)
+            .collect::<Result<_, _>>()?;
         if !has_trial(&merged, &point, &answer) {
             merged.record(&point, &answer).map_err(|error| at(error.to_string()))?;
             trials.push(Recorded { point, failed: answer.failed().to_vec() });
@@ -47,14 +63,22 @@ pub fn read_table(text: &str, transcript: &Transcript) -> Result<Vec<Recorded>, 
 pub fn write_table(session: &Session) -> String {
     let (problem, mut table) = (session.problem(), csv::Writer::from_writer(Vec::new()));
     let checks = session.transcript().checks();
-    let differ_by_case_only = checks.iter().map(|name| name.to_lowercase()).collect::<HashSet<_>>().len() < checks.len();
-    let titles = problem.variables().iter().map(|variable| as_text(variable.name())).chain([failures_title(problem)]);
+    let differ_by_case_only =
+        checks.iter().map(|name| name.to_lowercase()).collect::<HashSet<_>>().len() < checks.len();
+    let titles = problem
+        .variables()
+        .iter()
+        .map(|variable| as_text(variable.name()))
+        .chain([failures_title(problem)]);
     let answered = session.entries().iter().filter_map(|entry| {
         let values = entry.point().iter().map(|&value| number_text(value));
-        Some(values.chain([failures_cell(entry.answer()?, differ_by_case_only)]).collect::<Vec<_>>())
+        Some(
+            values.chain([failures_cell(entry.answer()?, differ_by_case_only)]).collect::<Vec<_>>(),
+        )
     });
     // Rows of one length, written to memory, cannot fail.
-    let _ = [titles.collect()].into_iter().chain(answered).try_for_each(|row| table.write_record(row));
+    let _ =
+        [titles.collect()].into_iter().chain(answered).try_for_each(|row| table.write_record(row));
     String::from_utf8(table.into_inner().unwrap_or_default()).unwrap_or_default()
 }
 
@@ -69,7 +93,8 @@ fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
     builder.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
     builder.from_reader(text.as_bytes()).into_records().flatten().map(move |cells| {
         // A record's position is from before any blank lines that were skipped.
-        let (line, start) = cells.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
+        let (line, start) =
+            cells.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
         (line + text.bytes().skip(start).take_while(|&byte| byte == b'\n').count(), cells)
     })
 }

@@ -24,13 +24,24 @@ pub(super) struct Facts<'a> {
 impl<'a> Facts<'a> {
     pub(super) fn new(estimate: &'a Estimate, cells: &[Vec<Sighting>], facets: &[Facet]) -> Self {
         let n = estimate.apex.len();
-        let corner = estimate.metric.half_widths().iter().zip(&estimate.apex).map(|(half, y)| half + y.abs());
+        let corner = estimate
+            .metric
+            .half_widths()
+            .iter()
+            .zip(&estimate.apex)
+            .map(|(half, y)| half + y.abs());
         let furthest_corner = norm(&corner.collect::<Vec<_>>());
         let bounds = cells.iter().flat_map(|cell| {
-            let nearest = cell.iter().map(|seen| norm(&seen.offset)).reduce(f64::min).unwrap_or(0.0);
+            let nearest =
+                cell.iter().map(|seen| norm(&seen.offset)).reduce(f64::min).unwrap_or(0.0);
             vec![1.0; n].into_iter().chain([nearest.max(furthest_corner)])
         });
-        let mut facts = Self { estimate, program: Simplex::within(bounds.collect()), cited: Vec::new(), width: n + 1 };
+        let mut facts = Self {
+            estimate,
+            program: Simplex::within(bounds.collect()),
+            cited: Vec::new(),
+            width: n + 1,
+        };
         for (row, cell) in cells.iter().enumerate() {
             facts.add(None, &[(row, 1.0)], &unit(&estimate.rows[row].1.normal), -1.0);
             (0..cells.len()).for_each(|rival| facts.add_answers(cell, row, rival));
@@ -46,10 +57,16 @@ impl<'a> Facts<'a> {
 
     /// Whether the facts have a solution that is not zero. Otherwise they would prove anything.
     pub(super) fn admit_unit_normals(&self) -> Option<bool> {
-        let gradients = self.estimate.rows.iter().flat_map(|(_, row)| unit(&row.opposite().normal).into_iter().chain([0.0]));
+        let gradients = self
+            .estimate
+            .rows
+            .iter()
+            .flat_map(|(_, row)| unit(&row.opposite().normal).into_iter().chain([0.0]));
         let objective: Vec<f64> = gradients.collect();
         match self.program.maximize(&objective) {
-            Ok(optimum) => Some(dot(&objective, &optimum.point) >= NOT_ZERO * self.estimate.rows.len() as f64),
+            Ok(optimum) => {
+                Some(dot(&objective, &optimum.point) >= NOT_ZERO * self.estimate.rows.len() as f64)
+            }
             Err(SimplexError::Infeasible(_)) => Some(false),
             Err(_) => None,
         }
@@ -64,13 +81,21 @@ impl<'a> Facts<'a> {
         let optimum = self.program.maximize(&objective).ok()?;
         let length = self.estimate.metric.unit;
         let per_trial = if coefficient + 1 == self.width { 1.0 } else { length.recip() };
-        let weighted = |(row, weight): (usize, f64)| match *self.cited[row].as_ref().filter(|_| weight > 0.0)? {
+        let weighted = |(row, weight): (usize, f64)| match *self.cited[row]
+            .as_ref()
+            .filter(|_| weight > 0.0)?
+        {
             Fact::Fails(trial, _) => Some(Fact::Fails(trial, weight * per_trial)),
             Fact::Beats(trial, rival, _) => Some(Fact::Beats(trial, rival, weight * per_trial)),
-            Fact::Mirror(mirror, sign) => Some(Fact::Mirror(mirror, sign * weight * per_trial * length)),
+            Fact::Mirror(mirror, sign) => {
+                Some(Fact::Mirror(mirror, sign * weight * per_trial * length))
+            }
             _ => None,
         };
-        Some((-dot(&objective, &optimum.point), optimum.multipliers.into_iter().filter_map(weighted).collect()))
+        Some((
+            -dot(&objective, &optimum.point),
+            optimum.multipliers.into_iter().filter_map(weighted).collect(),
+        ))
     }
 
     /// In a cell its own check fails, and by at least as much as a rival.
@@ -78,16 +103,23 @@ impl<'a> Facts<'a> {
         let [own, other] = [row, rival].map(|row| &self.estimate.rows[row].1);
         let lead_at_apex = other.slack(&self.estimate.apex) - own.slack(&self.estimate.apex);
         let looseness = |seen: &Sighting| {
-            let lead = if row == rival { 0.0 } else { lead_at_apex + dot(&other.normal, &seen.offset) };
+            let lead =
+                if row == rival { 0.0 } else { lead_at_apex + dot(&other.normal, &seen.offset) };
             (lead - dot(&own.normal, &seen.offset)) / (1.0 + norm(&seen.offset))
         };
-        let mut ranked: Vec<(f64, &Sighting)> = cell.iter().map(|seen| (looseness(seen), seen)).collect();
+        let mut ranked: Vec<(f64, &Sighting)> =
+            cell.iter().map(|seen| (looseness(seen), seen)).collect();
         ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
         for (_, Sighting { trial, offset }) in ranked.into_iter().take(KEPT * self.width) {
             if row == rival {
                 self.add(Some(Fact::Fails(*trial, 1.0)), &[(row, 1.0)], &lifted(offset), 0.0);
             } else {
-                self.add(Some(Fact::Beats(*trial, rival, 1.0)), &[(row, 1.0), (rival, -1.0)], &lifted(offset), 0.0);
+                self.add(
+                    Some(Fact::Beats(*trial, rival, 1.0)),
+                    &[(row, 1.0), (rival, -1.0)],
+                    &lifted(offset),
+                    0.0,
+                );
             }
         }
     }
@@ -95,7 +127,9 @@ impl<'a> Facts<'a> {
     /// Adds the row in which a signed sum of some checks' unknowns, along `vector`, is at least `offset`.
     fn add(&mut self, fact: Option<Fact>, rows: &[(usize, f64)], vector: &[f64], offset: f64) {
         let width = self.width;
-        let block = |&(row, sign): &(usize, f64)| (row * width..).zip(vector.iter().map(move |entry| sign * entry));
+        let block = |&(row, sign): &(usize, f64)| {
+            (row * width..).zip(vector.iter().map(move |entry| sign * entry))
+        };
         self.program.add_sparse(rows.iter().flat_map(block), offset);
         self.cited.push(fact);
     }

@@ -24,12 +24,22 @@ pub(super) struct Facet {
 impl Facet {
     /// A step from one cell to the other is at no obtuse angle to the normal. So steps that run
     /// almost along the facet, both ways on every axis, leave the normal little room.
-    pub(super) fn measure(rows: [usize; 2], cells: &[Vec<Sighting>], estimate: &Estimate) -> Option<Self> {
+    pub(super) fn measure(
+        rows: [usize; 2],
+        cells: &[Vec<Sighting>],
+        estimate: &Estimate,
+    ) -> Option<Self> {
         let [first, second] = rows.map(|row| &estimate.rows[row].1);
         let (direction, n) = (unit(&difference(&second.normal, &first.normal)), first.normal.len());
         let sides = rows.iter().zip([1.0, -1.0]);
-        let signed: Vec<(&Sighting, f64)> = sides.flat_map(|(&row, sign)| cells[row].iter().map(move |s| (s, sign))).collect();
-        let steps = Cone::of(n + 1, signed.iter().map(|(seen, sign)| scaled(&[&seen.offset[..], &[BALANCE]].concat(), *sign)));
+        let signed: Vec<(&Sighting, f64)> =
+            sides.flat_map(|(&row, sign)| cells[row].iter().map(move |s| (s, sign))).collect();
+        let steps = Cone::of(
+            n + 1,
+            signed
+                .iter()
+                .map(|(seen, sign)| scaled(&[&seen.offset[..], &[BALANCE]].concat(), *sign)),
+        );
         // If a step leads straight back, the cells overlap, and the checks are one half-space.
         (steps.distance(&scaled(&direction, -1.0)) > 0.5).then_some(())?;
 
@@ -44,7 +54,12 @@ impl Facet {
                     (signed[ray].0.trial, signed[ray].1 * weight / estimate.metric.unit)
                 };
                 let is_balanced = found.weights.len() > 1;
-                found.weights.into_iter().filter(|_| is_balanced).map(in_users_units).collect::<Witness>()
+                found
+                    .weights
+                    .into_iter()
+                    .filter(|_| is_balanced)
+                    .map(in_users_units)
+                    .collect::<Witness>()
             }));
         }
         Some(Self { mirror: Mirror { anchors: rows, direction, witnesses }, sine: norm(&errors) })
@@ -62,5 +77,11 @@ pub(super) fn attach_used(facets: &[Facet], support: &mut Support) -> Vec<usize>
         }
     }
     support.mirrors = used.into_iter().map(|facet| facets[facet].mirror.clone()).collect();
-    support.mirrors.iter().flat_map(|mirror| mirror.anchors).collect::<BTreeSet<_>>().into_iter().collect()
+    support
+        .mirrors
+        .iter()
+        .flat_map(|mirror| mirror.anchors)
+        .collect::<BTreeSet<_>>()
+        .into_iter()
+        .collect()
 }

@@ -69,7 +69,8 @@ impl Estimate {
         let mut weights = vec![0.0; rows.len()];
         optimum.multipliers.iter().for_each(|&(row, weight)| weights[row] = weight);
         if weights.iter().filter(|&&weight| weight > FIRM / n as f64).count() > n {
-            (rows, weights) = rows.into_iter().zip(weights).filter(|&(_, weight)| weight > 0.0).unzip();
+            (rows, weights) =
+                rows.into_iter().zip(weights).filter(|&(_, weight)| weight > 0.0).unzip();
         }
         optimum.point.truncate(n);
         Some(Self { metric, rows, apex: optimum.point, weights })
@@ -89,14 +90,23 @@ impl Estimate {
     /// such a tilt, but a check that still fails far out has little of it.
     pub fn far_probes(&self, domain: &Domain) -> Vec<Vec<f64>> {
         let n = self.apex.len();
-        let edge = |row: usize, k: usize| self.rows.get(row).map_or(0.0, |(_, r)| r.normal[k] - self.rows[0].1.normal[k]);
+        let edge = |row: usize, k: usize| {
+            self.rows.get(row).map_or(0.0, |(_, r)| r.normal[k] - self.rows[0].1.normal[k])
+        };
         let edges = DMatrix::from_fn(self.rows.len().max(n), n, edge);
         let Some(svd) = edges.try_svd(false, true, f64::EPSILON, 10_000) else { return Vec::new() };
         let axes = svd.v_t.iter().flat_map(|axes| axes.row_iter()).zip(&svd.singular_values);
-        let unspanned = axes.filter(|&(_, &reach)| reach < SPANNED).map(|(axis, _)| Vec::from_iter(axis.iter().copied()));
+        let unspanned = axes
+            .filter(|&(_, &reach)| reach < SPANNED)
+            .map(|(axis, _)| Vec::from_iter(axis.iter().copied()));
         let walls = self.metric.walls_within(domain, FAR * n as f64 / self.radius(domain));
-        let probe = |way: Vec<f64>| moved(&self.apex, 0.99 * Halfspace::room(&walls, &self.apex, &way), &way);
-        unspanned.flat_map(|way| [scaled(&way, -1.0), way]).map(|way| self.metric.position(&probe(way))).collect()
+        let probe = |way: Vec<f64>| {
+            moved(&self.apex, 0.99 * Halfspace::room(&walls, &self.apex, &way), &way)
+        };
+        unspanned
+            .flat_map(|way| [scaled(&way, -1.0), way])
+            .map(|way| self.metric.position(&probe(way)))
+            .collect()
     }
 
     /// Tries to prove from a transcript that no ball passes.
@@ -108,7 +118,8 @@ impl Estimate {
         let (domain, n) = (transcript.domain(), self.apex.len());
         let cells = self.cells(transcript);
         let pairs = (0..cells.len()).flat_map(|i| (0..i).map(move |j| [i, j]));
-        let facets: Vec<Facet> = pairs.filter_map(|pair| Facet::measure(pair, &cells, self)).collect();
+        let facets: Vec<Facet> =
+            pairs.filter_map(|pair| Facet::measure(pair, &cells, self)).collect();
         let facts = Facts::new(self, &cells, &facets);
         if !facts.admit_unit_normals()? {
             return Some(Attempt::Contradicted);
@@ -116,21 +127,30 @@ impl Estimate {
         let (lowest, value) = facts.lower_bound(n, 1.0)?;
         let (mut loss, mut slopes) = (0.0, Vec::new());
         for (axis, half) in self.metric.half_widths().iter().enumerate() {
-            let ((least, below), (most, above)) = (facts.lower_bound(axis, 1.0)?, facts.lower_bound(axis, -1.0)?);
-            loss += (-least * (half - self.apex[axis])).max(-most * (half + self.apex[axis])).max(0.0);
+            let ((least, below), (most, above)) =
+                (facts.lower_bound(axis, 1.0)?, facts.lower_bound(axis, -1.0)?);
+            loss +=
+                (-least * (half - self.apex[axis])).max(-most * (half + self.apex[axis])).max(0.0);
             slopes.push([below, above]);
             let forecast = (loss * n as f64 / slopes.len() as f64 - lowest) / self.radius(domain);
             if forecast > if slopes.len() == n { 1.0 } else { HOPELESS } {
                 return Some(Attempt::Short(forecast));
             }
         }
-        let mut support = Support { centre: Vec::new(), anchors: Vec::new(), mirrors: Vec::new(), value, slopes };
+        let mut support =
+            Support { centre: Vec::new(), anchors: Vec::new(), mirrors: Vec::new(), value, slopes };
         let variables = domain.problem().variables().iter().zip(&self.apex);
-        support.centre = variables.map(|(variable, y)| variable.middle() + self.metric.unit * y).collect();
+        support.centre =
+            variables.map(|(variable, y)| variable.middle() + self.metric.unit * y).collect();
         support.anchors = self.anchors(&cells)?;
         let mirrored = mirror::attach_used(&facets, &mut support);
-        let proved = Certificate::new(transcript, Proof::infeasible(vec![Step::Support(support)])).verify().ok()?;
-        Some(Attempt::Proved(proved, self.confirmations(&cells, mirrored, transcript.trials().len())))
+        let proved = Certificate::new(transcript, Proof::infeasible(vec![Step::Support(support)]))
+            .verify()
+            .ok()?;
+        Some(Attempt::Proved(
+            proved,
+            self.confirmations(&cells, mirrored, transcript.trials().len()),
+        ))
     }
 
     /// The radius, in places, of the largest round ball inside a ball of the tolerance.
@@ -141,8 +161,15 @@ impl Estimate {
     /// For each row, the trials that name its check.
     fn cells(&self, transcript: &Transcript) -> Vec<Vec<Sighting>> {
         let cell = |(check, _): &(usize, Halfspace)| {
-            let named = transcript.trials().iter().enumerate().filter(|(_, trial)| trial.failed() == [*check]);
-            let sighting = |(trial, position)| Sighting { trial, offset: difference(&self.metric.place(position), &self.apex) };
+            let named = transcript
+                .trials()
+                .iter()
+                .enumerate()
+                .filter(|(_, trial)| trial.failed() == [*check]);
+            let sighting = |(trial, position)| Sighting {
+                trial,
+                offset: difference(&self.metric.place(position), &self.apex),
+            };
             named.map(|(index, trial)| (index, trial.position())).map(sighting).collect()
         };
         self.rows.iter().map(cell).collect()
@@ -157,15 +184,24 @@ impl Estimate {
     }
 
     /// Random means of a cell's trials, which convexity puts in the same cell.
-    fn confirmations(&self, cells: &[Vec<Sighting>], rows: Vec<usize>, seed: usize) -> Vec<(Vec<f64>, usize)> {
+    fn confirmations(
+        &self,
+        cells: &[Vec<Sighting>],
+        rows: Vec<usize>,
+        seed: usize,
+    ) -> Vec<(Vec<f64>, usize)> {
         let mut random = Random::new(seed as u64);
         let mut inside = |cell: &[Sighting]| {
             let weights: Vec<f64> = cell.iter().map(|_| random.uniform(0.1, 1.0).powi(4)).collect();
             let (mut place, total) = (self.apex.clone(), weights.iter().sum::<f64>());
-            cell.iter().zip(weights).for_each(|(seen, weight)| add_scaled(&mut place, weight / total, &seen.offset));
+            cell.iter()
+                .zip(weights)
+                .for_each(|(seen, weight)| add_scaled(&mut place, weight / total, &seen.offset));
             self.metric.position(&place)
         };
-        let repeated = rows.into_iter().flat_map(|row| vec![row; CONFIRMATIONS.saturating_sub(confirmed(&cells[row]))]);
+        let repeated = rows
+            .into_iter()
+            .flat_map(|row| vec![row; CONFIRMATIONS.saturating_sub(confirmed(&cells[row]))]);
         repeated.map(|row| (inside(&cells[row]), self.rows[row].0)).collect()
     }
 }

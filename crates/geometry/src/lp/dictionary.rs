@@ -31,7 +31,8 @@ pub(super) struct Dictionary {
 
 impl Dictionary {
     pub(super) fn new(program: &Program<Rational>) -> Self {
-        let line = |normal: &[Rational], constant| normal.iter().cloned().chain([constant]).collect();
+        let line =
+            |normal: &[Rational], constant| normal.iter().cloned().chain([constant]).collect();
         let variable = |row| if row < program.rows().len() { Slack(row) } else { Zero(row) };
         let lines: Vec<_> = program.all_rows().map(|row| line(&row.normal, -&row.offset)).collect();
         Self {
@@ -109,7 +110,8 @@ impl Dictionary {
         let pivot = -std::mem::replace(&mut solved[column], Rational::from(-1));
         solved.iter_mut().for_each(|entry| *entry = &*entry / &pivot);
         for other in self.lines.iter_mut().chain(&mut self.objectives) {
-            if let Some(factor) = other.get_mut(column).map(std::mem::take).filter(|f| !f.is_zero()) {
+            if let Some(factor) = other.get_mut(column).map(std::mem::take).filter(|f| !f.is_zero())
+            {
                 Rational::add_scaled(other, &factor, &solved);
             }
         }

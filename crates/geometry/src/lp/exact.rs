@@ -15,7 +15,9 @@ pub struct Exact;
 impl Backend for Exact {
     fn solve(&self, program: &Program) -> Result<Solution, LpError> {
         Ok(match self.solve_exactly(&program.to_exact()?)? {
-            Solution::Optimal(point) => Solution::Optimal(point.iter().map(Rational::to_f64).collect()),
+            Solution::Optimal(point) => {
+                Solution::Optimal(point.iter().map(Rational::to_f64).collect())
+            }
             Solution::Infeasible => Solution::Infeasible,
             Solution::Unbounded => Solution::Unbounded,
         })
@@ -24,7 +26,10 @@ impl Backend for Exact {
 
 impl Exact {
     /// Solves a program whose numbers are rationals.
-    pub fn solve_exactly(&self, program: &Program<Rational>) -> Result<Solution<Rational>, LpError> {
+    pub fn solve_exactly(
+        &self,
+        program: &Program<Rational>,
+    ) -> Result<Solution<Rational>, LpError> {
         program.check_shape()?;
         let mut dictionary = Dictionary::new(program);
         Ok(match dictionary.become_feasible(&guess_basis(program)) {

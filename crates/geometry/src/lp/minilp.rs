@@ -51,7 +51,11 @@ fn propose(program: &Program) -> Option<Vec<f64>> {
         for row in rows.iter().filter_map(to_common_scale) {
             let terms = variables.iter().zip(row.normal).filter(|&(_, a)| a != 0.0);
             let terms = terms.flat_map(|(&[plus, minus], a)| [(plus, a), (minus, -a)]);
-            problem.add_constraint(terms, comparison, row.offset.is_finite().then_some(row.offset)?);
+            problem.add_constraint(
+                terms,
+                comparison,
+                row.offset.is_finite().then_some(row.offset)?,
+            );
         }
     }
     let solution = problem.solve().ok()?;

@@ -98,10 +98,13 @@ impl<T> Program<T> {
 
     fn convert<U>(&self, number: impl Fn(&T) -> Option<U>) -> Result<Program<U>, LpError> {
         let list = |list: &[T]| list.iter().map(&number).collect::<Option<Vec<U>>>();
-        let row = |row: &Halfspace<T>| Some(Halfspace::new(list(&row.normal)?, number(&row.offset)?));
+        let row =
+            |row: &Halfspace<T>| Some(Halfspace::new(list(&row.normal)?, number(&row.offset)?));
         let rows = |rows: &[Halfspace<T>]| rows.iter().map(row).collect::<Option<Vec<_>>>();
         match (list(&self.objective), rows(&self.rows), rows(&self.equalities)) {
-            (Some(objective), Some(rows), Some(equalities)) => Ok(Program { objective, rows, equalities }),
+            (Some(objective), Some(rows), Some(equalities)) => {
+                Ok(Program { objective, rows, equalities })
+            }
             _ => Err(LpError::NotFinite),
         }
     }

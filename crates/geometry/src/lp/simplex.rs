@@ -177,11 +177,14 @@ impl<'a> Basis<'a> {
         let (simplex, allowed) = (self.simplex, FEASIBLE * (1.0 + norm(&self.point)));
         let violation = |row: usize| simplex.violation(row, &self.point);
         let worst = largest(self.suspects.iter().map(|&row| violation(row)));
-        if let Some((place, _)) = worst.filter(|&(_, worst)| worst > allowed.max(STALE * self.last_worst)) {
+        if let Some((place, _)) =
+            worst.filter(|&(_, worst)| worst > allowed.max(STALE * self.last_worst))
+        {
             return Some(self.suspects[place]);
         }
         let violations = (0..simplex.rows.len()).map(|row| (violation(row), row));
-        let mut violated: Vec<_> = violations.filter(|&(violation, _)| violation > allowed).collect();
+        let mut violated: Vec<_> =
+            violations.filter(|&(violation, _)| violation > allowed).collect();
         violated.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         violated.truncate(SUSPECTS * self.rows.len().max(1));
         self.suspects = violated.iter().map(|&(_, row)| row).collect();
@@ -239,7 +242,8 @@ impl<'a> Basis<'a> {
     /// One step of iterative refinement, on the vertex and on the multipliers.
     fn refine(&mut self) -> &mut Self {
         let (mut point, mut residual) = (self.point.clone(), self.objective.clone());
-        for ((&row, edge), multiplier) in self.rows.iter().zip(self.edges()).zip(&self.multipliers) {
+        for ((&row, edge), multiplier) in self.rows.iter().zip(self.edges()).zip(&self.multipliers)
+        {
             add_scaled(&mut point, self.simplex.violation(row, &self.point), edge);
             self.simplex.terms(row).iter().for_each(|&(axis, a)| residual[axis] += multiplier * a);
         }

@@ -8,10 +8,16 @@ const FIXED: [(usize, usize); 6] = [(1, 3), (4, 12), (14, 22), (24, 36), (39, 47
 /// Blank fields are left out, so the number of fields tells whether a name was omitted.
 pub(super) fn readings(line: &str) -> [Vec<&str>; 3] {
     let starts_comment = |&(at, c): &(usize, char)| {
-        matches!(c, '$' | '*') && line[..at].ends_with(char::is_whitespace) && !line[..at].trim().is_empty()
+        matches!(c, '$' | '*')
+            && line[..at].ends_with(char::is_whitespace)
+            && !line[..at].trim().is_empty()
     };
     let content = line.char_indices().find(starts_comment).map_or(line, |(at, _)| &line[..at]);
-    [line.split_whitespace().collect(), content.split_whitespace().collect(), fixed(content).unwrap_or_default()]
+    [
+        line.split_whitespace().collect(),
+        content.split_whitespace().collect(),
+        fixed(content).unwrap_or_default(),
+    ]
 }
 
 fn fixed(line: &str) -> Option<Vec<&str>> {

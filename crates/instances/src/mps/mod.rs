@@ -9,7 +9,8 @@ use crate::program::{lines, quoted};
 use crate::{LinearProgram, ReadError};
 
 /// Sections that change the problem into something other than a linear program.
-const NOT_LINEAR: [&str; 7] = ["QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "INDICATORS"];
+const NOT_LINEAR: [&str; 7] =
+    ["QUADOBJ", "QMATRIX", "QSECTION", "QCMATRIX", "CSECTION", "SOS", "INDICATORS"];
 
 #[derive(Clone, Copy, PartialEq)]
 enum Section {
@@ -33,7 +34,10 @@ impl LinearProgram {
         let (mut table, mut section, mut last) = (Table::default(), Section::Name, 1);
         for (line, content) in lines(text) {
             let at = |cause| ReadError { line, cause };
-            if content.starts_with('*') || content.trim().is_empty() || content.trim_start().starts_with("$ ") {
+            if content.starts_with('*')
+                || content.trim().is_empty()
+                || content.trim_start().starts_with("$ ")
+            {
                 continue;
             }
             last = line;
@@ -48,7 +52,10 @@ impl LinearProgram {
                 None => read_line(&mut table, section, content).map_err(at)?,
             }
         }
-        Err(ReadError { line: last, cause: "the file ends without ENDATA; is it empty or cut short?".into() })
+        Err(ReadError {
+            line: last,
+            cause: "the file ends without ENDATA; is it empty or cut short?".into(),
+        })
     }
 }
 
@@ -69,7 +76,9 @@ fn header(line: &str) -> Result<Option<(Section, Vec<&str>)>, String> {
         "BOUNDS" if alone => Section::Bounds,
         "ENDATA" if alone => Section::End,
         other if at_margin && NOT_LINEAR.contains(&other) => {
-            return Err(format!("the section {other} is not linear; only linear programs are read"));
+            return Err(format!(
+                "the section {other} is not linear; only linear programs are read"
+            ));
         }
         _ => return Ok(None),
     };
@@ -88,7 +97,9 @@ fn read_line(table: &mut Table, section: Section, line: &str) -> Result<(), Stri
 fn apply(table: &mut Table, section: Section, fields: &[&str]) -> Result<(), String> {
     match (section, fields) {
         (_, []) => Err("the line is empty".into()),
-        (Section::Name | Section::End, [word, ..]) => Err(format!("{} is not a section; ROWS should come first", quoted(word))),
+        (Section::Name | Section::End, [word, ..]) => {
+            Err(format!("{} is not a section; ROWS should come first", quoted(word)))
+        }
         (Section::Sense, _) => table.set_sense(fields),
         (Section::ObjectiveName, _) => table.name_objective(fields),
         (_, [word]) => Err(format!("{} is not a section, nor a whole entry", quoted(word))),

@@ -58,8 +58,10 @@ impl Table {
 
     pub(super) fn add_row(&mut self, fields: &[&str]) -> Result<(), String> {
         let &[kind, name] = fields else { return Err("a row needs a kind and a name".into()) };
-        let letter = kind.to_ascii_uppercase().parse().ok().filter(|&letter: &char| "NLGE".contains(letter));
-        let kind = letter.ok_or_else(|| format!("{} is not a kind of row; use N, L, G or E", quoted(kind)))?;
+        let letter =
+            kind.to_ascii_uppercase().parse().ok().filter(|&letter: &char| "NLGE".contains(letter));
+        let kind = letter
+            .ok_or_else(|| format!("{} is not a kind of row; use N, L, G or E", quoted(kind)))?;
         if self.row_by_name.contains_key(name) {
             return Err(format!("the row {} is declared twice", quoted(name)));
         }
@@ -83,7 +85,9 @@ impl Table {
             _ => self.current.ok_or("the first entry needs a column's name")?,
         };
         self.current = Some(column);
-        entries.into_iter().for_each(|(row, value)| *self.rows[row].entries.entry(column).or_default() += value);
+        entries
+            .into_iter()
+            .for_each(|(row, value)| *self.rows[row].entries.entry(column).or_default() += value);
         Ok(())
     }
 
@@ -129,10 +133,19 @@ impl Table {
             return Err("there are no columns".into());
         }
         let width = self.columns.len();
-        let dense = |row: &Row| (0..width).map(|k| row.entries.get(&k).cloned().unwrap_or_default()).collect();
-        let is_objective = |row: &&Row| row.kind == 'N' && self.objective.as_ref().is_none_or(|o| *o == row.name);
-        let goal = |row: &Row| Goal { sum: Halfspace::new(dense(row), row.rhs()), maximize: self.maximize };
-        let mut program = LinearProgram { objective: self.rows.iter().find(is_objective).map(goal), ..Default::default() };
+        let dense = |row: &Row| {
+            (0..width).map(|k| row.entries.get(&k).cloned().unwrap_or_default()).collect()
+        };
+        let is_objective =
+            |row: &&Row| row.kind == 'N' && self.objective.as_ref().is_none_or(|o| *o == row.name);
+        let goal = |row: &Row| Goal {
+            sum: Halfspace::new(dense(row), row.rhs()),
+            maximize: self.maximize,
+        };
+        let mut program = LinearProgram {
+            objective: self.rows.iter().find(is_objective).map(goal),
+            ..Default::default()
+        };
         for row in &self.rows {
             program.add_limits(&row.name, false, dense(row), row.limits());
         }
@@ -157,7 +170,12 @@ impl Table {
             check_size(self.rows.len(), self.columns.len() + 1)?;
             self.column_by_name.insert(name.into(), self.columns.len());
             let (name, integer) = (name.into(), self.in_integers);
-            self.columns.push(Column { name, bounds: [None, None], integer, semi_continuous: false });
+            self.columns.push(Column {
+                name,
+                bounds: [None, None],
+                integer,
+                semi_continuous: false,
+            });
         }
         Ok(self.column_by_name[name])
     }
@@ -196,13 +214,22 @@ impl Column {
 }
 
 impl LinearProgram {
-    fn add_limits(&mut self, name: &str, is_bound: bool, sum: Vec<Rational>, limits: [Option<Rational>; 2]) {
-        let [lower, upper] = limits.map(|limit| limit.map(|limit| Halfspace::new(sum.clone(), limit)));
+    fn add_limits(
+        &mut self,
+        name: &str,
+        is_bound: bool,
+        sum: Vec<Rational>,
+        limits: [Option<Rational>; 2],
+    ) {
+        let [lower, upper] =
+            limits.map(|limit| limit.map(|limit| Halfspace::new(sum.clone(), limit)));
         if lower == upper {
             return self.equalities.extend(lower.map(|row| (name.to_owned(), row)));
         }
         let has_sides = is_bound || (lower.is_some() && upper.is_some());
-        let named = |side: &str, row| (if has_sides { format!("{name}.{side}") } else { name.to_owned() }, row);
+        let named = |side: &str, row| {
+            (if has_sides { format!("{name}.{side}") } else { name.to_owned() }, row)
+        };
         self.inequalities.extend(lower.map(|row| named("lower", row)));
         self.inequalities.extend(upper.map(|row| named("upper", row.exact_opposite())));
     }

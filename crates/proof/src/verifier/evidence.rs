@@ -53,7 +53,12 @@ impl<'a> Evidence<'a> {
     }
 
     /// Adds up a witness, whose signs must agree with what its trials show about `check`.
-    pub(super) fn failing(&self, check: &str, witness: &Witness, space: &Space) -> Checked<Failing> {
+    pub(super) fn failing(
+        &self,
+        check: &str,
+        witness: &Witness,
+        space: &Space,
+    ) -> Checked<Failing> {
         let mut sum = vec![Rational::zero(); space.ranges.len()];
         let (mut mass, mut leverage) = (Rational::zero(), sum.clone());
         for &(index, weight) in &witness.0 {
@@ -66,12 +71,15 @@ impl<'a> Evidence<'a> {
                 let sizes: Vec<Rational> = point.iter().map(Rational::abs).collect();
                 Rational::add_scaled(&mut leverage, &-&weight, &sizes);
             } else if !(weight.is_positive() && trial.fails(check)) {
-                return Err(format!("the weight on trials[{index}] does not fit its answer for {check:?}"));
+                return Err(format!(
+                    "the weight on trials[{index}] does not fit its answer for {check:?}"
+                ));
             }
             Rational::add_scaled(&mut sum, &weight, &point);
             mass += weight;
         }
-        let doubt = space.homogeneous(&leverage, Rational::zero()).into_iter().sum::<Rational>() * rounding();
+        let doubt = space.homogeneous(&leverage, Rational::zero()).into_iter().sum::<Rational>()
+            * rounding();
         Ok(Failing { sum: space.homogeneous(&sum, mass), doubt })
     }
 

@@ -106,7 +106,8 @@ impl<'a> Verifier<'a> {
     fn new(certificate: &'a Certificate) -> Checked<Self> {
         let space = Space::new(&certificate.problem)?;
         let walls = space.walls(certificate.proof.bound)?;
-        let by_vertices = certificate.proof.steps.iter().any(|step| matches!(step, Step::Hull { .. }));
+        let by_vertices =
+            certificate.proof.steps.iter().any(|step| matches!(step, Step::Hull { .. }));
         let polytope = by_vertices.then(|| Polytope::new(&space, &walls)).transpose()?;
         Ok(Self { evidence: Evidence::new(certificate)?, space, walls, polytope, open: Vec::new() })
     }
@@ -120,7 +121,8 @@ impl<'a> Verifier<'a> {
             checks.extend(self.apply(step).map_err(refuse)?);
             has_cell = self.enter_next_cell(wall_limit).map_err(refuse)?;
         }
-        require(!has_cell, "the steps end before every cell is dealt with").map_err(Refusal::new)?;
+        require(!has_cell, "the steps end before every cell is dealt with")
+            .map_err(Refusal::new)?;
         Ok(checks.into_iter().collect())
     }
 
@@ -129,8 +131,12 @@ impl<'a> Verifier<'a> {
         match step {
             Step::Split(functions) => self.split(functions).map(|()| Vec::new()),
             Step::Empty(weights) => self.empty(weights).map(|()| Vec::new()),
-            Step::Hull { check, witnesses } => self.hull(check, witnesses).map(|()| vec![check.clone()]),
-            Step::Interval { check, terms } => self.interval(check, terms).map(|()| vec![check.clone()]),
+            Step::Hull { check, witnesses } => {
+                self.hull(check, witnesses).map(|()| vec![check.clone()])
+            }
+            Step::Interval { check, terms } => {
+                self.interval(check, terms).map(|()| vec![check.clone()])
+            }
             Step::Support(support) => support::verify(support, &self.space, &self.evidence),
         }
     }
@@ -138,8 +144,14 @@ impl<'a> Verifier<'a> {
     fn split(&mut self, functions: &[Vec<f64>]) -> Checked {
         require(!functions.is_empty(), "a split needs a function")?;
         let length = self.space.dimension() + 1;
-        let functions = functions.iter().map(|f| exact_vector(f, length)).collect::<Checked<_>>()?;
-        self.open.push(Split { functions, next: 0, walls: self.walls.len(), polytope: self.polytope.take() });
+        let functions =
+            functions.iter().map(|f| exact_vector(f, length)).collect::<Checked<_>>()?;
+        self.open.push(Split {
+            functions,
+            next: 0,
+            walls: self.walls.len(),
+            polytope: self.polytope.take(),
+        });
         Ok(())
     }
 
@@ -151,7 +163,8 @@ impl<'a> Verifier<'a> {
         self.walls.truncate(split.walls);
         self.polytope = split.polytope.clone();
         for (_, rival) in split.functions.iter().enumerate().filter(|&(k, _)| k != split.next) {
-            let wall: Affine = split.functions[split.next].iter().zip(rival).map(|(a, b)| a - b).collect();
+            let wall: Affine =
+                split.functions[split.next].iter().zip(rival).map(|(a, b)| a - b).collect();
             self.polytope = self.polytope.take().map(|cell| cell.cut(&wall)).transpose()?;
             self.walls.push(wall);
         }

@@ -49,7 +49,8 @@ impl Polytope {
     pub(super) fn cut(self, wall: &Affine) -> Checked<Self> {
         let mut wall = wall.clone();
         Rational::make_primitive(&mut wall);
-        let heights: Vec<Rational> = self.corners.iter().map(|c| Rational::dot(&wall, &c.at)).collect();
+        let heights: Vec<Rational> =
+            self.corners.iter().map(|c| Rational::dot(&wall, &c.at)).collect();
         let measured = || self.corners.iter().zip(&heights);
         let on_plane = |at, on: &[usize]| Rc::new(Corner { at, on: [on, &[self.cuts]].concat() });
         let mut corners = Vec::new();
@@ -60,22 +61,31 @@ impl Polytope {
             }
             corners.push(Rc::clone(kept));
             for (lost, down) in measured().filter(|(_, height)| height.is_negative()) {
-                let on: Vec<usize> = kept.on.iter().copied().filter(|cut| lost.on.contains(cut)).collect();
+                let on: Vec<usize> =
+                    kept.on.iter().copied().filter(|cut| lost.on.contains(cut)).collect();
                 if on.len() + 2 >= wall.len() && self.is_edge(&on) {
-                    let mut at: Vec<_> = kept.at.iter().zip(&lost.at).map(|(k, l)| up * l - down * k).collect();
+                    let mut at: Vec<_> =
+                        kept.at.iter().zip(&lost.at).map(|(k, l)| up * l - down * k).collect();
                     Rational::make_primitive(&mut at);
-                    require(at.iter().all(|x| x.bits() <= MAX_BITS), "a vertex's numbers are too long")?;
+                    require(
+                        at.iter().all(|x| x.bits() <= MAX_BITS),
+                        "a vertex's numbers are too long",
+                    )?;
                     corners.push(on_plane(at, &on));
                 }
             }
-            require(corners.len() <= MAX_VERTICES, format!("a cell has over {MAX_VERTICES} vertices"))?;
+            require(
+                corners.len() <= MAX_VERTICES,
+                format!("a cell has over {MAX_VERTICES} vertices"),
+            )?;
         }
         Ok(Self { corners, cuts: self.cuts + 1 })
     }
 
     /// The vertices in homogeneous coordinates, in the lexicographic order of their points.
     pub(super) fn vertices(&self) -> Vec<&[Rational]> {
-        let mut vertices: Vec<&[Rational]> = self.corners.iter().map(|corner| &corner.at[..]).collect();
+        let mut vertices: Vec<&[Rational]> =
+            self.corners.iter().map(|corner| &corner.at[..]).collect();
         vertices.sort_by(|a, b| {
             let (a_scale, b_scale) = (&a[a.len() - 1], &b[b.len() - 1]);
             a.iter().map(|x| x * b_scale).cmp(b.iter().map(|x| x * a_scale))
@@ -85,6 +95,7 @@ impl Polytope {
 
     /// A face is an edge when it has just two vertices.
     fn is_edge(&self, cuts: &[usize]) -> bool {
-        self.corners.iter().filter(|corner| cuts.iter().all(|cut| corner.on.contains(cut))).count() == 2
+        self.corners.iter().filter(|corner| cuts.iter().all(|cut| corner.on.contains(cut))).count()
+            == 2
     }
 }

@@ -28,7 +28,8 @@ impl Verifier<'_> {
         require(needed == given, format!("the cell has {needed} vertices, and {given} witnesses"))?;
         require(needed > 0, "the cell is empty, so it needs an `empty` step")?;
         for (index, (vertex, witness)) in vertices.into_iter().zip(witnesses).enumerate() {
-            self.reaches_from(vertex, check, witness).map_err(|cause| format!("vertex {index}: {cause}"))?;
+            self.reaches_from(vertex, check, witness)
+                .map_err(|cause| format!("vertex {index}: {cause}"))?;
         }
         Ok(())
     }
@@ -38,7 +39,8 @@ impl Verifier<'_> {
         let last = sum.len() - 1;
         let (mass, scale) = (&sum[last], &sum[last] * &vertex[last]);
         require(mass.is_positive(), "the weights do not add up to more than zero")?;
-        let gap: Vec<_> = sum.iter().zip(vertex).map(|(y, x)| y * &vertex[last] - x * mass).collect();
+        let gap: Vec<_> =
+            sum.iter().zip(vertex).map(|(y, x)| y * &vertex[last] - x * mass).collect();
         let planes = self.space.equalities.iter();
         let misses: Vec<_> = planes.map(|(plane, _)| Rational::dot(plane, &sum) / mass).collect();
         self.space.reaches(&(Rational::dot(&gap, &gap) / (&scale * &scale)), &misses, doubt / mass)
@@ -48,9 +50,12 @@ impl Verifier<'_> {
     /// of its points x. That sum is affine, so its distance from x has a bound over the ranges.
     pub(super) fn interval(&self, check: &str, terms: &[Term]) -> Checked {
         let (space, dimension) = (&self.space, self.space.dimension());
-        let unit = |axis: usize| (0..=dimension).map(|k| Rational::from(i64::from(k == axis))).collect::<Affine>();
+        let unit = |axis: usize| {
+            (0..=dimension).map(|k| Rational::from(i64::from(k == axis))).collect::<Affine>()
+        };
         let zero = vec![Rational::zero(); dimension + 1];
-        let (mut errors, constant): (Vec<Affine>, _) = (vec![zero.clone(); dimension + 1], unit(dimension));
+        let (mut errors, constant): (Vec<Affine>, _) =
+            (vec![zero.clone(); dimension + 1], unit(dimension));
         let (mut misses, mut doubt) = (vec![zero.clone(); space.equalities.len()], zero);
         for Term { wall, witness } in terms {
             let slack = wall.map_or(Ok(&constant), |wall| cited(&self.walls, wall, "wall"))?;
@@ -65,13 +70,15 @@ impl Verifier<'_> {
         }
         errors.iter_mut().enumerate().for_each(|(axis, error)| error[axis] -= Rational::one());
 
-        let mut errors: Vec<Rational> = errors.into_iter().map(|error| space.largest(error)).collect();
+        let mut errors: Vec<Rational> =
+            errors.into_iter().map(|error| space.largest(error)).collect();
         let mass_error = errors.pop().unwrap_or_default();
         let least_mass = Rational::one() - &mass_error;
         require(least_mass.is_positive(), "the weights do not add up to more than zero")?;
         let gaps: Vec<_> = errors.into_iter().map(|error| error + &mass_error).collect();
         let distance = length(&gaps) / &least_mass;
-        let misses: Vec<_> = misses.into_iter().map(|miss| space.largest(miss) / &least_mass).collect();
+        let misses: Vec<_> =
+            misses.into_iter().map(|miss| space.largest(miss) / &least_mass).collect();
         space.reaches(&(&distance * &distance), &misses, space.largest(doubt) / least_mass)
     }
 }

@@ -38,7 +38,9 @@ impl<'a> Space<'a> {
     /// Each range's lower and upper end, the known inequalities, then any bound.
     pub(super) fn walls(&self, bound: Option<f64>) -> Checked<Vec<Affine>> {
         let dimension = self.dimension();
-        let end = |axis, sign| (0..=dimension).map(move |k| if k == axis { sign } else { i64::from(k == dimension) });
+        let end = |axis, sign| {
+            (0..=dimension).map(move |k| if k == axis { sign } else { i64::from(k == dimension) })
+        };
         let ends = (0..dimension).flat_map(|axis| [1, -1].map(|sign| end(axis, sign)));
         let mut walls: Vec<Affine> = ends.map(|wall| wall.map(Rational::from).collect()).collect();
         let known = self.problem.known().iter().filter(|row| !row.is_equality());
@@ -53,7 +55,8 @@ impl<'a> Space<'a> {
     /// A weighted sum of points, and of their weights, as normalised homogeneous coordinates.
     pub(super) fn homogeneous(&self, sum: &[Rational], mass: Rational) -> Vec<Rational> {
         let free = sum.iter().zip(&self.ranges).filter(|(_, (_, half))| !half.is_zero());
-        let coordinates: Vec<_> = free.map(|(x, (middle, half))| (x - middle * &mass) / half).collect();
+        let coordinates: Vec<_> =
+            free.map(|(x, (middle, half))| (x - middle * &mass) / half).collect();
         coordinates.into_iter().chain([mass]).collect()
     }
 
@@ -71,10 +74,18 @@ impl<'a> Space<'a> {
     /// Requires that a ball holds a point, given bounds on its distances from the ball's centre.
     ///
     /// `square` is the whole squared distance, and `misses` are the equalities' values there.
-    pub(super) fn reaches(&self, square: &Rational, misses: &[Rational], doubt: Rational) -> Checked {
+    pub(super) fn reaches(
+        &self,
+        square: &Rational,
+        misses: &[Rational],
+        doubt: Rational,
+    ) -> Checked {
         let parts = misses.iter().zip(&self.equalities).map(|(miss, (_, size))| miss * miss / size);
         let (across, thickness) = (parts.sum::<Rational>(), exact(THICKNESS)?);
-        require(across <= &thickness * &thickness, "the failing point is off the known equalities")?;
+        require(
+            across <= &thickness * &thickness,
+            "the failing point is off the known equalities",
+        )?;
         let radius = exact(self.problem.tolerance())? - doubt;
         let near = radius.is_positive() && *square <= &radius * &radius;
         require(near, "the failing point is not within the tolerance")
@@ -82,7 +93,8 @@ impl<'a> Space<'a> {
 
     fn normalise(&self, sum: &Linear) -> Affine {
         let terms = || sum.coefficients().iter().zip(&self.ranges);
-        let constant = terms().map(|(c, (middle, _))| c * middle).sum::<Rational>() + sum.constant();
+        let constant =
+            terms().map(|(c, (middle, _))| c * middle).sum::<Rational>() + sum.constant();
         let free = terms().filter(|(_, (_, half))| !half.is_zero());
         free.map(|(c, (_, half))| c * half).chain([constant]).collect()
     }

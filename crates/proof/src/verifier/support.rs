@@ -33,7 +33,11 @@ struct Lemma {
     limit: Rational,
 }
 
-pub(super) fn verify(support: &Support, space: &Space, evidence: &Evidence) -> Checked<Vec<String>> {
+pub(super) fn verify(
+    support: &Support,
+    space: &Space,
+    evidence: &Evidence,
+) -> Checked<Vec<String>> {
     let is_furthest = space.problem.effective_oracle() == OracleKind::Furthest;
     require(is_furthest, "it needs the oracle \"furthest\", with no equality or fixed variable")?;
     let setting = Setting::new(support, space, evidence)?;
@@ -41,7 +45,9 @@ pub(super) fn verify(support: &Support, space: &Space, evidence: &Evidence) -> C
     require(support.slopes.len() == dimension, "it needs one pair of slopes for each variable")?;
 
     let mut lowest = setting.lower_bound(dimension, 1, &support.value)?;
-    for (axis, ([below, above], (middle, half))) in support.slopes.iter().zip(&space.ranges).enumerate() {
+    for (axis, ([below, above], (middle, half))) in
+        support.slopes.iter().zip(&space.ranges).enumerate()
+    {
         let slopes = [setting.lower_bound(axis, 1, below)?, -setting.lower_bound(axis, -1, above)?];
         let steps = [middle - half, middle + half].map(|end| end - &setting.centre[axis]);
         let changes = slopes.iter().flat_map(|slope| steps.iter().map(move |step| slope * step));
@@ -57,11 +63,14 @@ pub(super) fn verify(support: &Support, space: &Space, evidence: &Evidence) -> C
 impl<'a> Setting<'a> {
     fn new(support: &Support, space: &Space, evidence: &'a Evidence<'a>) -> Checked<Self> {
         let centre = exact_vector(&support.centre, space.ranges.len())?;
-        let corner = centre.iter().zip(&space.ranges).map(|(p, (middle, half))| (p - middle).abs() + half);
+        let corner =
+            centre.iter().zip(&space.ranges).map(|(p, (middle, half))| (p - middle).abs() + half);
         let furthest_corner = length(&corner.collect::<Vec<_>>());
         let mut setting = Self { evidence, centre, checks: Vec::new(), mirrors: Vec::new() };
         for anchor in &support.anchors {
-            let [name] = evidence.trial(anchor.trial)?.failed else { return Err("an anchor passed".into()) };
+            let [name] = evidence.trial(anchor.trial)?.failed else {
+                return Err("an anchor passed".into());
+            };
             let weight = exact(anchor.weight)?;
             require(!weight.is_negative(), "an anchor's weight is negative")?;
             require(setting.anchor_of(anchor.trial).is_err(), "two anchors name one check")?;
@@ -69,7 +78,8 @@ impl<'a> Setting<'a> {
             let reach = length(&setting.offset(anchor.trial)?.0).max(furthest_corner.clone());
             setting.checks.push(Check { name, weight, reach });
         }
-        setting.mirrors = support.mirrors.iter().map(|m| setting.lemma(m)).collect::<Checked<_>>()?;
+        setting.mirrors =
+            support.mirrors.iter().map(|m| setting.lemma(m)).collect::<Checked<_>>()?;
         Ok(setting)
     }
 
@@ -121,7 +131,10 @@ impl<'a> Setting<'a> {
         anchors.iter().try_for_each(|&anchor| cited(&self.checks, anchor, "anchor").map(drop))?;
         let direction = exact_vector(&mirror.direction, dimension)?;
         let square = Rational::dot(&direction, &direction);
-        require(anchors[0] != anchors[1] && square.is_positive(), "a mirror needs two checks and a direction")?;
+        require(
+            anchors[0] != anchors[1] && square.is_positive(),
+            "a mirror needs two checks and a direction",
+        )?;
         require(mirror.witnesses.len() == dimension, "a mirror needs witnesses for each variable")?;
         let mut errors = Vec::new();
         for (axis, [forth, back]) in mirror.witnesses.iter().enumerate() {
@@ -131,22 +144,36 @@ impl<'a> Setting<'a> {
             let step_back = step.iter().map(|entry| -entry).collect();
             errors.push(self.miss(anchors, forth, step)?.max(self.miss(anchors, back, step_back)?));
         }
-        Ok(Lemma { anchors, limit: Rational::from(2) * length(&errors) * length(&direction), direction })
+        Ok(Lemma {
+            anchors,
+            limit: Rational::from(2) * length(&errors) * length(&direction),
+            direction,
+        })
     }
 
     /// How far `step` is from a vector at no obtuse angle to d: one from a mean of the second
     /// check's trials to a mean of the first's, times the first's total weight.
-    fn miss(&self, anchors: [usize; 2], witness: &Witness, mut step: Vec<Rational>) -> Checked<Rational> {
+    fn miss(
+        &self,
+        anchors: [usize; 2],
+        witness: &Witness,
+        mut step: Vec<Rational>,
+    ) -> Checked<Rational> {
         let weights = witness.0.iter().map(|&(trial, weight)| Ok((trial, exact(weight)?)));
         let weights: Vec<(usize, Rational)> = weights.collect::<Checked<_>>()?;
-        let total = |sign: fn(&Rational) -> bool| weights.iter().map(|(_, w)| w.clone()).filter(sign).sum();
-        let (up, down): (Rational, Rational) = (total(Rational::is_positive), total(Rational::is_negative));
+        let total =
+            |sign: fn(&Rational) -> bool| weights.iter().map(|(_, w)| w.clone()).filter(sign).sum();
+        let (up, down): (Rational, Rational) =
+            (total(Rational::is_positive), total(Rational::is_negative));
         require(up.is_zero() == down.is_zero(), "a mirror's witness needs trials on both sides")?;
         let mut sums = [0, 1].map(|_| vec![Rational::zero(); step.len()]);
         let mut doubts = [0, 1].map(|_| Rational::zero());
         for (trial, weight) in &weights {
             let (side, (offset, doubt)) = (usize::from(weight.is_negative()), self.offset(*trial)?);
-            require(self.anchor_of(*trial)? == anchors[side], "a mirror cites a trial on the wrong side")?;
+            require(
+                self.anchor_of(*trial)? == anchors[side],
+                "a mirror cites a trial on the wrong side",
+            )?;
             Rational::add_scaled(&mut sums[side], weight, &offset);
             doubts[side] += weight.abs() * doubt;
         }

@@ -12,7 +12,7 @@ const SURE: f64 = 2.5;
 const MOST_SHRINKAGE: f64 = 1e-3;
 /// An update that would move the mean by less than this many standard deviations, and the variance
 /// by less than twice this share, is skipped.
-const SETTLED: f64 = 0.05;
+const SETTLED: f64 = 0.08;
 
 /// A site whose form's mean has moved by less than this many standard deviations is left alone.
 const STILL: f64 = 0.1;
@@ -28,7 +28,6 @@ pub(crate) struct Gaussian {
     root: Vec<f64>,
     /// The last form that was measured, times the root.
     image: Vec<f64>,
-    knobs: [f64; 3],
 }
 
 /// A linear form: a signed sum of some blocks of the unknowns, each along the same vector.
@@ -59,10 +58,11 @@ impl Gaussian {
     /// Adds independent unknowns with mean zero.
     pub(crate) fn extend(&mut self, spreads: &[f64]) {
         let (old, size) = (self.mean.len(), self.mean.len() + spreads.len());
-        self.knobs = [crate::tune("SURE", SURE), crate::tune("STILL", STILL), crate::tune("SETTLED", SETTLED)];
         let stride = size.next_multiple_of(LANES);
         let mut root = vec![0.0; size * stride];
-        root.chunks_exact_mut(stride).zip(self.rows()).for_each(|(new, row)| new[..old].copy_from_slice(&row[..old]));
+        root.chunks_exact_mut(stride)
+            .zip(self.rows())
+            .for_each(|(new, row)| new[..old].copy_from_slice(&row[..old]));
         (old..).zip(spreads).for_each(|(k, spread)| root[k * stride + k] = *spread);
         self.mean.resize(size, 0.0);
         (self.root, self.image) = (root, vec![0.0; stride]);
@@ -73,7 +73,10 @@ impl Gaussian {
     }
 
     pub(crate) fn value(&self, form: Form) -> f64 {
-        form.blocks.iter().map(|&(block, sign)| sign * dot(&self.mean[block * form.along.len()..], form.along)).sum()
+        form.blocks
+            .iter()
+            .map(|&(block, sign)| sign * dot(&self.mean[block * form.along.len()..], form.along))
+            .sum()
     }
 
     /// Writes a form times the root, and returns its length: the form's standard deviation.
@@ -84,14 +87,20 @@ impl Gaussian {
     /// A draw, with its distance from the mean multiplied by `noise`.
     pub(crate) fn sample(&self, noise: f64, random: &mut Random) -> Vec<f64> {
         let normals = random.normals(self.mean.len());
-        self.mean.iter().zip(self.rows()).map(|(mean, row)| mean + noise * dot(row, &normals)).collect()
+        self.mean
+            .iter()
+            .zip(self.rows())
+            .map(|(mean, row)| mean + noise * dot(row, &normals))
+            .collect()
     }
 
     /// Takes a site out, cuts what is left at zero, and puts back the factor with the same effect
     /// on the mean and the variance. True if the Gaussian changed.
     pub(crate) fn refit(&mut self, form: Form, site: &mut Site) -> bool {
         let mean = self.value(form);
-        if (site.precision == 0.0 && mean > self.knobs[0] * site.spread) || (mean - site.mean).abs() < self.knobs[1] * site.spread {
+        if (site.precision == 0.0 && mean > SURE * site.spread)
+            || (mean - site.mean).abs() < STILL * site.spread
+        {
             return false;
         }
         (site.mean, site.spread) = (mean, project(&self.root, form, &mut self.image));
@@ -103,16 +112,20 @@ impl Gaussian {
         }
         let cavity_mean = cavity_variance * (mean / variance - site.shift);
         let z = cavity_mean / cavity_variance.sqrt();
-        let pull = if z < self.knobs[0] { mills(z) } else { 0.0 };
+        let pull = if z < SURE { mills(z) } else { 0.0 };
         let new_mean = cavity_mean + cavity_variance.sqrt() * pull;
         let new_variance = cavity_variance * (1.0 - pull * (pull + z)).max(MOST_SHRINKAGE);
-        let settled = self.knobs[2];
-        if (new_mean - mean).abs() < settled * site.spread && (new_variance / variance - 1.0).abs() < 2.0 * settled {
+        if (new_mean - mean).abs() < SETTLED * site.spread
+            && (new_variance / variance - 1.0).abs() < 2.0 * SETTLED
+        {
             return false;
         }
         site.precision = new_variance.recip() - cavity_variance.recip();
         site.shift = new_mean / new_variance - cavity_mean / cavity_variance;
-        self.reshape((new_mean - mean) / variance, ((new_variance / variance).sqrt() - 1.0) / variance);
+        self.reshape(
+            (new_mean - mean) / variance,
+            ((new_variance / variance).sqrt() - 1.0) / variance,
+        );
         (site.mean, site.spread) = (new_mean, new_variance.sqrt());
         true
     }
@@ -150,7 +163,11 @@ fn project(root: &[f64], form: Form, image: &mut [f64]) -> f64 {
 }
 
 /// The sites to revisit after an answer: the newest, and as many older ones, in rotation.
-pub(crate) fn visits(count: usize, newest: usize, cursor: &mut usize) -> impl Iterator<Item = usize> + use<> {
+pub(crate) fn visits(
+    count: usize,
+    newest: usize,
+    cursor: &mut usize,
+) -> impl Iterator<Item = usize> + use<> {
     let older = count.saturating_sub(newest);
     let (start, taken) = (*cursor, older.min(newest));
     *cursor = (start + taken) % older.max(1);

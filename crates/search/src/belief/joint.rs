@@ -11,7 +11,6 @@ use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{add_scaled, dot, lifted, norm, unit};
 
 use super::gaussian::{Form, Gaussian, Site, visits};
-use crate::tune;
 
 /// The most unknowns. Each update costs their square, so past this only the checks that were
 /// named most lately are kept.
@@ -19,12 +18,21 @@ const MAX_UNKNOWNS: usize = 1500;
 /// The share of that limit which a rebuilt belief starts with, to leave room for newcomers.
 const REBUILT: f64 = 0.75;
 /// Answers revisited after each new one, for each dimension.
-const REVISITS: usize = 4;
+const REVISITS: usize = 3;
 /// Sweeps over all answers when a check is new.
 const FIRST_SWEEPS: usize = 3;
 
 /// Steps towards unit normals. Each squares the error.
 const NEWTON_STEPS: usize = 5;
+/// The share by which a diagonal is raised, to outlast rounding.
+const RIDGE: f64 = 1e-13;
+/// The prior spread of an offset, where a normal has about length one. Only differences of offsets
+/// are seen, so it is wider than for a check on its own.
+const OFFSET_SPREAD: f64 = 0.7;
+/// Comparisons are given up when the mean gets this share of the answers wrong. A true `furthest`
+/// leaves almost none. That is looked at once in so many answers.
+const MISFIT: f64 = 0.25;
+const MISFIT_STRIDE: usize = 32;
 
 #[derive(Debug)]
 pub(crate) struct Joint {
@@ -51,7 +59,15 @@ impl Joint {
     pub(crate) fn new(transcript: &Transcript) -> Self {
         let has_unit_normals = transcript.problem().effective_oracle() == OracleKind::Furthest;
         let (gaussian, checks, answers) = Default::default();
-        Self { metric: Metric::new(transcript.domain()), has_unit_normals, gaussian, checks, answers, cursor: 0, read: 0 }
+        Self {
+            metric: Metric::new(transcript.domain()),
+            has_unit_normals,
+            gaussian,
+            checks,
+            answers,
+            cursor: 0,
+            read: 0,
+        }
     }
 
     pub(crate) fn checks(&self) -> &[usize] {
@@ -63,34 +79,45 @@ impl Joint {
         self.answers.iter().map(|answer| &answer.lifted[..answer.lifted.len() - 1])
     }
 
-    /// The share of the answers that the mean gets wrong. A true `furthest` leaves almost none.
-    pub(crate) fn misfit(&self) -> f64 {
+    /// Whether the answers do not look like comparisons of any linear checks.
+    pub(crate) fn is_refuted(&self) -> bool {
         let is_wrong = |answer: &&Answer| {
-            let value = |block| self.gaussian.value(Form { blocks: &[(block, 1.0)], along: &answer.lifted });
+            let value = |block| {
+                self.gaussian.value(Form { blocks: &[(block, 1.0)], along: &answer.lifted })
+            };
             (0..self.checks.len()).any(|block| value(block) < value(answer.block))
         };
-        self.answers.iter().filter(is_wrong).count() as f64 / self.answers.len().max(1) as f64
+        self.read.is_multiple_of(MISFIT_STRIDE)
+            && self.answers.iter().filter(is_wrong).count() as f64
+                > MISFIT * self.answers.len() as f64
     }
 
     /// Takes in the trials that the transcript has gained.
     pub(crate) fn update(&mut self, transcript: &Transcript) {
         let (trials, width) = (transcript.trials(), self.width());
         let limit = (MAX_UNKNOWNS / width).max(3);
-        let named = |from: usize| trials[from..].iter().rev().filter_map(|trial| trial.failed().first().copied());
-        let mut newcomers = distinct(named(self.read).filter(|check| !self.checks.contains(check)), limit + 1);
+        let named = |from: usize| {
+            trials[from..].iter().rev().filter_map(|trial| trial.failed().first().copied())
+        };
+        let mut newcomers =
+            distinct(named(self.read).filter(|check| !self.checks.contains(check)), limit + 1);
         if self.checks.len() + newcomers.len() > limit {
             *self = Self::new(transcript);
             newcomers = distinct(named(0), (REBUILT * limit as f64) as usize);
         }
         let is_upset = !newcomers.is_empty() || trials.len() > self.read + width;
         for check in newcomers {
-            self.gaussian.extend(&self.prior());
+            self.gaussian.extend(&super::prior(width - 1, OFFSET_SPREAD));
             self.checks.push(check);
         }
         let before = self.answers.len();
         for trial in &trials[self.read..] {
             if let Some(block) = self.checks.iter().position(|check| trial.failed() == [*check]) {
-                self.answers.push(Answer { lifted: lifted(&self.metric.place(trial.position())), block, sites: Vec::new() });
+                self.answers.push(Answer {
+                    lifted: lifted(&self.metric.place(trial.position())),
+                    block,
+                    sites: Vec::new(),
+                });
             }
         }
         self.read = trials.len();
@@ -99,7 +126,7 @@ impl Joint {
             (0..FIRST_SWEEPS).flat_map(|_| 0..count).for_each(|answer| self.refit(answer));
         }
         if count > before {
-            let newest = tune("JREVISITS", REVISITS as f64) as usize * width;
+            let newest = REVISITS * width;
             visits(count, newest, &mut self.cursor).for_each(|answer| self.refit(answer));
         }
     }
@@ -116,7 +143,7 @@ impl Joint {
 
     /// Whether unit length can settle the tilt that all checks share.
     pub(crate) fn knows_tilt(&self) -> bool {
-        self.has_unit_normals && self.checks.len() as f64 > tune("KNOWS", 1.0) * self.width() as f64
+        self.has_unit_normals && self.checks.len() > self.width()
     }
 
     /// The standard deviation of the difference of two checks' values at a place.
@@ -129,18 +156,15 @@ impl Joint {
         self.metric.half_widths().len() + 1
     }
 
-    fn prior(&self) -> Vec<f64> {
-        super::prior(self.width() - 1)
-    }
-
     fn refit(&mut self, answer: usize) {
         let Answer { lifted, block, sites } = &mut self.answers[answer];
-        let signs = tune("SIGNS", 1.0) > 0.0;
         sites.resize(self.checks.len(), Site::default());
         for (rival, site) in sites.iter_mut().enumerate() {
             let blocks = [(*block, -1.0), (rival, 1.0)];
-            if rival == *block && !signs { continue; }
-            self.gaussian.refit(Form { blocks: &blocks[..if rival == *block { 1 } else { 2 }], along: lifted }, site);
+            self.gaussian.refit(
+                Form { blocks: &blocks[..if rival == *block { 1 } else { 2 }], along: lifted },
+                site,
+            );
         }
     }
 
@@ -148,7 +172,7 @@ impl Joint {
     fn with_unit_normals(&self, draw: &[f64]) -> Option<Vec<f64>> {
         let (width, count) = (self.width(), self.checks.len());
         let (mut unknowns, mut images) = (draw.to_vec(), vec![super::image_for(draw.len()); count]);
-        for _ in 0..tune("NEWTON", NEWTON_STEPS as f64) as usize {
+        for _ in 0..NEWTON_STEPS {
             let mut misses = DVector::zeros(count);
             let mut worst = 0.0f64;
             for (block, image) in images.iter_mut().enumerate() {
@@ -161,10 +185,23 @@ impl Joint {
             if worst < 1e-9 {
                 break;
             }
-            let gram = DMatrix::from_fn(count, count, |a, b| if a < b { 0.0 } else { dot(&images[a], &images[b]) * if a == b { 1.0 + tune("RIDGE", 1e-13) } else { 1.0 } });
+            let gram = DMatrix::from_fn(count, count, |a, b| {
+                if a < b {
+                    0.0
+                } else {
+                    dot(&images[a], &images[b]) * if a == b { 1.0 + RIDGE } else { 1.0 }
+                }
+            });
             let mut step = super::image_for(draw.len());
-            images.iter().zip(&gram.cholesky()?.solve(&misses)).for_each(|(image, &weight)| add_scaled(&mut step, weight, image));
-            unknowns.iter_mut().zip(draw).zip(self.gaussian.rows()).for_each(|((unknown, start), row)| *unknown = start + dot(row, &step));
+            images
+                .iter()
+                .zip(&gram.cholesky()?.solve(&misses))
+                .for_each(|(image, &weight)| add_scaled(&mut step, weight, image));
+            unknowns
+                .iter_mut()
+                .zip(draw)
+                .zip(self.gaussian.rows())
+                .for_each(|((unknown, start), row)| *unknown = start + dot(row, &step));
         }
         Some(unknowns)
     }

@@ -13,13 +13,9 @@ pub(crate) use joint::Joint;
 pub(crate) use probit::{log_cdf, mills};
 pub(crate) use separate::{Belief, Separate};
 
-/// The prior spread of a check's offset, where its normal has about length one. Planes that matter
-/// cross the domain, but seldom at its middle.
-const OFFSET_SPREAD: f64 = 0.5;
-
 /// Prior standard deviations for a normal of about unit length, then for its offset.
-fn prior(dimension: usize) -> Vec<f64> {
+fn prior(dimension: usize, offset: f64) -> Vec<f64> {
     let mut spreads = vec![(dimension as f64).sqrt().recip(); dimension];
-    spreads.push(crate::tune("OFFSET", OFFSET_SPREAD));
+    spreads.push(offset);
     spreads
 }

@@ -8,17 +8,21 @@ use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{add_scaled, dot, lifted, norm};
 
 use super::gaussian::{Form, Gaussian, Site, visits};
-use crate::tune;
 
 /// The most numbers in all the covariances, and the most checks. Past either, only the checks
 /// that failed most lately have beliefs.
 const LIMITS: (usize, usize) = (10_000_000, 1000);
 /// Answers revisited after each new one, for each dimension. More cost time and gain little.
-const REVISITS: usize = 6;
+const REVISITS: usize = 4;
+/// Sweeps over those, at most.
+const SWEEPS: usize = 2;
+/// The prior spread of an offset, where a normal has about length one. Planes that matter cross the
+/// domain, so a wider one makes the drawn normals worse.
+const OFFSET_SPREAD: f64 = 0.35;
 /// Sweeps over all its answers when a belief is made or rebuilt.
 const FIRST_SWEEPS: usize = 12;
 /// A position that a check passes by this many standard deviations is not in its shadow.
-const CLEAR: f64 = 2.0;
+const CLEAR: f64 = 3.0;
 
 #[derive(Debug, Default)]
 pub(crate) struct Separate {
@@ -59,7 +63,7 @@ impl Separate {
     }
 
     pub(crate) fn rank(&self, check: usize) -> usize {
-        self.ranks.as_ref().map_or(check, |ranks| ranks.get(check).copied().unwrap_or(check))
+        self.ranks.as_ref().map_or(check, |ranks| ranks.get(check).copied().unwrap_or(usize::MAX))
     }
 
     /// Takes in the trials that the transcript has gained.
@@ -71,9 +75,22 @@ impl Separate {
         let mut beliefs = std::mem::take(&mut self.beliefs);
         for belief in beliefs.values_mut() {
             let check = belief.check;
-            let assumed = |trial: &Trial| self.ranks.as_ref().and(trial.failed().first()).is_some_and(|&named| self.rank(check) < self.rank(named));
-            let passes = |trial: &Trial| transcript.passes(trial, check).or(assumed(trial).then_some(true));
-            belief.read(trials.iter().enumerate().skip(belief.read).filter_map(|(t, trial)| Some((t, passes(trial)?))), &self.lifted);
+            let assumed = |trial: &Trial| {
+                self.ranks
+                    .as_ref()
+                    .and(trial.failed().first())
+                    .is_some_and(|&named| self.rank(check) < self.rank(named))
+            };
+            let passes =
+                |trial: &Trial| transcript.passes(trial, check).or(assumed(trial).then_some(true));
+            belief.read(
+                trials
+                    .iter()
+                    .enumerate()
+                    .skip(belief.read)
+                    .filter_map(|(t, trial)| Some((t, passes(trial)?))),
+                &self.lifted,
+            );
         }
         self.beliefs = beliefs;
     }
@@ -89,7 +106,11 @@ impl Separate {
         self.iter().filter(|belief| !belief.may_pass(&target, &self.lifted)).any(|belief| {
             let mut shadow = Hull::new(position.len());
             for answer in &belief.answers {
-                if answer.sign < 0.0 { shadow.add(self.position(answer)) } else { shadow.add_light(self.position(answer)) }
+                if answer.sign < 0.0 {
+                    shadow.add(self.position(answer))
+                } else {
+                    shadow.add_light(self.position(answer))
+                }
             }
             shadow.contains(position)
         })
@@ -106,9 +127,13 @@ impl Separate {
         let failed: Vec<usize> = fresh.iter().rev().flat_map(Trial::failed).copied().collect();
         let newcomers = failed.iter().filter(|check| !self.beliefs.contains_key(check)).count();
         if self.beliefs.len() + newcomers > limit && start > 0 {
-            let mut idle: Vec<&Belief> = self.iter().filter(|belief| !failed.contains(&belief.check)).collect();
-            idle.sort_by_key(|belief| belief.answers.iter().rfind(|answer| answer.sign < 0.0).map(|answer| answer.trial));
-            let dropped: Vec<usize> = idle.iter().take(self.beliefs.len() + newcomers - limit).map(|b| b.check).collect();
+            let mut idle: Vec<&Belief> =
+                self.iter().filter(|belief| !failed.contains(&belief.check)).collect();
+            idle.sort_by_key(|belief| {
+                belief.answers.iter().rfind(|answer| answer.sign < 0.0).map(|answer| answer.trial)
+            });
+            let dropped: Vec<usize> =
+                idle.iter().take(self.beliefs.len() + newcomers - limit).map(|b| b.check).collect();
             self.beliefs.retain(|check, _| !dropped.contains(check));
         }
         for check in failed {
@@ -122,7 +147,7 @@ impl Separate {
 impl Belief {
     fn new(check: usize, dimension: usize) -> Self {
         let mut gaussian = Gaussian::default();
-        gaussian.extend(&super::prior(dimension));
+        gaussian.extend(&super::prior(dimension, OFFSET_SPREAD));
         Self { check, gaussian, covariance: Vec::new(), answers: Vec::new(), cursor: 0, read: 0 }
     }
 
@@ -142,7 +167,9 @@ impl Belief {
 
     /// The standard deviation of the check's value at a homogeneous position.
     pub(crate) fn spread(&self, lifted: &[f64], image: &mut [f64]) -> f64 {
-        self.gaussian.project(Form { blocks: &[(0, 1.0)], along: lifted }, image).max(f64::MIN_POSITIVE)
+        self.gaussian
+            .project(Form { blocks: &[(0, 1.0)], along: lifted }, image)
+            .max(f64::MIN_POSITIVE)
     }
 
     /// Each coefficient's covariance with the value whose `image` [`spread`](Self::spread) wrote.
@@ -162,17 +189,26 @@ impl Belief {
     fn read(&mut self, fresh: impl Iterator<Item = (usize, bool)>, lifted: &[Vec<f64>]) {
         let (before, size) = (self.answers.len(), self.gaussian.mean.len());
         let had_passed = self.has_passed();
-        self.answers.extend(fresh.map(|(trial, passed)| Answer { trial, sign: if passed { 1.0 } else { -1.0 }, site: Site::default() }));
+        self.answers.extend(fresh.map(|(trial, passed)| Answer {
+            trial,
+            sign: if passed { 1.0 } else { -1.0 },
+            site: Site::default(),
+        }));
         self.read = lifted.len();
         let count = self.answers.len();
         let is_upset = before == 0 || count > before + 1 || had_passed != self.has_passed();
-        let (sweeps, newest) = if is_upset { (FIRST_SWEEPS, count) } else { (tune("SWEEPS", 2.0) as usize, tune("REVISITS", REVISITS as f64) as usize * size) };
+        let (sweeps, newest) =
+            if is_upset { (FIRST_SWEEPS, count) } else { (SWEEPS, REVISITS * size) };
         // If the new answer is no news, the others have nothing to adjust to.
         if count == before || !(self.refit(count - 1, lifted) || is_upset) {
             return;
         }
         for _ in 0..sweeps {
-            if visits(count, newest, &mut self.cursor).filter(|&answer| self.refit(answer, lifted)).count() == 0 {
+            if visits(count, newest, &mut self.cursor)
+                .filter(|&answer| self.refit(answer, lifted))
+                .count()
+                == 0
+            {
                 break;
             }
         }
@@ -196,6 +232,10 @@ impl Belief {
         let mut plane = self.mean().to_vec();
         let lift = (0.1 * spread - value).max(0.0) / (spread * spread);
         add_scaled(&mut plane, lift, &self.covariances(&image).collect::<Vec<_>>());
-        value > CLEAR * spread || self.answers.iter().all(|answer| answer.sign * dot(&plane, &lifted[answer.trial]) > 0.0)
+        value > CLEAR * spread
+            || self
+                .answers
+                .iter()
+                .all(|answer| answer.sign * dot(&plane, &lifted[answer.trial]) > 0.0)
     }
 }

@@ -6,11 +6,14 @@ use unknown_lp_numbers::vector::{add_scaled, dot, lifted, norm};
 
 use super::{Guess, LEEWAY};
 use crate::belief::{Belief, image_for, log_cdf, mills};
+use crate::region::Region;
 
+/// The weight of the objective's barrier. A heavier one reaches further, and passes less often.
+const AMBITION: f64 = 1.0;
 /// Newton steps in a climb. The peak need not be exact, as it is only a guess.
 const STEPS: usize = 20;
 /// A climb ends when a step promises less than this gain in log chance.
-const FLAT: f64 = 0.1;
+const FLAT: f64 = 0.15;
 /// Halvings of a step before it is given up.
 const HALVINGS: usize = 20;
 /// A check that passes by this many standard deviations adds nothing.
@@ -19,7 +22,7 @@ const SURE: f64 = 3.5;
 /// The sum of `log P(check passes)` over some beliefs, and of `weight × log(slack)` over some walls.
 pub(crate) struct Merit<'a> {
     /// Each belief, and the mean to use for it.
-    pub(crate) checks: &'a [(&'a Belief, Vec<f64>)],
+    checks: &'a [(&'a Belief, Vec<f64>)],
     pub(crate) walls: Vec<(&'a Halfspace, f64)>,
 }
 
@@ -35,17 +38,40 @@ struct Shape {
     rise: Vec<f64>,
 }
 
-impl Merit<'_> {
+impl<'a> Merit<'a> {
+    /// The merit of some checks inside a region, whose walls get this weight.
+    pub(crate) fn within(
+        region: &'a Region,
+        weight: f64,
+        checks: &'a [(&'a Belief, Vec<f64>)],
+    ) -> Self {
+        let walls = region
+            .walls
+            .iter()
+            .map(|wall| (wall, weight))
+            .chain(region.better.iter().map(|wall| (wall, AMBITION)));
+        Self { checks, walls: walls.collect() }
+    }
+
     /// The peak above a start that is strictly inside the walls, and its merit.
     pub(crate) fn climb(&self, start: &[f64]) -> (Vec<f64>, f64) {
         let n = start.len();
         let (mut here, mut next) = (lifted(start), lifted(start));
         let (views, zeros) = (vec![(0.0, 0.0, image_for(n + 1)); self.checks.len()], vec![0.0; n]);
-        let mut shape = Shape { views, slope: zeros.clone(), curve: DMatrix::zeros(n, n), widening: zeros.clone(), rise: zeros };
+        let mut shape = Shape {
+            views,
+            slope: zeros.clone(),
+            curve: DMatrix::zeros(n, n),
+            widening: zeros.clone(),
+            rise: zeros,
+        };
         let mut height = self.height(&here, &mut shape);
-        'steps: for _ in 0..crate::tune("STEPS", STEPS as f64) as usize {
+        'steps: for _ in 0..STEPS {
             self.measure(&here, &mut shape);
-            let Some(step) = shape.newton_step().filter(|step| dot(step, &shape.slope) > crate::tune("FLAT", FLAT)) else { break };
+            let Some(step) = shape.newton_step().filter(|step| dot(step, &shape.slope) > FLAT)
+            else {
+                break;
+            };
             for halvings in 0..HALVINGS {
                 next.copy_from_slice(&here);
                 add_scaled(&mut next, 0.5f64.powi(halvings as i32), &step);
@@ -65,14 +91,16 @@ impl Merit<'_> {
     pub(crate) fn guess(&self, position: Vec<f64>) -> Guess {
         let (here, mut image) = (lifted(&position), image_for(position.len() + 1));
         let planes = self.checks.iter().map(|(belief, mean)| {
-            dot(mean, &here).abs().max(belief.spread(&here, &mut image)) / norm(&mean[..position.len()])
+            dot(mean, &here).abs().max(belief.spread(&here, &mut image))
+                / norm(&mean[..position.len()])
         });
         let walls = self.walls.iter().map(|(wall, _)| wall.slack(&position) / norm(&wall.normal));
         Guess { leeway: LEEWAY * planes.chain(walls).fold(1.0, f64::min), position }
     }
 
     fn height(&self, here: &[f64], shape: &mut Shape) -> f64 {
-        let mut height: f64 = self.walls.iter().map(|(wall, weight)| weight * wall.slack(here).max(0.0).ln()).sum();
+        let mut height: f64 =
+            self.walls.iter().map(|(wall, weight)| weight * wall.slack(here).max(0.0).ln()).sum();
         if height > f64::NEG_INFINITY {
             for ((belief, mean), (spread, z, image)) in self.checks.iter().zip(&mut shape.views) {
                 *spread = belief.spread(here, image);
@@ -91,10 +119,15 @@ impl Merit<'_> {
         for (wall, weight) in &self.walls {
             let slack = wall.slack(here);
             add_scaled(slope, weight / slack, &wall.normal);
-            let columns = curve.chunks_exact_mut(n).zip(&wall.normal).filter(|(_, entry)| **entry != 0.0);
-            columns.for_each(|(column, entry)| add_scaled(column, weight * entry / (slack * slack), &wall.normal));
+            let columns =
+                curve.chunks_exact_mut(n).zip(&wall.normal).filter(|(_, entry)| **entry != 0.0);
+            columns.for_each(|(column, entry)| {
+                add_scaled(column, weight * entry / (slack * slack), &wall.normal)
+            });
         }
-        for ((belief, mean), &(spread, z, ref image)) in self.checks.iter().zip(&*views).filter(|(_, view)| view.1 < SURE) {
+        for ((belief, mean), &(spread, z, ref image)) in
+            self.checks.iter().zip(&*views).filter(|(_, view)| view.1 < SURE)
+        {
             let (pull, per_spread) = (mills(z), spread.recip());
             for (k, covariance) in belief.covariances(image).take(n).enumerate() {
                 widening[k] = covariance * per_spread;
@@ -104,9 +137,12 @@ impl Merit<'_> {
             let bend = pull * z.abs() * per_spread * per_spread;
             for a in 0..n {
                 let (steep, wide) = (pull * (pull + z) * rise[a], bend * widening[a]);
-                let (column, covariances) = (&mut curve[a * n..][..n], &belief.covariance[a * (n + 1)..][..n]);
+                let (column, covariances) =
+                    (&mut curve[a * n..][..n], &belief.covariance[a * (n + 1)..][..n]);
                 let (rise, widening) = (&rise[..n], &widening[..n]);
-                (a..n).for_each(|b| column[b] += steep * rise[b] + bend * covariances[b] - wide * widening[b]);
+                (a..n).for_each(|b| {
+                    column[b] += steep * rise[b] + bend * covariances[b] - wide * widening[b]
+                });
             }
         }
     }
@@ -117,7 +153,10 @@ impl Shape {
         // Rounding can cost the matrix its definiteness, which a heavier diagonal restores.
         let factors = [1e-13, 1e-8, 1e-2].into_iter().find_map(|damping| {
             let mut curve = self.curve.clone();
-            curve.iter_mut().step_by(self.slope.len() + 1).for_each(|entry| *entry *= 1.0 + damping);
+            curve
+                .iter_mut()
+                .step_by(self.slope.len() + 1)
+                .for_each(|entry| *entry *= 1.0 + damping);
             curve.cholesky()
         })?;
         Some(factors.solve(&DVector::from_column_slice(&self.slope)).data.into())

@@ -1,129 +1,114 @@
-//! Escaping one check: far from all its failures, while the other checks probably pass.
+//! Escaping one check: beyond all its failures, while the other checks probably pass.
 //!
-//! A Gaussian describes a check that has only failed badly, and a search that trusts it crawls.
-//! The hull of its failures is all that is really known. This is the whole method under `first`,
-//! where the deepest check reached has never passed.
+//! A Gaussian describes a check that keeps failing badly, and a search that trusts it crawls. So
+//! only a normal is drawn from it, and the plane is put where it just holds every failure. This is
+//! the whole method under `first`, where the deepest check reached has never passed.
 
-use nalgebra::{DMatrix, DVector};
 use unknown_lp_geometry::Halfspace;
-use unknown_lp_numbers::Random;
-use unknown_lp_numbers::vector::{add_scaled, difference, dot, largest, lifted, mean, moved, scaled, unit};
+use unknown_lp_numbers::vector::{difference, distance, dot, largest, moved, unit};
 
 use super::climb::Merit;
 use super::{Guess, Scene};
 use crate::belief::{Belief, Separate};
-use crate::tune;
 
-/// The usual weight on distance from the hull, against the log chance of passing the others.
-const BOLDNESS: f64 = 2.0;
-/// Bolder escapes, up to this many times, also test the beliefs about the other checks.
-const BOLDEST: f64 = 1000.0;
-/// The share of the trials under `first` that are bolder.
+/// The usual weight on distance from the failures, against the log chance of passing the others.
+pub(crate) const BOLDNESS: f64 = 2.0;
+/// A share of the escapes from a deepest check are up to this many times bolder. They are wasted if
+/// the beliefs about the other checks are right, and end a stall if they are not.
 const BOLD_SHARE: f64 = 0.1;
-/// The weight of the walls' barrier.
-const WALLS: f64 = 0.1;
-/// Directions that are drawn before giving up: a wall may leave no room beyond one.
-const DRAWS: usize = 8;
+const BOLDEST: f64 = 50.0;
+/// The factor on boldness for each earlier guess that was ruled out.
+const TIMIDITY: f64 = 0.8;
+/// The weight of the walls' barrier. A lighter one lets guesses hug the walls.
+const WALLS: f64 = 0.3;
+/// How far the first normal strays from the mean, in standard deviations, and the factor on that
+/// for each further one.
+const NOISE: f64 = 0.7;
+const WIDENING: f64 = 1.15;
+/// A cap of this many tolerances is worth a trial. Shallower ones, at corners that are already
+/// tried, would stall the search.
+const DEEP: f64 = 5.0;
+/// Caps that are drawn before the best of the shallow ones is taken.
+const DRAWS: i32 = 8;
+/// A climb starts this share of the recent failures' spread beyond the plane.
+const START: f64 = 0.1;
 
-/// Escapes the check that is latest in the checker's order.
-pub(crate) fn deepest_check(beliefs: &Separate, is_bold: bool, scene: &mut Scene) -> Option<Guess> {
-    let deepest = beliefs.iter().max_by_key(|belief| beliefs.rank(belief.check))?;
-    let boldness = if is_bold || scene.random.chance(tune("BOLD_SHARE", BOLD_SHARE)) { any_boldness(&mut scene.random) } else {
-        let streak = scene.transcript.trials().iter().rev().take_while(|trial| trial.failed() == [deepest.check]).count();
-        tune("BOLDNESS", BOLDNESS) * tune("FGROW", 1.0).powi(streak.min(20) as i32) * tune("FVAR", 1.0).powf(scene.random.uniform(-1.0, 1.0))
-    };
-    guess(beliefs, deepest, boldness, scene)
+/// How to escape.
+#[derive(Clone, Copy)]
+pub(crate) struct Escape<'a> {
+    pub(crate) check: &'a Belief,
+    pub(crate) boldness: f64,
+    /// The best of this many caps is taken. One is fairest to a belief that can be trusted.
+    pub(crate) caps: i32,
 }
 
-pub(crate) fn any_boldness(random: &mut Random) -> f64 {
-    BOLDNESS * tune("BOLDEST", BOLDEST).powf(random.uniform(0.0, 1.0))
-}
-
-pub(crate) fn guess(beliefs: &Separate, escaped: &Belief, boldness: f64, scene: &mut Scene) -> Option<Guess> {
-    let (region, n) = (scene.region, scene.region.dimension());
-    // Trials in flight count as failures, so that the next goes elsewhere.
-    let open = scene.open.clone();
-    let hull: Vec<&[f64]> = beliefs.failures(escaped).chain(open.iter().map(Vec::as_slice)).collect();
-    let others = beliefs.iter().filter(|belief| belief.check != escaped.check);
-    let others: Vec<_> = others.map(|belief| (belief, belief.sample(tune("ENOISE", 0.0), &mut scene.random))).collect();
-    let frame = Frame::around(&hull, &others, scene)?;
-    let (beyond, start) = (0..DRAWS).find_map(|_| {
-        let pick = scene.random.uniform(0.0, 1.0);
-        let (drawn, latest) = if escaped.has_passed() { (1.0, 0.0) } else { (tune("DRAWN", 0.5), tune("LATEST", 0.25)) };
-        let direction = if pick < drawn {
-            frame.covector(&escaped.sample(tune("DNOISE", 1.0), &mut scene.random)[..n])
-        } else if pick < drawn + latest && hull.len() > 1 {
-            unknown_lp_numbers::vector::moved(&unit(&frame.whiten(&difference(hull.last()?, &mean(n, hull.iter().copied())))), tune("LNOISE", 0.0), &scene.random.direction(n))
+impl<'a> Escape<'a> {
+    /// From the check that is latest in the checker's order, after some guesses were `refused`.
+    pub(crate) fn deepest(
+        beliefs: &'a Separate,
+        refused: usize,
+        scene: &mut Scene,
+    ) -> Option<Self> {
+        let check = beliefs.iter().max_by_key(|belief| beliefs.rank(belief.check))?;
+        let daring = if scene.random.chance(BOLD_SHARE) {
+            BOLDEST.powf(scene.random.uniform(0.0, 1.0))
         } else {
-            scene.random.direction(n)
+            1.0
         };
-        let direction = unit(&direction);
-        let normal = frame.normal(&direction);
-        let (top, _) = largest(hull.iter().map(|point| dot(point, &normal)))?;
-        let beyond = Halfspace::through(normal, hull[top]);
-        step_beyond(&beyond, hull[top], &frame.step(&direction), scene).map(|start| (beyond, start))
-    })?;
-    let walls = region.walls.iter().map(|wall| (wall, tune("EWALLS", WALLS))).chain(region.better.iter().map(|wall| (wall, 1.0)));
-    let merit = Merit { checks: &others, walls: walls.chain([(&beyond, boldness)]).collect() };
-    Some(merit.guess(merit.climb(&start).0))
-}
-
-/// A position of the region just beyond a plane through `edge`.
-fn step_beyond(plane: &Halfspace, edge: &[f64], outward: &[f64], scene: &Scene) -> Option<Vec<f64>> {
-    let edge = scene.region.pull_inside(edge);
-    let needed = (-plane.slack(&edge) / dot(&plane.normal, outward)).max(0.0);
-    let room = scene.region.room(&edge, outward);
-    let start = moved(&edge, needed + tune("START", 0.3).min((room - needed) / 2.0), outward);
-    (plane.slack(&start) > 0.0 && scene.region.holds(&start)).then_some(start)
-}
-
-/// Coordinates in which the hull, and the room that the other checks leave it, are round.
-struct Frame {
-    root: DMatrix<f64>,
-    inverse: DMatrix<f64>,
-}
-
-impl Frame {
-    fn around(hull: &[&[f64]], others: &[(&Belief, Vec<f64>)], scene: &Scene) -> Option<Self> {
-        let n = scene.region.dimension();
-        let centre = mean(n, hull.iter().copied());
-        let (inside, here, mut image) = (scene.region.pull_inside(&centre), lifted(&centre), crate::belief::image_for(n + 1));
-        let walls = scene.region.walls.iter().map(|wall| scaled(&wall.normal, wall.slack(&inside).recip()));
-        let checks = others.iter().map(|(belief, mean)| {
-            scaled(&mean[..n], (dot(mean, &here).max(0.0) + belief.spread(&here, &mut image)).recip())
-        });
-        let room = scatter(n, walls.chain(checks)).cholesky()?.inverse();
-        let shape = (room * tune("ROOM", 3.0) + scatter(n, hull.iter().map(|point| difference(point, &centre)))) / hull.len() as f64;
-        let root = shape.cholesky()?.unpack();
-        Some(Self { inverse: root.solve_lower_triangular(&DMatrix::identity(n, n))?, root })
+        Some(Self { check, boldness: BOLDNESS * daring * TIMIDITY.powi(refused as i32), caps: 1 })
     }
 
-    fn whiten(&self, position: &[f64]) -> Vec<f64> {
-        (&self.inverse * DVector::from_column_slice(position)).data.into()
+    /// From any check, with any boldness: for when nothing else is left to try.
+    pub(crate) fn at_random(beliefs: &'a Separate, scene: &mut Scene) -> Option<Self> {
+        let check = beliefs.iter().nth(scene.random.below(beliefs.iter().count()))?;
+        Some(Self { check, boldness: BOLDEST.powf(scene.random.uniform(0.0, 1.0)), caps: 1 })
     }
 
-    /// The step in positions along a whitened direction.
-    fn step(&self, direction: &[f64]) -> Vec<f64> {
-        (&self.root * DVector::from_column_slice(direction)).data.into()
-    }
-
-    /// The normal in positions of the planes across a whitened direction.
-    fn normal(&self, direction: &[f64]) -> Vec<f64> {
-        self.inverse.tr_mul(&DVector::from_column_slice(direction)).data.into()
-    }
-
-    /// The whitened direction across planes with this normal.
-    fn covector(&self, normal: &[f64]) -> Vec<f64> {
-        self.root.tr_mul(&DVector::from_column_slice(normal)).data.into()
+    pub(crate) fn guess(self, beliefs: &Separate, scene: &mut Scene) -> Option<Guess> {
+        let others = beliefs.iter().filter(|belief| belief.check != self.check.check);
+        let others: Vec<_> = others.map(|belief| (belief, belief.mean().to_vec())).collect();
+        let failures: Vec<&[f64]> = beliefs.failures(self.check).collect();
+        let (region, deep) = (scene.region, DEEP * scene.transcript.problem().tolerance());
+        let mut best: Option<((bool, f64), Guess)> = None;
+        for draw in 0..DRAWS {
+            let drawn = self.check.sample(NOISE * WIDENING.powi(draw), &mut scene.random);
+            let Some((cap, start)) = cap(&failures, unit(&drawn[..region.dimension()]), scene)
+            else {
+                continue;
+            };
+            let mut merit = Merit::within(region, WALLS, &others);
+            merit.walls.push((&cap, self.boldness));
+            let (peak, height) = merit.climb(&start);
+            let worth = (cap.slack(&peak) > deep, height);
+            if best.as_ref().is_none_or(|(most, _)| worth > *most) {
+                best = Some((worth, merit.guess(peak)));
+            }
+            if worth.0 && draw + 1 >= self.caps {
+                break;
+            }
+        }
+        best.map(|(_, guess)| guess)
     }
 }
 
-/// The sum of some vectors' outer products, with its diagonal raised enough to outlast rounding.
-fn scatter(n: usize, vectors: impl Iterator<Item = Vec<f64>>) -> DMatrix<f64> {
-    let mut sum = vec![0.0; n * n];
-    for vector in vectors {
-        sum.chunks_exact_mut(n).zip(&vector).filter(|(_, entry)| **entry != 0.0).for_each(|(row, &entry)| add_scaled(row, entry, &vector));
-    }
-    sum.iter_mut().step_by(n + 1).for_each(|entry| *entry *= 1.0 + 1e-13);
-    DMatrix::from_vec(n, n, sum)
+/// The half-space with this normal that just misses every failure, and a position inside it.
+fn cap(failures: &[&[f64]], normal: Vec<f64>, scene: &Scene) -> Option<(Halfspace, Vec<f64>)> {
+    let region = scene.region;
+    let (top, _) = largest(failures.iter().map(|failure| dot(failure, &normal)))?;
+    let (cap, edge) =
+        (Halfspace::through(normal, failures[top]), region.pull_inside(failures[top]));
+    let spread =
+        failures.iter().rev().take(5).map(|failure| distance(failure, &edge)).fold(0.0, f64::max);
+    let stride = START * if spread > 0.0 { spread } else { START };
+    let step = |way: &[f64]| {
+        let (needed, room) =
+            ((-cap.slack(&edge) / dot(way, &cap.normal)).max(0.0), region.room(&edge, way));
+        let start = moved(&edge, needed + stride.min((room - needed) / 2.0), way);
+        (cap.slack(&start) > 0.0 && region.holds(&start)).then_some(start)
+    };
+    let straight = (region.room(&edge, &cap.normal) > stride).then(|| step(&cap.normal)).flatten();
+    // At a wall, the way out runs along it.
+    let along_walls =
+        || step(&unit(&difference(&region.pull_inside(&region.furthest(&cap.normal)?), &edge)));
+    straight.or_else(along_walls).map(|start| (cap, start))
 }

@@ -5,7 +5,6 @@ use unknown_lp_numbers::vector::{difference, dot, mean, moved, norm, unit};
 use unknown_lp_worst_case::Hulls;
 
 use super::{Guess, LEEWAY, Scene};
-use crate::tune;
 
 /// Steps in a climb to a local widest gap, and the gain below which it stops early.
 const STEPS: usize = 6;
@@ -32,7 +31,7 @@ pub(crate) struct Gap {
 impl Gaps {
     /// The widest gap that can be found from new starts and old gaps.
     pub(crate) fn widest(&mut self, hulls: &Hulls, scene: &mut Scene) -> Option<Gap> {
-        for _ in 0..tune("STARTS", STARTS as f64) as usize {
+        for _ in 0..STARTS {
             let start = start(scene);
             self.seen.extend(widen(hulls, start, scene));
         }
@@ -51,8 +50,11 @@ impl Gaps {
 
     /// A trial splits its gap, and what is left lies between it and each hull that bounded it.
     fn remember_around(&mut self, gap: &Gap, hulls: &Hulls, scene: &Scene) {
-        let bounding = hulls.around(&gap.position).filter(|(_, nearest)| nearest.distance < 2.0 * gap.width);
-        let halfway = bounding.map(|(_, nearest)| scene.region.pull_inside(&moved(&gap.position, -0.5, &nearest.away)));
+        let bounding =
+            hulls.around(&gap.position).filter(|(_, nearest)| nearest.distance < 2.0 * gap.width);
+        let halfway = bounding.map(|(_, nearest)| {
+            scene.region.pull_inside(&moved(&gap.position, -0.5, &nearest.away))
+        });
         self.seen.extend(halfway.map(|position| Gap { position, width: gap.width }));
     }
 }
@@ -69,7 +71,8 @@ fn start(scene: &mut Scene) -> Vec<f64> {
     if trials.is_empty() || scene.random.chance(0.3) {
         return scene.region.sample(&mut scene.random);
     }
-    let among = (0..2 + scene.random.below(n)).map(|_| trials[scene.random.below(trials.len())].position());
+    let among =
+        (0..2 + scene.random.below(n)).map(|_| trials[scene.random.below(trials.len())].position());
     scene.region.pull_inside(&mean(n, among.collect::<Vec<_>>()))
 }
 
@@ -79,9 +82,17 @@ pub(crate) fn widen(hulls: &Hulls, position: Vec<f64>, scene: &Scene) -> Option<
     let (mut planes, width) = look_around(hulls, &position, scene)?;
     let mut gap = Gap { position, width };
     for _ in 0..STEPS {
-        let Some(mut next) = deepest_point(&planes, &walls, scene.region.radius).map(|deepest| deepest.point) else { break };
+        let Some(mut next) =
+            deepest_point(&planes, &walls, scene.region.radius).map(|deepest| deepest.point)
+        else {
+            break;
+        };
         next.pop();
-        let Some((further, width)) = look_around(hulls, &next, scene).filter(|&(_, width)| width > gap.width) else { break };
+        let Some((further, width)) =
+            look_around(hulls, &next, scene).filter(|&(_, width)| width > gap.width)
+        else {
+            break;
+        };
         let has_stalled = width < STALLED * gap.width;
         (planes, gap) = (further, Gap { position: next, width });
         if has_stalled {
@@ -96,7 +107,8 @@ fn look_around(hulls: &Hulls, position: &[f64], scene: &Scene) -> Option<(Vec<Ha
     let from_hulls = hulls.around(position).map(|(_, nearest)| nearest.away);
     let (mut planes, mut width) = (Vec::new(), f64::INFINITY);
     for away in from_hulls.chain(scene.open.iter().map(|open| difference(position, open))) {
-        let (normal, distance) = (unit(&away), Some(norm(&away)).filter(|&distance| distance > NO_GAP)?);
+        let (normal, distance) =
+            (unit(&away), Some(norm(&away)).filter(|&distance| distance > NO_GAP)?);
         planes.push(Halfspace { offset: dot(&normal, position) - distance, normal });
         width = width.min(distance);
     }

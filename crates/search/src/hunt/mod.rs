@@ -9,8 +9,10 @@ pub(crate) mod order;
 
 use unknown_lp_model::Transcript;
 use unknown_lp_numbers::Random;
+use unknown_lp_numbers::vector::distance;
 
 use crate::region::Region;
+use crate::session::Move;
 
 /// A position to try, and how far it may move for the sake of shorter numbers.
 #[derive(Clone, Debug)]
@@ -30,3 +32,32 @@ pub(crate) struct Scene<'a> {
 
 /// The share of a guess's own uncertainty by which rounding may move it. More costs trials.
 pub(crate) const LEEWAY: f64 = 0.1;
+
+impl Scene<'_> {
+    /// The trial for a guess, with short numbers if it can have them, unless it is not new or not wanted.
+    pub(crate) fn settle(&self, guess: &Guess, is_wanted: impl Fn(&[f64]) -> bool) -> Option<Move> {
+        let domain = self.transcript.domain();
+        let is_new = |point: &Vec<f64>| {
+            let position = domain.position(point);
+            self.transcript.find(point).is_none()
+                && self.open.iter().all(|open| distance(open, &position) > guess.leeway)
+        };
+        let point = [guess.leeway, 0.0]
+            .into_iter()
+            .filter_map(|leeway| domain.point(&guess.position, leeway))
+            .find(is_new)?;
+        is_wanted(&domain.position(&point)).then_some(Move::Try(point))
+    }
+
+    /// The first of some guesses that settles. Each is told how many were refused before it.
+    pub(crate) fn first_of(
+        &mut self,
+        draws: usize,
+        guess: impl Fn(&mut Self, usize) -> Option<Guess>,
+        is_wanted: impl Fn(&[f64]) -> bool,
+    ) -> Option<Move> {
+        (0..draws).find_map(|refused| {
+            guess(self, refused).and_then(|guess| self.settle(&guess, &is_wanted))
+        })
+    }
+}

@@ -3,21 +3,22 @@
 //! Most real checkers do. A check can come first only if a plane separates the trials that name it
 //! from all the others. Peeling such checks off, one by one, finds an order if there is one.
 
+use std::collections::HashSet;
+
 use unknown_lp_geometry::Hull;
-use unknown_lp_model::Transcript;
+use unknown_lp_model::{Transcript, Trial};
 use unknown_lp_numbers::Random;
-use unknown_lp_numbers::vector::{largest, lifted, scaled, unit};
+use unknown_lp_numbers::vector::{lifted, scaled, unit};
 
 use crate::belief::Separate;
-use crate::tune;
 
 /// The order is guessed again when the trials have grown by this share.
 const REFRESH: f64 = 0.03;
 /// A margin below this separates nothing.
 const TOUCHING: f64 = 1e-10;
-/// The spread of the random factor on each margin, in its logarithm. It keeps one wrong order
-/// from being guessed every time.
-const DOUBT: f64 = 0.5;
+/// The spread of the random shift in each check's age. It keeps one wrong order from being guessed
+/// every time.
+const DOUBT: f64 = 1.0;
 /// Peeling takes the square of the number of checks, so with more than this none is tried.
 const MAX_CHECKS: usize = 200;
 
@@ -25,18 +26,28 @@ const MAX_CHECKS: usize = 200;
 #[derive(Debug, Default)]
 pub(crate) struct Order {
     beliefs: Separate,
-    /// The trials and checks that there were at the last guess.
-    guessed_at: (usize, usize),
+    /// The trials that there were at the last guess.
+    guessed_at: usize,
     is_refuted: bool,
 }
 
 impl Order {
-    pub(crate) fn beliefs(&mut self, transcript: &Transcript, random: &mut Random) -> Option<&Separate> {
-        let now = (transcript.trials().len(), transcript.trials().iter().flat_map(|t| t.failed()).collect::<std::collections::BTreeSet<_>>().len());
-        let is_stale = now.1 > self.guessed_at.1 || now.0 as f64 > (1.0 + tune("REFRESH", REFRESH)) * self.guessed_at.0 as f64;
+    pub(crate) fn beliefs(
+        &mut self,
+        transcript: &Transcript,
+        random: &mut Random,
+    ) -> Option<&Separate> {
+        let trials = transcript.trials();
+        let is_new = |trial: &Trial| {
+            trial.failed().iter().any(|&check| self.beliefs.rank(check) == usize::MAX)
+        };
+        let is_stale = trials.len() as f64 > (1.0 + REFRESH) * self.guessed_at as f64
+            || trials[self.guessed_at..].iter().any(is_new);
         if is_stale && !self.is_refuted {
-            match peel(transcript, random).filter(|_| now.1 <= MAX_CHECKS) {
-                Some(ranks) => (self.beliefs, self.guessed_at) = (Separate::assuming(ranks), now),
+            match peel(transcript, random) {
+                Some(ranks) => {
+                    (self.beliefs, self.guessed_at) = (Separate::assuming(ranks), trials.len())
+                }
                 None => self.is_refuted = true,
             }
         }
@@ -47,24 +58,31 @@ impl Order {
     }
 }
 
-/// Each check's place in an order that explains the answers. Of the checks that could come next,
-/// the one with the widest margin does, since that assumes least.
+/// Each check's place in an order that explains the answers.
+///
+/// A search meets the checks roughly in the checker's order, so of those that could come next, the
+/// one that was named first does.
 fn peel(transcript: &Transcript, random: &mut Random) -> Option<Vec<usize>> {
-    let dimension = transcript.domain().dimension() + 1;
-    let mut left: Vec<(Option<usize>, Vec<f64>)> =
-        transcript.trials().iter().map(|trial| (trial.failed().first().copied(), unit(&lifted(trial.position())))).collect();
-    let mut checks: Vec<usize> = left.iter().filter_map(|(named, _)| *named).collect();
-    checks.sort_unstable();
-    checks.dedup();
-    let luck: Vec<f64> = transcript.checks().iter().map(|_| (tune("DOUBT", DOUBT) * random.normal()).exp()).collect();
-    let mut ranks = vec![0; transcript.checks().len()];
-    for rank in 0..checks.len() {
-        let margin = |&check: &usize| {
-            let sides = left.iter().map(|(named, side)| scaled(side, if *named == Some(check) { -1.0 } else { 1.0 }));
-            let margin = Hull::of(dimension, sides).distance(&[]);
-            if margin > TOUCHING { margin * luck[check] } else { f64::NAN }
+    let side = |trial: &Trial| (trial.failed().first().copied(), unit(&lifted(trial.position())));
+    let mut left: Vec<(Option<usize>, Vec<f64>)> = transcript.trials().iter().map(side).collect();
+    let mut met = HashSet::new();
+    let named = left.iter().filter_map(|(named, _)| *named).filter(|&check| met.insert(check));
+    let mut waiting: Vec<(f64, usize)> = (0..)
+        .zip(named)
+        .map(|(age, check)| (f64::from(age) + DOUBT * random.normal(), check))
+        .collect();
+    waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
+    (waiting.len() <= MAX_CHECKS).then_some(())?;
+
+    let mut ranks = vec![usize::MAX; transcript.checks().len()];
+    for rank in 0..waiting.len() {
+        let may_come_next = |&(_, check): &(f64, usize)| {
+            let sides = left
+                .iter()
+                .map(|(named, side)| scaled(side, if *named == Some(check) { -1.0 } else { 1.0 }));
+            Hull::of(transcript.domain().dimension() + 1, sides).distance(&[]) > TOUCHING
         };
-        let next = checks.remove(largest(checks.iter().map(margin))?.0);
+        let (_, next) = waiting.remove(waiting.iter().position(may_come_next)?);
         ranks[next] = rank;
         left.retain(|(named, _)| *named != Some(next));
     }

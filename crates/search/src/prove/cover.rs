@@ -7,7 +7,7 @@ use super::{Offer, verified};
 use crate::hunt::{Guess, Scene, gaps};
 
 /// The most dimensions in which a cover is tried. Each one more costs about five times the cells.
-pub(crate) const MAX_DIMENSION: usize = 6;
+const MAX_DIMENSION: usize = 6;
 
 /// A cover that is started when it is first needed, and again for each new bound.
 #[derive(Debug, Default)]
@@ -21,7 +21,19 @@ impl Coverer {
         domain.dimension() <= MAX_DIMENSION && !matches!(self.started, Some((_, None)))
     }
 
-    pub(crate) fn offer(&mut self, hulls: &Hulls, bound: Option<f64>, scene: &Scene) -> Option<Offer> {
+    /// Whether the trials so far are enough to make a cover's work worth starting: both grow
+    /// about threefold with each dimension.
+    pub(crate) fn is_ripe(&self, scene: &Scene) -> bool {
+        self.is_within_reach(scene.transcript.domain())
+            && scene.transcript.trials().len() >= 2 * 3usize.pow(scene.region.dimension() as u32)
+    }
+
+    pub(crate) fn offer(
+        &mut self,
+        hulls: &Hulls,
+        bound: Option<f64>,
+        scene: &Scene,
+    ) -> Option<Offer> {
         let (transcript, domain) = (scene.transcript, scene.transcript.domain());
         self.is_within_reach(domain).then_some(())?;
         self.started.take_if(|(claimed, _)| *claimed != bound);

@@ -10,7 +10,11 @@ use unknown_lp_model::{Domain, Transcript};
 use unknown_lp_numbers::vector::norm;
 use unknown_lp_proof::{Certificate, Proof, Proved, Step};
 
-use crate::hunt::Guess;
+use crate::hunt::{Guess, Scene};
+use crate::session::Move;
+
+/// A bound is claimed at this share of the gap, which leaves the rest for rounding.
+const CLAIMED: f64 = 0.98;
 
 /// What a prover has to offer.
 pub(crate) enum Offer {
@@ -18,15 +22,68 @@ pub(crate) enum Offer {
     Proved(Proved),
 }
 
+/// When optimising: the best pass's objective, and the bound that would end the run.
+#[derive(Clone, Copy)]
+pub(crate) struct Claim {
+    pub(crate) best: f64,
+    pub(crate) bound: f64,
+}
+
+impl Offer {
+    pub(crate) fn into_move(self, scene: &Scene) -> Option<Move> {
+        match self {
+            Self::Try(guess) => scene.settle(&guess, |_| true),
+            Self::Proved(proved) => Some(Move::Proved(proved)),
+        }
+    }
+
+    pub(crate) fn into_guess(self) -> Option<Guess> {
+        if let Self::Try(guess) = self { Some(guess) } else { None }
+    }
+}
+
+impl Claim {
+    /// The claim that goes with the trial of this index, if there is an objective.
+    pub(crate) fn beyond(best: usize, transcript: &Transcript) -> Option<Self> {
+        let (problem, goal) = (transcript.problem(), transcript.problem().objective()?);
+        let best = goal.value(transcript.trials()[best].point());
+        let gap = CLAIMED * problem.gap() * goal.span(problem.variables());
+        // A constant objective has no span, and any other value bounds it.
+        let least = if goal.span(problem.variables()) > 0.0 {
+            0.0
+        } else {
+            best.abs().max(1.0) * f64::EPSILON
+        };
+        Some(Self { best, bound: best + goal.sense() * gap.max(least) })
+    }
+
+    /// The proof that no allowed point is better by the gap, whatever the checks say.
+    pub(crate) fn prove_from_walls(self, transcript: &Transcript) -> Option<Proved> {
+        let (domain, further) =
+            (transcript.domain(), self.best + (self.bound - self.best) / CLAIMED.sqrt());
+        let prove = |bound: f64| {
+            verified(
+                transcript,
+                Some(bound),
+                vec![emptiness(domain, &root_walls(domain, Some(bound)))?],
+            )
+        };
+        // The second is for a bound that falls just on the domain's last vertex.
+        prove(self.bound).or_else(|| prove(further))
+    }
+}
+
 /// Gives some steps to the verifier.
-pub(crate) fn verified(transcript: &Transcript, bound: Option<f64>, steps: Vec<Step>) -> Option<Proved> {
+pub(crate) fn verified(
+    transcript: &Transcript,
+    bound: Option<f64>,
+    steps: Vec<Step>,
+) -> Option<Proved> {
     let proof = match bound {
         Some(bound) => Proof::bound(bound, steps),
         None => Proof::infeasible(steps),
     };
-    let result = Certificate::new(transcript, proof).verify();
-    if let Err(refusal) = &result && crate::tune("TRACE", 0.0) > 0.0 { eprintln!("refused {refusal}"); }
-    result.ok()
+    Certificate::new(transcript, proof).verify().ok()
 }
 
 /// The walls of a proof's first cell, in the verifier's order and scale, on positions.
@@ -37,9 +94,16 @@ pub(crate) fn root_walls(domain: &Domain, bound: Option<f64>) -> Vec<Halfspace> 
 
 /// The step that shows some walls to hold no point, if they hold none.
 pub(crate) fn emptiness(domain: &Domain, walls: &[Halfspace]) -> Option<Step> {
-    let lengths: Vec<f64> = walls.iter().map(|wall| norm(&wall.coefficients()).max(f64::MIN_POSITIVE)).collect();
-    let shrunk = |(wall, length): (&Halfspace, &f64)| Halfspace::new(wall.normal.iter().map(|a| a / length).collect(), wall.offset / length);
-    let deepest = deepest_point(&walls.iter().zip(&lengths).map(shrunk).collect::<Vec<_>>(), &[], 1e3 * domain.radius().max(1.0))?;
+    let lengths: Vec<f64> =
+        walls.iter().map(|wall| norm(&wall.coefficients()).max(f64::MIN_POSITIVE)).collect();
+    let shrunk = |(wall, length): (&Halfspace, &f64)| {
+        Halfspace::new(wall.normal.iter().map(|a| a / length).collect(), wall.offset / length)
+    };
+    let deepest = deepest_point(
+        &walls.iter().zip(&lengths).map(shrunk).collect::<Vec<_>>(),
+        &[],
+        1e3 * domain.radius().max(1.0),
+    )?;
     let weights = deepest.multipliers.iter().map(|&(wall, weight)| (wall, weight / lengths[wall]));
     (*deepest.point.last()? < 0.0).then(|| Step::Empty(weights.collect()))
 }
