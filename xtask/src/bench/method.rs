@@ -85,9 +85,11 @@ impl Method<'_> {
                         Some(session.entries().len())
                     }
                     _ => {
-                        return Err(
-                            format!("a wrong verdict on {} with seed {seed}", case.label()).into()
-                        );
+                        return Err(format!(
+                            "a wrong verdict on {} with seed {seed}",
+                            case.label()
+                        )
+                        .into());
                     }
                 }
             }

@@ -1,6 +1,7 @@
 //! The linear program whose unknowns are each violation's gradient, and its value at the apex.
 
 use unknown_lp_geometry::{Simplex, SimplexError};
+use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{dot, lifted, norm, unit};
 use unknown_lp_proof::Fact;
 
@@ -12,6 +13,9 @@ use super::{Estimate, Sighting};
 const KEPT: usize = 12;
 /// Unit normals exist when the normals can reach this share of their estimates' length.
 const NOT_ZERO: f64 = 0.5;
+/// Each fact is eased by one to two times this share of the tolerance. All the comparisons meet at
+/// zero, where the simplex method would stall. More easing is steadier, but loosens the bounds.
+const EASING: f64 = 1e-6;
 
 pub(super) struct Facts<'a> {
     estimate: &'a Estimate,
@@ -19,10 +23,17 @@ pub(super) struct Facts<'a> {
     /// What each of the program's rows cites. The verifier knows the rest without being told.
     cited: Vec<Option<Fact>>,
     width: usize,
+    easing: f64,
+    random: Random,
 }
 
 impl<'a> Facts<'a> {
-    pub(super) fn new(estimate: &'a Estimate, cells: &[Vec<Sighting>], facets: &[Facet]) -> Self {
+    pub(super) fn new(
+        estimate: &'a Estimate,
+        cells: &[Vec<Sighting>],
+        facets: &[Facet],
+        radius: f64,
+    ) -> Self {
         let n = estimate.apex.len();
         let corner = estimate
             .metric
@@ -41,6 +52,8 @@ impl<'a> Facts<'a> {
             program: Simplex::within(bounds.collect()),
             cited: Vec::new(),
             width: n + 1,
+            easing: EASING * radius,
+            random: Random::new(0),
         };
         for (row, cell) in cells.iter().enumerate() {
             facts.add(None, &[(row, 1.0)], &unit(&estimate.rows[row].1.normal), -1.0);
@@ -130,7 +143,8 @@ impl<'a> Facts<'a> {
         let block = |&(row, sign): &(usize, f64)| {
             (row * width..).zip(vector.iter().map(move |entry| sign * entry))
         };
-        self.program.add_sparse(rows.iter().flat_map(block), offset);
+        let eased = offset - self.easing * self.random.uniform(1.0, 2.0);
+        self.program.add_sparse(rows.iter().flat_map(block), eased);
         self.cited.push(fact);
     }
 }

@@ -120,7 +120,7 @@ impl Estimate {
         let pairs = (0..cells.len()).flat_map(|i| (0..i).map(move |j| [i, j]));
         let facets: Vec<Facet> =
             pairs.filter_map(|pair| Facet::measure(pair, &cells, self)).collect();
-        let facts = Facts::new(self, &cells, &facets);
+        let facts = Facts::new(self, &cells, &facets, self.radius(domain));
         if !facts.admit_unit_normals()? {
             return Some(Attempt::Contradicted);
         }

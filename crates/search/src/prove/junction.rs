@@ -103,7 +103,8 @@ impl Junctions {
                     self.held = Some((proved, wanted));
                     return self.confirm(scene);
                 }
-                Attempt::Short(shortfall) => shortfall,
+                Attempt::Short(shortfall) if shortfall.is_finite() => shortfall,
+                Attempt::Short(_) => 3.0,
                 _ => {
                     self.contradictions += 1;
                     2.0
