@@ -180,15 +180,11 @@ impl Search<'_, '_> {
 
     /// Sees the extreme point fail, then bounds the depth there by the support lemma.
     fn prove_support(&mut self, width: f64) -> Result<Attempt, Halt> {
-        let rows = self.candidates.checks().iter().copied().zip(self.recovered_system());
-        let Some(estimate) = Estimate::new(self.lab.domain(), rows.collect()) else {
-            return Ok(Attempt::Short(f64::INFINITY));
-        };
-        let is_sharp = width < SHARP * self.lab.domain().problem().tolerance();
-        let probes = if is_sharp { estimate.far_probes(self.lab.domain()) } else { Vec::new() };
-        for position in [self.metric.position(estimate.apex())].into_iter().chain(probes) {
-            self.lab.ask(&position)?;
+        if width < SHARP * self.lab.domain().problem().tolerance() {
+            self.probe_far_out()?;
         }
+        let Some(estimate) = self.estimate() else { return Ok(Attempt::Short(f64::INFINITY)) };
+        self.lab.ask(&self.metric.position(estimate.apex()))?;
         let attempt = estimate.prove(self.lab.transcript());
         if let Attempt::Proved(_, confirmations) = &attempt {
             for (position, check) in confirmations {
@@ -198,6 +194,20 @@ impl Search<'_, '_> {
             }
         }
         Ok(attempt)
+    }
+
+    /// Cuts away the tilts that no facet shows.
+    fn probe_far_out(&mut self) -> Result<(), Halt> {
+        let probes = self.estimate().map(|estimate| estimate.far_probes(self.lab.domain()));
+        for position in probes.unwrap_or_default() {
+            self.lab.ask(&position)?;
+        }
+        self.reach_infeasible_centre()
+    }
+
+    fn estimate(&self) -> Option<Estimate> {
+        let rows = self.candidates.checks().iter().copied().zip(self.recovered_system());
+        Estimate::new(self.lab.domain(), rows.collect())
     }
 
     /// The centre's system, with the normals that the confirmed facets give if they are unique.

@@ -24,6 +24,8 @@
 mod auto;
 mod belief;
 mod consistency;
+mod engine;
+mod error;
 mod hunt;
 mod known;
 mod options;
@@ -33,6 +35,7 @@ mod region;
 mod session;
 mod verdict;
 
+pub use error::{RunError, SetupError, TellError};
 pub use options::{Options, Solver, UnknownSolver};
-pub use session::{Entry, RunError, Session, SetupError, TellError};
+pub use session::{Entry, Session};
 pub use verdict::{Note, Reason, Verdict};

@@ -1,6 +1,6 @@
 //! The positions among which a pass is sought.
 
-use unknown_lp_geometry::{Backend, Extreme, Halfspace, Simplex, deepest_point};
+use unknown_lp_geometry::{Backend, Extreme, Halfspace, deepest_point};
 use unknown_lp_model::Domain;
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{difference, moved};
@@ -56,47 +56,31 @@ impl Region {
         self.walls.iter().chain(&self.better).cloned().collect()
     }
 
-    pub(crate) fn holds(&self, position: &[f64]) -> bool {
+    fn holds(&self, position: &[f64]) -> bool {
         position.len() == self.dimension()
             && self.walls.iter().chain(&self.better).all(|wall| wall.slack(position) > 0.0)
     }
 
     /// How many times `direction` can be added to `start` within the region.
-    pub(crate) fn room(&self, start: &[f64], direction: &[f64]) -> f64 {
-        Halfspace::room(&self.walls, start, direction).min(Halfspace::room(
-            self.better.as_slice(),
-            start,
-            direction,
-        ))
+    fn room(&self, start: &[f64], direction: &[f64]) -> f64 {
+        let within = |walls| Halfspace::room(walls, start, direction);
+        within(&self.walls).min(within(self.better.as_slice()))
     }
 
     /// The position itself if it is strictly inside, or else one on the way to it from the centre.
     pub(crate) fn pull_inside(&self, position: &[f64]) -> Vec<f64> {
         let outward = difference(position, &self.centre);
         let room = self.room(&self.centre, &outward);
-        moved(
-            &self.centre,
-            if room > 1.0 + f64::EPSILON.sqrt() { 1.0 } else { room * (1.0 - INSET) },
-            &outward,
-        )
+        let is_inside = room > 1.0 + f64::EPSILON.sqrt();
+        moved(&self.centre, if is_inside { 1.0 } else { room * (1.0 - INSET) }, &outward)
     }
 
     /// A position spread through the region, though not uniformly.
     pub(crate) fn sample(&self, random: &mut Random) -> Vec<f64> {
         let direction = random.in_cube(self.dimension(), 1.0);
         let share = random.uniform(0.0, 1.0).powf(1.0 / self.dimension().max(1) as f64);
-        moved(
-            &self.centre,
-            (1.0 - INSET) * share * self.room(&self.centre, &direction).min(f64::MAX),
-            &direction,
-        )
-    }
-
-    /// The vertex that is furthest along a direction.
-    pub(crate) fn furthest(&self, direction: &[f64]) -> Option<Vec<f64>> {
-        let mut program = Simplex::within(vec![self.radius; self.dimension()]);
-        self.walls.iter().chain(&self.better).for_each(|wall| program.add(wall));
-        Some(program.maximize(direction).ok()?.point)
+        let room = self.room(&self.centre, &direction).min(f64::MAX);
+        moved(&self.centre, (1.0 - INSET) * share * room, &direction)
     }
 
     fn deepest(&self) -> Option<Vec<f64>> {

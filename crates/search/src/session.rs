@@ -2,13 +2,12 @@
 
 use std::fmt;
 
-use unknown_lp_model::{Answer, Oracle, OracleError, Problem, Transcript, TrialError};
+use unknown_lp_model::{Answer, Oracle, Problem, Transcript, TrialError};
 use unknown_lp_proof::{Certificate, Proved};
 
-use crate::auto::Auto;
 use crate::consistency::{Conflict, Consistency};
-use crate::paper::{self, Replay};
-use crate::{Note, Options, Reason, Solver, Verdict, known};
+use crate::engine::{Engine, Move};
+use crate::{Note, Options, Reason, RunError, SetupError, TellError, Verdict, known, paper};
 
 /// A run in progress. It needs no callback: [`ask`](Self::ask) for trials, and
 /// [`tell`](Self::tell) it their answers.
@@ -37,63 +36,6 @@ pub struct Entry {
     number: usize,
     point: Vec<f64>,
     answer: Option<Answer>,
-}
-
-/// Why a session cannot start.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum SetupError {
-    /// No point obeys these known rows and ends of ranges together.
-    #[error("these known rows and ranges contradict each other, so no trial is allowed: {}", .0.join("; "))]
-    Contradiction(Vec<String>),
-    /// The solver does not apply to the problem.
-    #[error("the solver `{0}` needs {1}")]
-    Needs(Solver, &'static str),
-}
-
-/// Why an answer was not taken. The session is unchanged.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum TellError {
-    /// No trial has this number.
-    #[error("there is no trial {0}")]
-    NoSuchTrial(usize),
-    /// This trial has an answer already.
-    #[error("trial {0} has an answer already; undo it first")]
-    Answered(usize),
-    /// This trial has no answer to withdraw.
-    #[error("trial {0} has no answer to undo")]
-    Open(usize),
-    /// The point or the answer does not fit the problem.
-    #[error(transparent)]
-    Unfit(#[from] TrialError),
-}
-
-/// Why [`Session::run`] stopped early. The trial stays open, and the session can go on.
-#[derive(Debug, thiserror::Error)]
-#[non_exhaustive]
-pub enum RunError {
-    /// The checker could not answer.
-    #[error("the checker failed: {0}")]
-    Checker(OracleError),
-    /// Its answer does not fit the problem.
-    #[error(transparent)]
-    Answer(#[from] TellError),
-}
-
-/// What a solver wants next.
-#[derive(Clone, Debug)]
-pub(crate) enum Move {
-    Try(Vec<f64>),
-    /// Nothing is worth trying before an open trial is answered.
-    Wait,
-    Proved(Proved),
-    Stuck(Reason),
-}
-
-enum Engine {
-    Auto(Box<Auto>),
-    Paper(Replay),
 }
 
 impl Session {
@@ -135,9 +77,7 @@ impl Session {
     pub fn notes(&self) -> Vec<Note> {
         let is_demoted = self.problem().oracle() != self.problem().effective_oracle();
         let mut notes = Vec::from_iter(is_demoted.then_some(Note::FurthestAsLargest));
-        if let Some(Engine::Auto(auto)) = &self.engine {
-            notes.extend(auto.notes());
-        }
+        notes.extend(self.engine.iter().flat_map(Engine::notes));
         notes
     }
 
@@ -188,9 +128,8 @@ impl Session {
         let old = std::mem::replace(self, fresh);
         (self.entries, self.open) = (old.entries, old.open);
         self.reopen(number);
-        for (&kept, trial) in
-            old.answered.iter().zip(old.transcript.trials()).filter(|&(&kept, _)| kept != number)
-        {
+        let answers = old.answered.iter().zip(old.transcript.trials());
+        for (&kept, trial) in answers.filter(|&(&kept, _)| kept != number) {
             self.record(kept, trial.point(), &old.transcript.answer(trial))?;
         }
         Ok(())
@@ -212,8 +151,9 @@ impl Session {
 
     /// Whether more trials are of no use, or the budget is spent.
     pub fn is_over(&mut self) -> bool {
-        let is_solved = self.best.is_some() && self.problem().objective().is_none();
-        if is_solved || self.consistency.glance(&self.transcript).is_some() || self.proof.is_some()
+        if self.is_solved()
+            || self.consistency.glance(&self.transcript).is_some()
+            || self.proof.is_some()
         {
             return true;
         }
@@ -227,9 +167,8 @@ impl Session {
 
     /// What the answers so far show.
     pub fn verdict(&mut self) -> Verdict {
-        let point = self.best.map(|best| self.transcript.trials()[best].point().to_vec());
-        let is_over = self.is_over();
-        let is_solved = point.is_some() && self.problem().objective().is_none();
+        let point = self.best_point().map(<[f64]>::to_vec);
+        let (is_over, is_solved) = (self.is_over(), self.is_solved());
         let conflict =
             if is_solved { None } else { self.consistency.test(&self.transcript).cloned() };
         match (conflict, point, self.proof.clone()) {
@@ -308,9 +247,7 @@ impl Session {
     }
 
     fn beats_best(&self, point: &[f64]) -> bool {
-        let Some(best) = self.best.map(|best| self.transcript.trials()[best].point()) else {
-            return true;
-        };
+        let Some(best) = self.best_point() else { return true };
         self.problem()
             .objective()
             .is_some_and(|goal| goal.sense() * (goal.value(point) - goal.value(best)) > 0.0)
@@ -318,26 +255,32 @@ impl Session {
 
     /// Whether a proof settles the run: a bound near the best pass or, without one, infeasibility.
     fn is_final(&self, proof: &Proved) -> bool {
-        let (problem, best) =
-            (self.problem(), self.best.map(|best| self.transcript.trials()[best].point()));
-        match (proof.bound(), best.zip(problem.objective())) {
+        let problem = self.problem();
+        match (proof.bound(), self.best_point().zip(problem.objective())) {
             (Some(bound), Some((best, goal))) => {
-                goal.sense() * (bound - goal.value(best))
-                    <= (problem.gap() * goal.span(problem.variables()))
-                        .max(2.0 * f64::EPSILON * bound.abs().max(1.0))
+                let rounding = 2.0 * f64::EPSILON * bound.abs().max(1.0);
+                let gap = (problem.gap() * goal.span(problem.variables())).max(rounding);
+                goal.sense() * (bound - goal.value(best)) <= gap
             }
-            (bound, _) => bound.is_none() && best.is_none(),
+            (bound, _) => bound.is_none() && self.best.is_none(),
         }
+    }
+
+    fn best_point(&self) -> Option<&[f64]> {
+        self.best.map(|best| self.transcript.trials()[best].point())
+    }
+
+    /// Whether a pass has ended the run, as there is nothing to optimise.
+    fn is_solved(&self) -> bool {
+        self.best.is_some() && self.problem().objective().is_none()
     }
 
     fn plan(&mut self) -> &Move {
         let Self { options, entries, transcript, open, best, engine, plan, .. } = self;
         plan.get_or_insert_with(|| {
             let open: Vec<&[f64]> = open.iter().map(|number| entries[number - 1].point()).collect();
-            match engine.get_or_insert_with(|| Engine::new(transcript, options)) {
-                Engine::Auto(auto) => auto.next(transcript, &open, *best),
-                Engine::Paper(replay) => replay.next(transcript, &open),
-            }
+            let engine = engine.get_or_insert_with(|| Engine::new(transcript.domain(), options));
+            engine.next(transcript, &open, *best)
         })
     }
 
@@ -346,15 +289,6 @@ impl Session {
             _ if !is_over => Reason::Unfinished,
             Some(Move::Stuck(reason)) => reason.clone(),
             _ => Reason::Budget,
-        }
-    }
-}
-
-impl Engine {
-    fn new(transcript: &Transcript, options: &Options) -> Self {
-        match options.solver {
-            Solver::Auto => Self::Auto(Box::new(Auto::new(transcript.domain(), options))),
-            _ => Self::Paper(Replay::start(transcript.domain().clone(), options.clone())),
         }
     }
 }

@@ -57,7 +57,10 @@ impl<'a> Facts<'a> {
         };
         for (row, cell) in cells.iter().enumerate() {
             facts.add(None, &[(row, 1.0)], &unit(&estimate.rows[row].1.normal), -1.0);
-            (0..cells.len()).for_each(|rival| facts.add_answers(cell, row, rival));
+            facts.add_failures(cell, row);
+            for rival in (0..cells.len()).filter(|&rival| rival != row) {
+                facts.add_comparisons(cell, row, rival);
+            }
         }
         for (index, Facet { mirror, sine }) in facets.iter().enumerate() {
             for sign in [1.0, -1.0] {
@@ -111,29 +114,27 @@ impl<'a> Facts<'a> {
         ))
     }
 
-    /// In a cell its own check fails, and by at least as much as a rival.
-    fn add_answers(&mut self, cell: &[Sighting], row: usize, rival: usize) {
+    /// In a cell its own check fails. That says most where it barely does, and far out.
+    fn add_failures(&mut self, cell: &[Sighting], row: usize) {
+        let (normal, count) = (&self.estimate.rows[row].1.normal, KEPT * self.width);
+        let barely = least(cell, count, |offset| -dot(normal, offset) / (1.0 + norm(offset)));
+        let far_out = least(cell, count, |offset| -norm(offset));
+        for Sighting { trial, offset } in barely.chain(far_out) {
+            self.add(Some(Fact::Fails(*trial, 1.0)), &[(row, 1.0)], &lifted(offset), 0.0);
+        }
+    }
+
+    /// In a cell its own check fails by at least as much as a rival.
+    fn add_comparisons(&mut self, cell: &[Sighting], row: usize, rival: usize) {
         let [own, other] = [row, rival].map(|row| &self.estimate.rows[row].1);
         let lead_at_apex = other.slack(&self.estimate.apex) - own.slack(&self.estimate.apex);
-        let looseness = |seen: &Sighting| {
-            let lead =
-                if row == rival { 0.0 } else { lead_at_apex + dot(&other.normal, &seen.offset) };
-            (lead - dot(&own.normal, &seen.offset)) / (1.0 + norm(&seen.offset))
+        let lead = |offset: &[f64]| {
+            (lead_at_apex + dot(&other.normal, offset) - dot(&own.normal, offset))
+                / (1.0 + norm(offset))
         };
-        let mut ranked: Vec<(f64, &Sighting)> =
-            cell.iter().map(|seen| (looseness(seen), seen)).collect();
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (_, Sighting { trial, offset }) in ranked.into_iter().take(KEPT * self.width) {
-            if row == rival {
-                self.add(Some(Fact::Fails(*trial, 1.0)), &[(row, 1.0)], &lifted(offset), 0.0);
-            } else {
-                self.add(
-                    Some(Fact::Beats(*trial, rival, 1.0)),
-                    &[(row, 1.0), (rival, -1.0)],
-                    &lifted(offset),
-                    0.0,
-                );
-            }
+        for Sighting { trial, offset } in least(cell, KEPT * self.width, lead) {
+            let rows = [(row, 1.0), (rival, -1.0)];
+            self.add(Some(Fact::Beats(*trial, rival, 1.0)), &rows, &lifted(offset), 0.0);
         }
     }
 
@@ -143,8 +144,19 @@ impl<'a> Facts<'a> {
         let block = |&(row, sign): &(usize, f64)| {
             (row * width..).zip(vector.iter().map(move |entry| sign * entry))
         };
-        let eased = offset - self.easing * self.random.uniform(1.0, 2.0);
+        let eased = offset - self.easing * norm(vector) * self.random.uniform(1.0, 2.0);
         self.program.add_sparse(rows.iter().flat_map(block), eased);
         self.cited.push(fact);
     }
+}
+
+/// The sightings whose offsets score least.
+fn least(
+    cell: &[Sighting],
+    count: usize,
+    score: impl Fn(&[f64]) -> f64,
+) -> impl Iterator<Item = &Sighting> {
+    let mut ranked: Vec<_> = cell.iter().map(|seen| (score(&seen.offset), seen)).collect();
+    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    ranked.into_iter().take(count).map(|(_, seen)| seen)
 }

@@ -13,9 +13,6 @@ const MOST_SHRINKAGE: f64 = 1e-3;
 /// An update that would move the mean by less than this many standard deviations, and the variance
 /// by less than twice this share, is skipped.
 const SETTLED: f64 = 0.08;
-
-/// A site whose form's mean has moved by less than this many standard deviations is left alone.
-const STILL: f64 = 0.1;
 /// Rows are padded to a multiple of this, so that their loops vectorise with no remainder.
 const LANES: usize = 4;
 
@@ -96,11 +93,12 @@ impl Gaussian {
 
     /// Takes a site out, cuts what is left at zero, and puts back the factor with the same effect
     /// on the mean and the variance. True if the Gaussian changed.
-    pub(crate) fn refit(&mut self, form: Form, site: &mut Site) -> bool {
+    ///
+    /// The site is left alone if its mean has moved by less than `still` standard deviations.
+    pub(crate) fn refit(&mut self, form: Form, site: &mut Site, still: f64) -> bool {
         let mean = self.value(form);
-        if (site.precision == 0.0 && mean > SURE * site.spread)
-            || (mean - site.mean).abs() < STILL * site.spread
-        {
+        let is_idle = site.precision == 0.0 && mean > SURE * site.spread;
+        if is_idle || (mean - site.mean).abs() < still * site.spread {
             return false;
         }
         (site.mean, site.spread) = (mean, project(&self.root, form, &mut self.image));
@@ -187,7 +185,7 @@ mod tests {
         let kept: Vec<_> = draws.filter(|w| sides.iter().all(|side| dot(side, w) > 0.0)).collect();
         let mut sites = [Site::default(); 2];
         for k in [0, 1, 0, 1, 0, 1] {
-            gaussian.refit(Form { blocks: &[(0, 1.0)], along: &sides[k] }, &mut sites[k]);
+            gaussian.refit(Form { blocks: &[(0, 1.0)], along: &sides[k] }, &mut sites[k], 0.0);
         }
         for k in 0..2 {
             let mean = kept.iter().map(|w| w[k]).sum::<f64>() / kept.len() as f64;

@@ -21,7 +21,9 @@ const REBUILT: f64 = 0.75;
 const REVISITS: usize = 3;
 /// Sweeps over all answers when a check is new.
 const FIRST_SWEEPS: usize = 3;
-
+/// A site whose mean has moved by less than this many standard deviations is left alone. That makes
+/// a trial three times cheaper, and costs a few more trials.
+const STILL: f64 = 0.1;
 /// Steps towards unit normals. Each squares the error.
 const NEWTON_STEPS: usize = 5;
 /// The share by which a diagonal is raised, to outlast rounding.
@@ -161,10 +163,8 @@ impl Joint {
         sites.resize(self.checks.len(), Site::default());
         for (rival, site) in sites.iter_mut().enumerate() {
             let blocks = [(*block, -1.0), (rival, 1.0)];
-            self.gaussian.refit(
-                Form { blocks: &blocks[..if rival == *block { 1 } else { 2 }], along: lifted },
-                site,
-            );
+            let blocks = if rival == *block { &blocks[..1] } else { &blocks };
+            self.gaussian.refit(Form { blocks, along: lifted }, site, STILL);
         }
     }
 

@@ -7,11 +7,13 @@ mod gaussian;
 mod joint;
 mod probit;
 mod separate;
+mod single;
 
 pub(crate) use gaussian::image_for;
 pub(crate) use joint::Joint;
 pub(crate) use probit::{log_cdf, mills};
-pub(crate) use separate::{Belief, Separate};
+pub(crate) use separate::Separate;
+pub(crate) use single::Belief;
 
 /// Prior standard deviations for a normal of about unit length, then for its offset.
 fn prior(dimension: usize, offset: f64) -> Vec<f64> {

@@ -4,12 +4,13 @@
 //! only a normal is drawn from it, and the plane is put where it just holds every failure. This is
 //! the whole method under `first`, where the deepest check reached has never passed.
 
-use unknown_lp_geometry::Halfspace;
-use unknown_lp_numbers::vector::{difference, distance, dot, largest, moved, unit};
+use unknown_lp_geometry::{Halfspace, deepest_point};
+use unknown_lp_numbers::vector::{dot, largest, unit};
 
 use super::climb::Merit;
 use super::{Guess, Scene};
 use crate::belief::{Belief, Separate};
+use crate::region::Region;
 
 /// The usual weight on distance from the failures, against the log chance of passing the others.
 pub(crate) const BOLDNESS: f64 = 2.0;
@@ -30,8 +31,6 @@ const WIDENING: f64 = 1.15;
 const DEEP: f64 = 5.0;
 /// Caps that are drawn before the best of the shallow ones is taken.
 const DRAWS: i32 = 8;
-/// A climb starts this share of the recent failures' spread beyond the plane.
-const START: f64 = 0.1;
 
 /// How to escape.
 #[derive(Clone, Copy)]
@@ -50,40 +49,38 @@ impl<'a> Escape<'a> {
         scene: &mut Scene,
     ) -> Option<Self> {
         let check = beliefs.iter().max_by_key(|belief| beliefs.rank(belief.check))?;
-        let daring = if scene.random.chance(BOLD_SHARE) {
-            BOLDEST.powf(scene.random.uniform(0.0, 1.0))
-        } else {
-            1.0
-        };
+        let daring = if scene.random.chance(BOLD_SHARE) { any_boldness(scene) } else { 1.0 };
         Some(Self { check, boldness: BOLDNESS * daring * TIMIDITY.powi(refused as i32), caps: 1 })
     }
 
     /// From any check, with any boldness: for when nothing else is left to try.
     pub(crate) fn at_random(beliefs: &'a Separate, scene: &mut Scene) -> Option<Self> {
         let check = beliefs.iter().nth(scene.random.below(beliefs.iter().count()))?;
-        Some(Self { check, boldness: BOLDEST.powf(scene.random.uniform(0.0, 1.0)), caps: 1 })
+        Some(Self { check, boldness: any_boldness(scene), caps: 1 })
     }
 
     pub(crate) fn guess(self, beliefs: &Separate, scene: &mut Scene) -> Option<Guess> {
         let others = beliefs.iter().filter(|belief| belief.check != self.check.check);
-        let others: Vec<_> = others.map(|belief| (belief, belief.mean().to_vec())).collect();
+        let means: Vec<_> = others.clone().map(|belief| (belief, belief.mean().to_vec())).collect();
         let failures: Vec<&[f64]> = beliefs.failures(self.check).collect();
         let (region, deep) = (scene.region, DEEP * scene.transcript.problem().tolerance());
         let mut best: Option<((bool, f64), Guess)> = None;
         for draw in 0..DRAWS {
             let drawn = self.check.sample(NOISE * WIDENING.powi(draw), &mut scene.random);
-            let Some((cap, start)) = cap(&failures, unit(&drawn[..region.dimension()]), scene)
-            else {
-                continue;
-            };
-            let mut merit = Merit::within(region, WALLS, &others);
+            let normal = unit(&drawn[..region.dimension()]);
+            let (top, _) = largest(failures.iter().map(|failure| dot(failure, &normal)))?;
+            let cap = Halfspace::through(normal, failures[top]);
+            let hoped = others.clone().filter_map(|belief| belief.hopeful_plane(failures[top]));
+            let Some(start) = inside(hoped.chain([cap.clone()]), region) else { continue };
+
+            let mut merit = Merit::within(region, WALLS, &means);
             merit.walls.push((&cap, self.boldness));
             let (peak, height) = merit.climb(&start);
-            let worth = (cap.slack(&peak) > deep, height);
-            if best.as_ref().is_none_or(|(most, _)| worth > *most) {
-                best = Some((worth, merit.guess(peak)));
+            let is_deep = cap.slack(&peak) > deep;
+            if best.as_ref().is_none_or(|(most, _)| (is_deep, height) > *most) {
+                best = Some(((is_deep, height), merit.guess(peak)));
             }
-            if worth.0 && draw + 1 >= self.caps {
+            if is_deep && draw + 1 >= self.caps {
                 break;
             }
         }
@@ -91,24 +88,15 @@ impl<'a> Escape<'a> {
     }
 }
 
-/// The half-space with this normal that just misses every failure, and a position inside it.
-fn cap(failures: &[&[f64]], normal: Vec<f64>, scene: &Scene) -> Option<(Halfspace, Vec<f64>)> {
-    let region = scene.region;
-    let (top, _) = largest(failures.iter().map(|failure| dot(failure, &normal)))?;
-    let (cap, edge) =
-        (Halfspace::through(normal, failures[top]), region.pull_inside(failures[top]));
-    let spread =
-        failures.iter().rev().take(5).map(|failure| distance(failure, &edge)).fold(0.0, f64::max);
-    let stride = START * if spread > 0.0 { spread } else { START };
-    let step = |way: &[f64]| {
-        let (needed, room) =
-            ((-cap.slack(&edge) / dot(way, &cap.normal)).max(0.0), region.room(&edge, way));
-        let start = moved(&edge, needed + stride.min((room - needed) / 2.0), way);
-        (cap.slack(&start) > 0.0 && region.holds(&start)).then_some(start)
-    };
-    let straight = (region.room(&edge, &cap.normal) > stride).then(|| step(&cap.normal)).flatten();
-    // At a wall, the way out runs along it.
-    let along_walls =
-        || step(&unit(&difference(&region.pull_inside(&region.furthest(&cap.normal)?), &edge)));
-    straight.or_else(along_walls).map(|start| (cap, start))
+fn any_boldness(scene: &mut Scene) -> f64 {
+    BOLDEST.powf(scene.random.uniform(0.0, 1.0))
+}
+
+/// The middle of the part of a region that is inside some planes, if there is one.
+///
+/// A climb must start there. Far outside a check its chance of passing is flat, and shows no way back.
+fn inside(planes: impl Iterator<Item = Halfspace>, region: &Region) -> Option<Vec<f64>> {
+    let sides: Vec<Halfspace> = planes.chain(region.all_walls()).collect();
+    let mut ball = deepest_point(&sides, &[], region.radius)?.point;
+    ball.pop().is_some_and(|radius| radius > 0.0).then_some(ball)
 }

@@ -11,8 +11,9 @@ use unknown_lp_model::Transcript;
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::distance;
 
+use crate::engine::Move;
+use crate::prove::Claim;
 use crate::region::Region;
-use crate::session::Move;
 
 /// A position to try, and how far it may move for the sake of shorter numbers.
 #[derive(Clone, Debug)]
@@ -25,6 +26,7 @@ pub(crate) struct Guess {
 pub(crate) struct Scene<'a> {
     pub(crate) transcript: &'a Transcript,
     pub(crate) region: &'a Region,
+    pub(crate) claim: Option<Claim>,
     /// The positions of the trials in flight.
     pub(crate) open: Vec<Vec<f64>>,
     pub(crate) random: Random,
@@ -33,7 +35,18 @@ pub(crate) struct Scene<'a> {
 /// The share of a guess's own uncertainty by which rounding may move it. More costs trials.
 pub(crate) const LEEWAY: f64 = 0.1;
 
+impl Guess {
+    pub(crate) fn exactly(position: Vec<f64>) -> Self {
+        Self { position, leeway: 0.0 }
+    }
+}
+
 impl Scene<'_> {
+    /// When optimising, the bound that would end the run.
+    pub(crate) fn bound(&self) -> Option<f64> {
+        self.claim.map(|claim| claim.bound)
+    }
+
     /// The trial for a guess, with short numbers if it can have them, unless it is not new or not wanted.
     pub(crate) fn settle(&self, guess: &Guess, is_wanted: impl Fn(&[f64]) -> bool) -> Option<Move> {
         let domain = self.transcript.domain();

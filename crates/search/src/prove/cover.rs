@@ -28,20 +28,15 @@ impl Coverer {
             && scene.transcript.trials().len() >= 2 * 3usize.pow(scene.region.dimension() as u32)
     }
 
-    pub(crate) fn offer(
-        &mut self,
-        hulls: &Hulls,
-        bound: Option<f64>,
-        scene: &Scene,
-    ) -> Option<Offer> {
+    pub(crate) fn offer(&mut self, hulls: &Hulls, scene: &Scene) -> Option<Offer> {
         let (transcript, domain) = (scene.transcript, scene.transcript.domain());
-        self.is_within_reach(domain).then_some(())?;
+        let bound = scene.bound();
         self.started.take_if(|(claimed, _)| *claimed != bound);
         let (_, cover) = self.started.get_or_insert_with(|| (bound, Cover::new(domain, bound)));
         let offer = match cover.as_mut()?.advance(transcript, hulls) {
             Coverage::Gap(position) => {
                 let widened = gaps::widen(hulls, position.clone(), scene).map(Guess::from);
-                Some(Offer::Try(widened.unwrap_or(Guess { position, leeway: 0.0 })))
+                Some(Offer::Try(widened.unwrap_or(Guess::exactly(position))))
             }
             Coverage::Complete(steps) => verified(transcript, bound, steps).map(Offer::Proved),
             Coverage::TooLarge => None,

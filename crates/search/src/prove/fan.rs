@@ -5,12 +5,12 @@
 //! vertices; with more walls there is a choice, and they are put where the belief is surest.
 
 use nalgebra::{DMatrix, DVector};
-use unknown_lp_geometry::{Cone, Halfspace, Simplex};
+use unknown_lp_geometry::{Cone, Halfspace, Optimum, Simplex};
 use unknown_lp_model::Transcript;
-use unknown_lp_numbers::vector::{add_scaled, axis, dot, lifted, norm, scaled};
+use unknown_lp_numbers::vector::{add_scaled, axis, difference, dot, lifted, norm, scaled};
 use unknown_lp_proof::{Step, Term};
 
-use crate::belief::Belief;
+use crate::belief::{Belief, image_for};
 
 /// Rounds of reweighted least squares, which bring the doubts' sum near its least.
 const ROUNDS: usize = 8;
@@ -20,8 +20,11 @@ pub(crate) const SHIFT: f64 = 0.9;
 const MISS: f64 = 1e-3;
 /// Added to each slack's price, so that doubt far from the weakest point is not free.
 const BASE_PRICE: f64 = 0.1;
-/// Steps of Dinkelbach's method for the least ratio of violation to doubt.
+/// The least share of the whole cost that a point is taken to have, so that none is lost for good.
+const LEAST_COST: f64 = 1e-6;
+/// Steps towards the least ratio of violation to doubt, and the gain below which they stop early.
 const RATIO_STEPS: usize = 6;
+const RATIO_SETTLED: f64 = 1e-3;
 
 pub(crate) struct Blade {
     /// The least, over the cell, of the believed violation in standard deviations; and where.
@@ -31,86 +34,42 @@ pub(crate) struct Blade {
     points: Vec<Vec<f64>>,
 }
 
+/// A cell's slacks, on homogeneous positions, and a point for each.
+struct Decomposition {
+    slacks: Vec<Vec<f64>>,
+    points: Vec<Vec<f64>>,
+    /// The standard deviation of the check's violation at each point.
+    doubts: Vec<f64>,
+}
+
 impl Blade {
-    /// The decomposition of the cell inside `walls`, unless that is empty or rounding gets in the way.
+    /// The blade inside `walls`, unless they hold nothing or rounding gets in the way.
     pub(crate) fn new(
         belief: &Belief,
         walls: &[Halfspace],
         radius: f64,
         tolerance: f64,
     ) -> Option<Self> {
-        let (plane, length) = belief.plane()?;
-        let n = plane.normal.len();
-        let slacks: Vec<Vec<f64>> =
-            [axis(n + 1, n)].into_iter().chain(walls.iter().map(Halfspace::coefficients)).collect();
-        let mut image = crate::belief::image_for(n + 1);
-        let mut doubt = |point: &Vec<f64>| belief.spread(point, &mut image) / length;
-        let shifted = |mut point: Vec<f64>| {
-            let mass = point[n];
-            add_scaled(&mut point, -SHIFT * tolerance * mass, &plane.normal);
-            point
-        };
-        let mut cell = Simplex::within(vec![2.0 * radius; n]);
-        walls.iter().for_each(|wall| cell.add(wall));
+        let plane = belief.plane()?;
         let violation = plane.opposite().coefficients();
-        let mut weakest = cell.maximize(&plane.normal).ok()?.point;
+        let mut cell = Simplex::within(vec![2.0 * radius; plane.normal.len()]);
+        walls.iter().for_each(|wall| cell.add(wall));
+        let mildest = cell.maximize(&plane.normal).ok()?.point;
 
-        // Doubt matters most where the violation is least, so slacks are priced there.
-        let prices: Vec<f64> = slacks
-            .iter()
-            .map(|slack| dot(slack, &lifted(&weakest)).max(0.0) + BASE_PRICE * norm(slack))
-            .collect();
-        let mut weights: Vec<f64> =
-            slacks.iter().map(|slack| dot(slack, slack).max(f64::MIN_POSITIVE).recip()).collect();
-        let (mut points, mut doubts) = (Vec::new(), Vec::new());
-        for _ in 0..ROUNDS {
-            points = least_squares(&slacks, &weights)?.into_iter().map(shifted).collect();
-            doubts = points.iter().map(&mut doubt).collect::<Vec<_>>();
-            let floor = 1e-6 * dot(&doubts, &prices);
-            weights = doubts
-                .iter()
-                .zip(&prices)
-                .map(
-                    |(doubt, price)| {
-                        if *price > 0.0 { (doubt + floor / price) / price } else { 0.0 }
-                    },
-                )
-                .collect();
-        }
-        let (mut wanted, mut total) = (vec![0.0; n + 1], vec![0.0; n + 1]);
-        for ((slack, point), doubt) in slacks.iter().zip(&points).zip(&doubts) {
-            add_scaled(&mut wanted, dot(&violation, point), slack);
-            add_scaled(&mut total, *doubt, slack);
-        }
+        let mut parts = Decomposition::surest(belief, walls, &mildest, tolerance)?;
+        let believed = parts.form(parts.points.iter().map(|point| dot(&violation, point)));
+        let doubt = parts.form(parts.doubts.iter().copied());
+        let (margin, weakest) = least_ratio(&believed, &doubt, &cell, mildest)?;
 
-        let (mut margin, mut spare) = (0.0, Vec::new());
-        for _ in 0..RATIO_STEPS {
-            margin = dot(&wanted, &lifted(&weakest)) / dot(&total, &lifted(&weakest));
-            let excess: Vec<f64> =
-                total.iter().zip(&wanted).map(|(total, wanted)| margin * total - wanted).collect();
-            let optimum = cell.maximize(&excess).ok()?;
-            let is_least = dot(&excess, &lifted(&optimum.point))
-                < 1e-3 * dot(&wanted, &lifted(&weakest)).abs();
-            (weakest, spare) = (optimum.point, optimum.multipliers);
-            if is_least {
-                break;
-            }
-        }
         // Sliding the points across the plane shares the violation out in proportion to doubt.
-        let mut shares = scaled(&doubts, margin);
-        spare.into_iter().for_each(|(wall, multiplier)| shares[wall + 1] += multiplier);
-        shares[0] = wanted[n]
-            - shares
-                .iter()
-                .zip(&slacks)
-                .skip(1)
-                .map(|(share, slack)| share * slack[n])
-                .sum::<f64>();
-        for (point, share) in points.iter_mut().zip(shares) {
+        let mut shares = scaled(&parts.doubts, margin);
+        weakest.multipliers.iter().for_each(|(wall, spare)| shares[wall + 1] += spare);
+        shares[0] += believed.last()? - parts.form(shares.iter().copied()).last()?;
+        for (point, share) in parts.points.iter_mut().zip(shares) {
             let slide = share - dot(&violation, point);
             add_scaled(point, -slide, &plane.normal);
         }
-        Some(Self { margin, weakest, points })
+        Some(Self { margin, weakest: weakest.point, points: parts.points })
     }
 
     /// The step, if the answers show that the check fails at every point.
@@ -122,25 +81,84 @@ impl Blade {
                 Some((index, trial, sign(transcript.passes(trial, check)?)))
             })
             .collect();
-        let shadow = Cone::of(
-            self.weakest.len() + 1,
-            answers.iter().map(|(_, trial, sign)| scaled(&lifted(trial.position()), *sign)),
-        );
+        let rays = answers.iter().map(|(_, trial, sign)| scaled(&lifted(trial.position()), *sign));
+        let shadow = Cone::of(self.weakest.len() + 1, rays);
+        let allowed = MISS * transcript.problem().tolerance();
         let mut terms = Vec::new();
         for (slack, point) in self.points.iter().enumerate() {
             let found = shadow.nearest(point);
-            (norm(&found.residual)
-                <= MISS * transcript.problem().tolerance() * norm(point).max(1e-3))
-            .then_some(())?;
-            let witness = found
-                .weights
-                .iter()
-                .map(|&(ray, weight)| (answers[ray].0, answers[ray].2 * weight))
-                .collect();
+            (norm(&found.residual) <= allowed * norm(point).max(MISS)).then_some(())?;
+            let signed = |&(ray, weight): &(usize, f64)| (answers[ray].0, answers[ray].2 * weight);
+            let witness = found.weights.iter().map(signed).collect();
             terms.push(Term { wall: slack.checked_sub(1), witness });
         }
         Some(Step::Interval { check: transcript.checks()[check].clone(), terms })
     }
+}
+
+impl Decomposition {
+    /// The one whose doubt is about least at `mildest`, where the violation is least too.
+    fn surest(
+        belief: &Belief,
+        walls: &[Halfspace],
+        mildest: &[f64],
+        tolerance: f64,
+    ) -> Option<Self> {
+        let (n, normal) = (mildest.len(), belief.plane()?.normal);
+        let slacks: Vec<Vec<f64>> =
+            [axis(n + 1, n)].into_iter().chain(walls.iter().map(Halfspace::coefficients)).collect();
+        let price =
+            |slack: &Vec<f64>| dot(slack, &lifted(mildest)).max(0.0) + BASE_PRICE * norm(slack);
+        let prices: Vec<f64> = slacks.iter().map(price).collect();
+        let shifted = |mut point: Vec<f64>| {
+            let mass = point[n];
+            add_scaled(&mut point, -SHIFT * tolerance * mass, &normal);
+            point
+        };
+        let (length, mut image) = (norm(&belief.mean()[..n]), image_for(n + 1));
+
+        let mut weights: Vec<f64> =
+            slacks.iter().map(|slack| dot(slack, slack).max(f64::MIN_POSITIVE).recip()).collect();
+        let (mut points, mut doubts) = (Vec::new(), Vec::new());
+        for _ in 0..ROUNDS {
+            points = least_squares(&slacks, &weights)?.into_iter().map(shifted).collect();
+            doubts = points.iter().map(|point| belief.spread(point, &mut image) / length).collect();
+            let floor = LEAST_COST * dot(&doubts, &prices);
+            for ((weight, doubt), &price) in weights.iter_mut().zip(&doubts).zip(&prices) {
+                *weight = if price > 0.0 { (doubt + floor / price) / price } else { 0.0 };
+            }
+        }
+        Some(Self { slacks, points, doubts })
+    }
+
+    /// The sum of the slacks, each times its value.
+    fn form(&self, values: impl Iterator<Item = f64>) -> Vec<f64> {
+        let mut sum = vec![0.0; self.slacks[0].len()];
+        values.zip(&self.slacks).for_each(|(value, slack)| add_scaled(&mut sum, value, slack));
+        sum
+    }
+}
+
+/// The least ratio of two forms over a cell, and where it is, by Dinkelbach's method.
+fn least_ratio(
+    above: &[f64],
+    below: &[f64],
+    cell: &Simplex,
+    start: Vec<f64>,
+) -> Option<(f64, Optimum)> {
+    let (mut here, mut least) = (lifted(&start), None);
+    for _ in 0..RATIO_STEPS {
+        let ratio = dot(above, &here) / dot(below, &here);
+        let excess = difference(&scaled(below, ratio), above);
+        let optimum = cell.maximize(&excess).ok()?;
+        let next = lifted(&optimum.point);
+        least = Some((ratio, optimum));
+        if dot(&excess, &next) < RATIO_SETTLED * dot(above, &here).abs() {
+            break;
+        }
+        here = next;
+    }
+    least
 }
 
 /// The points Dₖ with Σ Dₖ slackₖᵀ = I that have the least Σ |Dₖ|² / weightₖ, in any norm.
@@ -149,11 +167,6 @@ fn least_squares(slacks: &[Vec<f64>], weights: &[f64]) -> Option<Vec<Vec<f64>>> 
     let factors =
         DMatrix::from_fn(slacks.len(), slacks[0].len(), |k, j| roots[k] * slacks[k][j]).qr();
     let inverse = factors.r().solve_upper_triangular(&factors.q().transpose())?;
-    Some(
-        inverse
-            .column_iter()
-            .zip(&roots)
-            .map(|(column, root)| column.iter().map(|entry| entry * root).collect())
-            .collect(),
-    )
+    let point = |k: usize| inverse.column(k).iter().map(|entry| entry * roots[k]).collect();
+    Some((0..slacks.len()).map(point).collect())
 }

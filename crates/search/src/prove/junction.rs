@@ -2,35 +2,55 @@
 
 use unknown_lp_furthest::{Attempt, Estimate};
 use unknown_lp_geometry::{Diagram, Halfspace, Simplex};
-use unknown_lp_numbers::vector::{distance, largest, scaled};
+use unknown_lp_numbers::vector::{distance, scaled};
 use unknown_lp_proof::Proved;
+use unknown_lp_worst_case::Hulls;
 
 use super::Offer;
 use crate::belief::Joint;
+use crate::engine::Move;
 use crate::hunt::{Guess, LEEWAY, Scene};
 
 /// The first attempt at a proof is made when facets are known to this share of the tolerance.
 const FIRST_ATTEMPT: f64 = 0.2;
-/// After a short attempt, the next waits until the facets are this much sharper, at least and at most.
-const SHARPER: [f64; 2] = [0.8, 0.03];
+/// After a short attempt, the next waits until the facets are this much sharper, at most and at least.
+const SHARPER: [f64; 2] = [0.03, 0.8];
+/// An attempt's shortfall overstates the sharpening that it needs by about this factor.
+const OVERSTATED: f64 = 1.5;
+/// The shortfall that is assumed when an attempt could not measure it.
+const UNMEASURED: f64 = 2.5;
 /// Facets that are known more closely than this are rounding.
 const SHARPEST: f64 = 1e-13;
+/// After this many attempts that no unit normals explain, the cover takes over.
+const MAX_CONTRADICTIONS: usize = 6;
 /// Junctions that are drawn for each trial, of which the most doubtful is taken.
 const DRAWS: usize = 4;
+/// A junction's doubt is that of so many of its ties. More cost time, and say the same.
+const TIES_WEIGHED: usize = 3;
 /// How far the sampled system strays from the mean, in standard deviations.
 const NOISE: f64 = 0.5;
+/// Junctions keep this many doubts from the cells of checks outside the proof, whose names would
+/// tell it nothing; but no further than the widest margin, which would crowd them out.
+const MARGIN: f64 = 3.0;
+const WIDEST_MARGIN: f64 = 0.01;
+/// A trial stands for the apex within this share of the tolerance, and for a far probe within this
+/// share of its distance. Smaller shares chase the estimate's every move.
+const NEAR_APEX: f64 = 0.2;
+const NEAR_PROBE: f64 = 0.01;
 /// While the apex keeps moving, one trial in this many goes on without a trial there.
 const APEX_STRIDE: usize = 4;
 /// The weight of the latest trial in the running measure of doubt.
 const SMOOTHING: f64 = 0.1;
+/// Positions nearer than this are one trial.
+const SAME: f64 = 1e-12;
 
 /// A position, and the check that must be named there.
 type Confirmation = (Vec<f64>, usize);
 
 #[derive(Debug)]
 pub(crate) struct Junctions {
-    /// A running mean of the logarithm of the doubt at recent junctions.
-    log_doubt: Option<f64>,
+    /// A running geometric mean of the doubt at recent junctions.
+    doubt: Option<f64>,
     /// The doubt at which to attempt the proof, as a share of the tolerance.
     attempt_at: f64,
     /// A proof, and the trials that must confirm it.
@@ -40,15 +60,15 @@ pub(crate) struct Junctions {
 
 impl Default for Junctions {
     fn default() -> Self {
-        Self { log_doubt: None, attempt_at: FIRST_ATTEMPT, held: None, contradictions: 0 }
+        Self { doubt: None, attempt_at: FIRST_ATTEMPT, held: None, contradictions: 0 }
     }
 }
 
 impl Junctions {
     /// Whether more precision cannot help.
     pub(crate) fn is_spent(&self) -> bool {
-        self.contradictions > 5
-            || self.log_doubt.is_some_and(|log_doubt| log_doubt.exp() < SHARPEST)
+        self.contradictions >= MAX_CONTRADICTIONS
+            || self.doubt.is_some_and(|doubt| doubt < SHARPEST)
     }
 
     /// The held proof once it is confirmed, or a trial that it still needs.
@@ -59,151 +79,165 @@ impl Junctions {
             match transcript.find(&transcript.domain().point(position, 0.0)?) {
                 Some(trial) if transcript.trials()[trial].failed() == [*check] => {}
                 Some(_) => return None,
-                None => missing.push(position),
+                None => missing.push(position.clone()),
             }
         }
         let is_idle =
-            |position: &&&Vec<f64>| scene.open.iter().all(|open| distance(open, position) > 1e-12);
-        let Some(&position) = missing.iter().find(is_idle).or(missing.first()) else {
+            |position: &&Vec<f64>| scene.open.iter().all(|open| distance(open, position) > SAME);
+        let Some(position) = missing.iter().find(is_idle).or(missing.first()) else {
             return Some(Offer::Proved(proved));
         };
-        let guess = Guess { position: position.clone(), leeway: 0.0 };
         self.held = Some((proved, wanted));
-        Some(Offer::Try(guess))
+        Some(Offer::Try(Guess::exactly(position.clone())))
     }
 
-    pub(crate) fn offer(&mut self, joint: &Joint, scene: &mut Scene) -> Option<Offer> {
-        let (transcript, domain) = (scene.transcript, scene.transcript.domain());
-        let (mean, sampled) =
-            (joint.model(0.0, &mut scene.random), joint.model(NOISE, &mut scene.random));
-        let estimate = Estimate::new(domain, joint.checks().iter().copied().zip(mean).collect())?;
-        let blocks: Vec<usize> = estimate
-            .rows()
-            .iter()
-            .filter_map(|(check, _)| joint.checks().iter().position(|c| c == check))
-            .collect();
-
-        let (diagram, margin) = (
-            Diagram::furthest(sampled),
-            self.log_doubt.map_or(0.0, |log_doubt| (3.0 * log_doubt.exp()).min(0.01)),
-        );
-        let draws: Vec<_> =
-            (0..DRAWS).filter_map(|_| junction(joint, &diagram, &blocks, margin, scene)).collect();
-        let (best, doubt) = largest(draws.iter().map(|(_, doubt)| *doubt))?;
-        let log_doubt = self.log_doubt.get_or_insert(doubt.ln());
-        *log_doubt += SMOOTHING * (doubt.max(SHARPEST / 10.0).ln() - *log_doubt);
-        let relative = log_doubt.exp() / domain.problem().tolerance();
+    /// A junction or, once the facets are sharp enough, what an attempt at the proof leads to.
+    pub(crate) fn next(&mut self, joint: &Joint, hulls: &Hulls, scene: &mut Scene) -> Option<Move> {
+        let domain = scene.transcript.domain();
+        let rows = joint.checks().iter().copied().zip(joint.model(0.0, &mut scene.random));
+        let estimate = Estimate::new(domain, rows.collect())?;
+        let (place, doubt) = self.most_doubtful(joint, &estimate, scene)?;
+        let relative = self.smoothed(doubt) / domain.problem().tolerance();
         if relative < self.attempt_at {
             if let Some(position) = lacking(joint, &estimate, scene) {
-                return Some(Offer::Try(Guess { position, leeway: 0.0 }));
+                return scene.settle(&Guess::exactly(position), |_| true);
             }
-            let attempt = estimate.prove(transcript);
-            let shortfall = match attempt {
-                Attempt::Proved(proved, wanted) => {
-                    self.held = Some((proved, wanted));
-                    return self.confirm(scene);
-                }
-                Attempt::Short(shortfall) if shortfall.is_finite() => shortfall,
-                Attempt::Short(_) => 3.0,
-                _ => {
-                    self.contradictions += 1;
-                    2.0
-                }
-            };
-            self.attempt_at = relative * (1.5 / shortfall).clamp(SHARPER[1], SHARPER[0]);
+            self.take_in(estimate.prove(scene.transcript), relative);
+            if self.held.is_some() {
+                return self.confirm(scene)?.into_move(scene);
+            }
         }
-        Some(Offer::Try(Guess {
-            position: joint.metric.position(&draws[best].0),
-            leeway: LEEWAY * doubt / 4.0,
-        }))
+        // A junction inside a hull would get a name that is already known.
+        let guess = Guess { position: joint.metric.position(&place), leeway: LEEWAY * doubt / 4.0 };
+        scene.settle(&guess, |position| hulls.gap(position) > LEEWAY * guess.leeway)
+    }
+
+    fn most_doubtful(
+        &self,
+        joint: &Joint,
+        estimate: &Estimate,
+        scene: &mut Scene,
+    ) -> Option<(Vec<f64>, f64)> {
+        let block =
+            |(check, _): &(usize, Halfspace)| joint.checks().iter().position(|c| c == check);
+        let sampled = Sampled {
+            joint,
+            diagram: Diagram::furthest(joint.model(NOISE, &mut scene.random)),
+            support: estimate.rows().iter().filter_map(block).collect(),
+            margin: self.doubt.map_or(0.0, |doubt| (MARGIN * doubt).min(WIDEST_MARGIN)),
+        };
+        (0..DRAWS).filter_map(|_| sampled.junction(scene)).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    fn smoothed(&mut self, latest: f64) -> f64 {
+        let latest = latest.max(SHARPEST / 10.0);
+        let doubt = self.doubt.get_or_insert(latest);
+        *doubt *= (latest / *doubt).powf(SMOOTHING);
+        *doubt
+    }
+
+    /// Holds a proof, or else sets the doubt for the next attempt, from that of this one.
+    fn take_in(&mut self, attempt: Attempt, relative: f64) {
+        let shortfall = match attempt {
+            Attempt::Proved(proved, wanted) => return self.held = Some((proved, wanted)),
+            Attempt::Short(shortfall) if shortfall.is_finite() => shortfall,
+            Attempt::Short(_) => UNMEASURED,
+            _ => {
+                self.contradictions += 1;
+                UNMEASURED
+            }
+        };
+        self.attempt_at = relative * (OVERSTATED / shortfall).clamp(SHARPER[0], SHARPER[1]);
     }
 }
 
 /// The apex or a far probe, if no trial is near enough to it.
 fn lacking(joint: &Joint, estimate: &Estimate, scene: &Scene) -> Option<Vec<f64>> {
-    let (domain, apex) = (scene.transcript.domain(), joint.metric.position(estimate.apex()));
-    let narrowest = joint.metric.half_widths().iter().copied().fold(1.0, f64::min);
-    let tried = || {
-        scene
-            .transcript
-            .trials()
-            .iter()
-            .map(|trial| trial.position())
-            .chain(scene.open.iter().map(Vec::as_slice))
+    let (domain, trials) = (scene.transcript.domain(), scene.transcript.trials());
+    let is_new = |wanted: &[f64], within: f64| {
+        let (answered, open) = (trials.iter().map(|trial| trial.position()), scene.open.iter());
+        answered.chain(open.map(Vec::as_slice)).all(|tried| distance(tried, wanted) > within)
     };
-    let is_new =
-        |wanted: &[f64], within: f64| tried().all(|tried| distance(tried, wanted) > within);
-    if is_new(&apex, 0.2 * narrowest * domain.problem().tolerance())
-        && !scene.transcript.trials().len().is_multiple_of(APEX_STRIDE)
-    {
+    let apex = joint.metric.position(estimate.apex());
+    let narrowest = joint.metric.half_widths().iter().copied().fold(1.0, f64::min);
+    let near = NEAR_APEX * narrowest * domain.problem().tolerance();
+    if is_new(&apex, near) && !trials.len().is_multiple_of(APEX_STRIDE) {
         return Some(apex);
     }
-    estimate
-        .far_probes(domain)
-        .into_iter()
-        .find(|probe| is_new(probe, 0.01 * distance(probe, &apex)))
+    let mut probes = estimate.far_probes(domain).into_iter();
+    probes.find(|probe| is_new(probe, NEAR_PROBE * distance(probe, &apex)))
 }
 
-/// A place far out at which many rows of the proof tie in the sampled system, and the doubt about that.
-fn junction(
-    joint: &Joint,
-    diagram: &Diagram,
-    blocks: &[usize],
+/// The diagram of a sampled system. Its sites are the belief's blocks.
+struct Sampled<'a> {
+    joint: &'a Joint,
+    diagram: Diagram,
+    /// The sites that the proof would use.
+    support: Vec<usize>,
     margin: f64,
-    scene: &mut Scene,
-) -> Option<(Vec<f64>, f64)> {
-    let (n, random) = (scene.region.dimension(), &mut scene.random);
-    let mut order = blocks.to_vec();
-    random.shuffle(&mut order);
-    let (&own, rivals) = order.split_first()?;
-    let reach = (n + 1) as f64;
-    let mut cell = Simplex::within(vec![reach; n]);
-    joint
-        .metric
-        .walls_within(scene.transcript.domain(), reach)
-        .iter()
-        .for_each(|wall| cell.add(wall));
-    for rival in (0..diagram.sites()).filter(|&rival| rival != own) {
-        // A name from outside the proof would tell it nothing, so keep away from those.
-        let side = diagram.bisector(own, rival)?;
-        cell.add(&Halfspace::new(
-            side.normal,
-            side.offset + if blocks.contains(&rival) { 0.0 } else { margin },
-        ));
-    }
-    let direction = random.direction(n);
-    let with_ties = |mut cell: Simplex, rivals: &[usize]| {
-        rivals
-            .iter()
-            .filter_map(|&rival| diagram.bisector(rival, own))
-            .for_each(|side| cell.add(&side));
-        let ends = [1.0, -1.0]
-            .map(|way| cell.maximize(&scaled(&direction, way)).ok().map(|end| end.point));
-        Some((cell, [ends[0].clone()?, ends[1].clone()?]))
-    };
-    let mut tied = rivals[..rivals.len().min(n.max(2) - 1)].to_vec();
-    let mut found = with_ties(cell.clone(), &tied);
-    if found.is_none() {
-        tied.clear();
-        for &rival in rivals {
-            if let Some(tighter) = (tied.len() + 1 < n.max(2))
-                .then(|| {
-                    with_ties(found.as_ref().map_or(&cell, |found| &found.0).clone(), &[rival])
-                })
-                .flatten()
-            {
-                found = Some(tighter);
-                tied.push(rival);
+}
+
+impl Sampled<'_> {
+    /// A place far out at which many sites of the support tie, and the doubt about that.
+    fn junction(&self, scene: &mut Scene) -> Option<(Vec<f64>, f64)> {
+        let (n, mut order) = (scene.region.dimension(), self.support.clone());
+        scene.random.shuffle(&mut order);
+        let (&own, rivals) = order.split_first()?;
+        let (cell, direction) = (self.cell(own, scene)?, scene.random.direction(n));
+        let ends_of_face = |tied: &[usize]| {
+            let mut face = cell.clone();
+            for &rival in tied {
+                face.add(&self.diagram.bisector(rival, own)?);
             }
+            let end = |way| Some(face.maximize(&scaled(&direction, way)).ok()?.point);
+            Some([end(1.0)?, end(-1.0)?])
+        };
+        let (tied, ends) = most_ties(rivals, n.max(2) - 1, ends_of_face)?;
+        let with_doubt = |place: Vec<f64>| {
+            let ties = tied.iter().take(TIES_WEIGHED);
+            let doubt =
+                ties.map(|&rival| self.joint.doubt([own, rival], &place)).fold(0.0, f64::max);
+            (place, doubt)
+        };
+        ends.into_iter().map(with_doubt).max_by(|a, b| a.1.total_cmp(&b.1))
+    }
+
+    fn cell(&self, own: usize, scene: &Scene) -> Option<Simplex> {
+        let n = scene.region.dimension();
+        let reach = (n + 1) as f64;
+        let mut cell = Simplex::within(vec![reach; n]);
+        for wall in self.joint.metric.walls_within(scene.transcript.domain(), reach) {
+            cell.add(&wall);
+        }
+        for rival in (0..self.diagram.sites()).filter(|&rival| rival != own) {
+            let mut side = self.diagram.bisector(own, rival)?;
+            side.offset += if self.support.contains(&rival) { 0.0 } else { self.margin };
+            cell.add(&side);
+        }
+        Some(cell)
+    }
+}
+
+/// Up to `most` rivals that can all tie, the earliest first, and the face on which they do.
+fn most_ties<F>(
+    rivals: &[usize],
+    most: usize,
+    face: impl Fn(&[usize]) -> Option<F>,
+) -> Option<(Vec<usize>, F)> {
+    let earliest = &rivals[..rivals.len().min(most)];
+    if let Some(found) = face(earliest) {
+        return Some((earliest.to_vec(), found));
+    }
+    let (mut tied, mut found) = (Vec::new(), None);
+    for &rival in rivals {
+        tied.push(rival);
+        match face(&tied) {
+            Some(smaller) => found = Some(smaller),
+            None => drop(tied.pop()),
+        }
+        if tied.len() == most {
+            break;
         }
     }
-    let doubt = |place: &[f64]| {
-        tied.iter().take(3).map(|&rival| joint.doubt([own, rival], place)).fold(0.0, f64::max)
-    };
-    found?
-        .1
-        .into_iter()
-        .map(|end| (doubt(&end), end))
-        .max_by(|a, b| a.0.total_cmp(&b.0))
-        .map(|(doubt, end)| (end, doubt))
+    Some((tied, found?))
 }

@@ -1,20 +1,23 @@
 //! The provers. Each one proposes the trials that it lacks, until it can hand the verifier a proof.
 
 pub(crate) mod cover;
-pub(crate) mod fan;
+mod fan;
 pub(crate) mod interval;
 pub(crate) mod junction;
+mod sharpen;
 
 use unknown_lp_geometry::{Halfspace, deepest_point};
 use unknown_lp_model::{Domain, Transcript};
-use unknown_lp_numbers::vector::norm;
+use unknown_lp_numbers::vector::{norm, scaled};
 use unknown_lp_proof::{Certificate, Proof, Proved, Step};
 
+use crate::engine::Move;
 use crate::hunt::{Guess, Scene};
-use crate::session::Move;
 
 /// A bound is claimed at this share of the gap, which leaves the rest for rounding.
 const CLAIMED: f64 = 0.98;
+/// Emptiness is sought within this many of the domain's radii, so that only the walls can cause it.
+const FAR: f64 = 1e3;
 
 /// What a prover has to offer.
 pub(crate) enum Offer {
@@ -47,26 +50,23 @@ impl Claim {
     pub(crate) fn beyond(best: usize, transcript: &Transcript) -> Option<Self> {
         let (problem, goal) = (transcript.problem(), transcript.problem().objective()?);
         let best = goal.value(transcript.trials()[best].point());
-        let gap = CLAIMED * problem.gap() * goal.span(problem.variables());
+        let span = goal.span(problem.variables());
         // A constant objective has no span, and any other value bounds it.
-        let least = if goal.span(problem.variables()) > 0.0 {
-            0.0
+        let gap = if span > 0.0 {
+            CLAIMED * problem.gap() * span
         } else {
             best.abs().max(1.0) * f64::EPSILON
         };
-        Some(Self { best, bound: best + goal.sense() * gap.max(least) })
+        Some(Self { best, bound: best + goal.sense() * gap })
     }
 
     /// The proof that no allowed point is better by the gap, whatever the checks say.
     pub(crate) fn prove_from_walls(self, transcript: &Transcript) -> Option<Proved> {
-        let (domain, further) =
-            (transcript.domain(), self.best + (self.bound - self.best) / CLAIMED.sqrt());
+        let domain = transcript.domain();
+        let further = self.best + (self.bound - self.best) / CLAIMED.sqrt();
         let prove = |bound: f64| {
-            verified(
-                transcript,
-                Some(bound),
-                vec![emptiness(domain, &root_walls(domain, Some(bound)))?],
-            )
+            let step = emptiness(domain, &root_walls(domain, Some(bound)))?;
+            verified(transcript, Some(bound), vec![step])
         };
         // The second is for a bound that falls just on the domain's last vertex.
         prove(self.bound).or_else(|| prove(further))
@@ -97,13 +97,10 @@ pub(crate) fn emptiness(domain: &Domain, walls: &[Halfspace]) -> Option<Step> {
     let lengths: Vec<f64> =
         walls.iter().map(|wall| norm(&wall.coefficients()).max(f64::MIN_POSITIVE)).collect();
     let shrunk = |(wall, length): (&Halfspace, &f64)| {
-        Halfspace::new(wall.normal.iter().map(|a| a / length).collect(), wall.offset / length)
+        Halfspace::new(scaled(&wall.normal, length.recip()), wall.offset / length)
     };
-    let deepest = deepest_point(
-        &walls.iter().zip(&lengths).map(shrunk).collect::<Vec<_>>(),
-        &[],
-        1e3 * domain.radius().max(1.0),
-    )?;
+    let rows: Vec<Halfspace> = walls.iter().zip(&lengths).map(shrunk).collect();
+    let deepest = deepest_point(&rows, &[], FAR * domain.radius().max(1.0))?;
     let weights = deepest.multipliers.iter().map(|&(wall, weight)| (wall, weight / lengths[wall]));
     (*deepest.point.last()? < 0.0).then(|| Step::Empty(weights.collect()))
 }

@@ -1,0 +1,166 @@
+//! The belief about one check.
+
+use unknown_lp_geometry::{Halfspace, Hull};
+use unknown_lp_numbers::Random;
+use unknown_lp_numbers::vector::{dot, lifted, moved, norm};
+
+use super::gaussian::{Form, Gaussian, Site, visits};
+
+/// Answers revisited after each new one, for each dimension. More cost time and gain little.
+const REVISITS: usize = 4;
+/// Sweeps over those, at most.
+const SWEEPS: usize = 2;
+/// The prior spread of an offset, where a normal has about length one. Planes that matter cross the
+/// domain, so a wider one makes the drawn normals worse.
+const OFFSET_SPREAD: f64 = 0.35;
+/// Sweeps over all its answers when a belief is made or rebuilt.
+const FIRST_SWEEPS: usize = 12;
+/// No site counts as still. Skipping those lets a belief drift, over hundreds of answers, to many
+/// standard deviations from the truth.
+const STILL: f64 = 0.0;
+/// A position that a check passes by this many standard deviations is not in its shadow.
+const CLEAR: f64 = 3.0;
+/// By how many standard deviations a plane is made to pass a position, to show that one can.
+const BARELY: f64 = 0.1;
+
+#[derive(Debug)]
+pub(crate) struct Belief {
+    pub(crate) check: usize,
+    gaussian: Gaussian,
+    /// The upper triangle, row by row. It only shapes steps, so its lost digits do no harm.
+    pub(crate) covariance: Vec<f64>,
+    answers: Vec<Answer>,
+    cursor: usize,
+    read: usize,
+}
+
+#[derive(Debug)]
+struct Answer {
+    trial: usize,
+    /// 1 for a pass, and −1 for a failure.
+    sign: f64,
+    site: Site,
+}
+
+impl Belief {
+    pub(super) fn new(check: usize, dimension: usize) -> Self {
+        let mut gaussian = Gaussian::default();
+        gaussian.extend(&super::prior(dimension, OFFSET_SPREAD));
+        Self { check, gaussian, covariance: Vec::new(), answers: Vec::new(), cursor: 0, read: 0 }
+    }
+
+    pub(crate) fn mean(&self) -> &[f64] {
+        &self.gaussian.mean
+    }
+
+    /// The half-space that the mean passes, with a unit normal.
+    pub(crate) fn plane(&self) -> Option<Halfspace> {
+        let (constant, normal) = self.mean().split_last()?;
+        Halfspace::new(normal.to_vec(), -constant).unit()
+    }
+
+    /// The standard deviation of the plane's distance from a position.
+    pub(crate) fn doubt(&self, position: &[f64]) -> f64 {
+        let spread = self.spread(&lifted(position), &mut super::image_for(position.len() + 1));
+        spread / norm(&self.mean()[..position.len()])
+    }
+
+    /// The mean's half-space, given the benefit of its doubt near a position.
+    pub(crate) fn hopeful_plane(&self, near: &[f64]) -> Option<Halfspace> {
+        let plane = self.plane()?;
+        Some(Halfspace::new(plane.normal, plane.offset - self.doubt(near)))
+    }
+
+    pub(crate) fn sample(&self, noise: f64, random: &mut Random) -> Vec<f64> {
+        self.gaussian.sample(noise, random)
+    }
+
+    /// The standard deviation of the check's value at a homogeneous position.
+    pub(crate) fn spread(&self, lifted: &[f64], image: &mut [f64]) -> f64 {
+        self.gaussian
+            .project(Form { blocks: &[(0, 1.0)], along: lifted }, image)
+            .max(f64::MIN_POSITIVE)
+    }
+
+    /// Each coefficient's covariance with the value whose `image` [`spread`](Self::spread) wrote.
+    pub(crate) fn covariances<'a>(&'a self, image: &'a [f64]) -> impl Iterator<Item = f64> {
+        self.gaussian.rows().map(|row| dot(row, image))
+    }
+
+    /// How many of its latest answers in a row were failures.
+    pub(crate) fn streak(&self) -> usize {
+        self.answers.iter().rev().take_while(|answer| answer.sign < 0.0).count()
+    }
+
+    /// The indices of the trials that it failed.
+    pub(super) fn failures(&self) -> impl Iterator<Item = usize> {
+        self.answers.iter().filter(|answer| answer.sign < 0.0).map(|answer| answer.trial)
+    }
+
+    /// Takes in the new trials, of which `passes` says what is known.
+    pub(super) fn update(&mut self, passes: impl Fn(usize) -> Option<bool>, trials: &[Vec<f64>]) {
+        let (before, had_passed) = (self.answers.len(), self.has_passed());
+        for trial in std::mem::replace(&mut self.read, trials.len())..trials.len() {
+            let sign = passes(trial).map(|passed| if passed { 1.0 } else { -1.0 });
+            self.answers.extend(sign.map(|sign| Answer { trial, sign, site: Site::default() }));
+        }
+        let count = self.answers.len();
+        let is_upset = before == 0 || count > before + 1 || had_passed != self.has_passed();
+        // If the new answer is no news, the others have nothing to adjust to.
+        let is_news = count > before && (self.refit(count - 1, trials) || is_upset);
+        match (is_news, is_upset) {
+            (true, true) => self.sweep(FIRST_SWEEPS, count, trials),
+            (true, false) => self.sweep(SWEEPS, REVISITS * self.mean().len(), trials),
+            (false, _) => {}
+        }
+    }
+
+    /// Whether a position is in the shadow that the check's passes cast from its failures.
+    pub(super) fn rules_out(&self, position: &[f64], trials: &[Vec<f64>]) -> bool {
+        if self.may_pass(&lifted(position), trials) {
+            return false;
+        }
+        let mut shadow = Hull::new(position.len());
+        for answer in &self.answers {
+            let add = if answer.sign < 0.0 { Hull::add } else { Hull::add_light };
+            add(&mut shadow, &trials[answer.trial][..position.len()]);
+        }
+        shadow.contains(position)
+    }
+
+    fn has_passed(&self) -> bool {
+        self.streak() < self.answers.len()
+    }
+
+    /// Refits the newest answers and some older ones, until they settle.
+    fn sweep(&mut self, most: usize, newest: usize, trials: &[Vec<f64>]) {
+        for _ in 0..most {
+            let answers = visits(self.answers.len(), newest, &mut self.cursor);
+            if answers.filter(|&answer| self.refit(answer, trials)).count() == 0 {
+                break;
+            }
+        }
+        let size = self.mean().len();
+        self.covariance.resize(size * size, 0.0);
+        for (a, first) in self.gaussian.rows().enumerate() {
+            for (b, second) in self.gaussian.rows().enumerate().skip(a) {
+                self.covariance[a * size + b] = dot(first, second);
+            }
+        }
+    }
+
+    fn refit(&mut self, answer: usize, trials: &[Vec<f64>]) -> bool {
+        let Answer { trial, sign, site } = &mut self.answers[answer];
+        self.gaussian.refit(Form { blocks: &[(0, *sign)], along: &trials[*trial] }, site, STILL)
+    }
+
+    /// A quick yes, if the likeliest plane that passes the target explains every answer.
+    fn may_pass(&self, target: &[f64], trials: &[Vec<f64>]) -> bool {
+        let mut image = super::image_for(target.len());
+        let (value, spread) = (dot(self.mean(), target), self.spread(target, &mut image));
+        let lift = (BARELY * spread - value).max(0.0) / (spread * spread);
+        let plane = moved(self.mean(), lift, &self.covariances(&image).collect::<Vec<_>>());
+        let explains = |answer: &Answer| answer.sign * dot(&plane, &trials[answer.trial]) > 0.0;
+        value > CLEAR * spread || self.answers.iter().all(explains)
+    }
+}

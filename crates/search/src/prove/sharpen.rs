@@ -1,0 +1,98 @@
+//! Trials for the interval proof: on a check's estimated plane, as far out as its doubt is large.
+
+use unknown_lp_geometry::{Halfspace, Simplex, deepest_point};
+use unknown_lp_model::OracleKind;
+use unknown_lp_numbers::Random;
+use unknown_lp_numbers::vector::{difference, lifted, moved, norm};
+
+use crate::belief::{Belief, Separate, image_for};
+use crate::hunt::{Guess, LEEWAY, Scene};
+
+/// How far the trials roam, if they may: further ones fix a plane's direction better.
+const REACH: f64 = 3.0;
+/// The least and greatest share of the way back to the middle of its facet, for a trial at whose
+/// edge other checks could hide the answer.
+const RETREAT: [f64; 2] = [0.1, 0.5];
+/// How strongly a trial aims at the cell's weakest point, against any other doubt.
+const AIM: f64 = 2.0;
+/// A trial lies on at least this share of as many planes as there are dimensions. On more, it informs
+/// more checks, but has less room to go where their doubt is.
+const FEWEST: f64 = 0.5;
+
+/// A trial for the first of some checks, whose proof is weakest at `weakest`. Under `all` it is on
+/// the next ones' planes too, since one trial then informs them all.
+pub(super) fn sharpen(
+    checks: &[&(&Belief, Halfspace)],
+    weakest: &[f64],
+    beliefs: &Separate,
+    scene: &mut Scene,
+) -> Option<Guess> {
+    let (belief, plane) = checks.first()?;
+    let (domain, n) = (scene.transcript.domain(), scene.region.dimension());
+    let (oracle, reach) = (domain.problem().oracle(), REACH * scene.region.radius);
+    let (walls, hiding) = (domain.walls_within(REACH), planes_that_hide(belief, beliefs, oracle));
+    let mut visible = Simplex::within(vec![reach; n]);
+    walls.iter().chain(&hiding).for_each(|wall| visible.add(wall));
+
+    let direction = direction_of_doubt(belief, weakest, &mut scene.random);
+    let wanted = match oracle {
+        OracleKind::All => 1 + (n as f64 * scene.random.uniform(FEWEST, 1.0)) as usize,
+        _ => 1,
+    };
+    let planes = checks.iter().map(|(_, plane)| plane);
+    let Some(mut position) = furthest_on(planes, wanted.min(n - 1), &visible, &direction) else {
+        // The plane misses the positions that could show it, so go as near as they allow.
+        let sideways = scene.random.uniform(0.0, 1.0) / (1.0 + norm(&direction));
+        let nearest = visible.maximize(&moved(&plane.normal, sideways, &direction));
+        return Some(Guess::exactly(nearest.map_or(weakest.to_vec(), |nearest| nearest.point)));
+    };
+    if !hiding.is_empty() {
+        let on_plane = [walls, vec![plane.clone(), plane.opposite()]].concat();
+        let middle = deepest_point(&hiding, &on_plane, reach)?.point;
+        let retreat = scene.random.uniform(RETREAT[0], RETREAT[1]);
+        position = moved(&position, retreat, &difference(&middle[..n], &position));
+    }
+    let doubt = checks.iter().map(|(belief, _)| belief.doubt(&position)).fold(1.0, f64::min);
+    Some(Guess { position, leeway: LEEWAY * doubt })
+}
+
+/// The checks that must pass for a trial to show whether `belief`'s does.
+fn planes_that_hide(belief: &Belief, beliefs: &Separate, oracle: OracleKind) -> Vec<Halfspace> {
+    let hides = |other: &&Belief| match oracle {
+        OracleKind::All => false,
+        OracleKind::First => other.check < belief.check,
+        _ => other.check != belief.check,
+    };
+    beliefs.iter().filter(hides).filter_map(Belief::plane).collect()
+}
+
+/// A drawn error of the plane, with more of those errors that matter at `weakest`.
+fn direction_of_doubt(belief: &Belief, weakest: &[f64], random: &mut Random) -> Vec<f64> {
+    let error = difference(&belief.sample(1.0, random), belief.mean());
+    let mut image = image_for(error.len());
+    let spread = belief.spread(&lifted(weakest), &mut image);
+    let covariances: Vec<f64> = belief.covariances(&image).collect();
+    moved(&error, AIM * random.normal() / spread, &covariances)
+}
+
+/// The furthest position along a direction on the first plane, and on up to `most` planes in all.
+fn furthest_on<'a>(
+    mut planes: impl Iterator<Item = &'a Halfspace>,
+    most: usize,
+    within: &Simplex,
+    direction: &[f64],
+) -> Option<Vec<f64>> {
+    let onto = |program: &Simplex, plane: &Halfspace| {
+        let mut flat = program.clone();
+        flat.add(plane);
+        flat.add(&plane.opposite());
+        Some((flat.maximize(direction).ok()?.point, flat))
+    };
+    let (mut found, mut met) = (onto(within, planes.next()?)?, 1);
+    while let Some(plane) = planes.next().filter(|_| met < most) {
+        if let Some(flatter) = onto(&found.1, plane) {
+            (found, met) = (flatter, met + 1);
+        }
+    }
+    Some(found.0)
+}
