@@ -1,6 +1,6 @@
 //! The trial loop: keep the jobs busy, and write down each answer before asking again.
 
-use std::collections::{HashSet, VecDeque};
+use std::collections::VecDeque;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -11,7 +11,7 @@ use unknown_lp::{Answer, Entry, Note};
 
 use crate::console;
 use crate::failure::Failure;
-use crate::notebook::{Notebook, answered};
+use crate::notebook::Notebook;
 use crate::report::answer_text;
 
 /// How often the loop looks up from waiting, to see to signals and the progress line.
@@ -20,6 +20,8 @@ const TICK: Duration = Duration::from_millis(50);
 const WORTH_SAVING: Duration = Duration::from_secs(10);
 /// When a run ends, trials in flight get twice the longest trial to finish, and at least this long.
 const GRACE: Duration = Duration::from_secs(2);
+/// The most characters of a refused reply that are repeated.
+const SHOWN: usize = 200;
 
 /// Something that runs trials, perhaps several at once.
 pub(crate) trait Checkers {
@@ -40,7 +42,7 @@ pub(crate) struct Driver<'a> {
     spent: Duration,
     longest: Duration,
     interrupted: Arc<AtomicBool>,
-    told: HashSet<String>,
+    told: Vec<Note>,
     last_shown: Instant,
 }
 
@@ -51,10 +53,8 @@ impl<'a> Driver<'a> {
         jobs: u16,
         save_beside: Option<&'a Path>,
     ) -> Self {
-        let (backlog, save_beside) = (
-            notebook.session.open().cloned().collect(),
-            save_beside.filter(|_| notebook.path().is_none()),
-        );
+        let backlog = notebook.session.open().cloned().collect();
+        let save_beside = save_beside.filter(|_| notebook.path().is_none());
         let (in_flight, spent, longest, told) = Default::default();
         let (interrupted, last_shown) = (watch_signals(), Instant::now());
         Self {
@@ -112,17 +112,18 @@ impl<'a> Driver<'a> {
         while self.in_flight.len() < self.jobs.min(self.notebook.session.budget_left())
             && !self.is_interrupted()
         {
-            let Some(trial) = self
-                .backlog
-                .pop_front()
-                .map_or_else(|| self.notebook.ask(), |trial| Ok(Some(trial)))?
-            else {
-                break;
-            };
+            let Some(trial) = self.next_trial()? else { break };
             self.checkers.start(&trial)?;
             self.in_flight.push((trial.number(), Instant::now()));
         }
         Ok(())
+    }
+
+    fn next_trial(&mut self) -> Result<Option<Entry>, Failure> {
+        match self.backlog.pop_front() {
+            None => self.notebook.ask(),
+            resumed => Ok(resumed),
+        }
     }
 
     /// Records one answer, if any comes within `patience`.
@@ -136,26 +137,18 @@ impl<'a> Driver<'a> {
             self.spent += started.elapsed();
             self.longest = self.longest.max(started.elapsed());
         }
-        let (answer, point) =
-            (outcome?, self.notebook.session.entries()[number - 1].point().to_vec());
-        let unfit = |cause: &dyn std::fmt::Display| {
-            let reply: String = answer_text(&answer).chars().take(200).collect();
+        self.record(number, &outcome?).map(|()| true)
+    }
+
+    fn record(&mut self, number: usize, answer: &Answer) -> Result<(), Failure> {
+        let point = self.notebook.session.entries()[number - 1].point().to_vec();
+        self.notebook.tell(number, &point, answer)?.map_err(|cause| {
+            let reply: String = answer_text(answer).chars().take(SHOWN).collect();
+            let (point, reply) = (trial_line(&point), reply.trim());
             Failure::CannotRun(format!(
-                "the checker answered trial {number} ({}) with `{}`: {cause}",
-                trial_line(&point),
-                reply.trim()
+                "the checker answered trial {number} ({point}) with `{reply}`: {cause}"
             ))
-        };
-        // An event cannot tell a bare `fail` from a pass, so the answer is checked first.
-        self.notebook
-            .session
-            .transcript()
-            .admits(&point, &answer)
-            .map_err(|error| unfit(&error))?;
-        self.notebook
-            .record(&answered(number, answer.failed(), None))?
-            .map_err(|error| unfit(&error))?;
-        Ok(true)
+        })
     }
 
     /// Trials in flight are paid for, so their answers are waited for a little.
@@ -184,28 +177,25 @@ impl<'a> Driver<'a> {
         let spent = self.spent + self.in_flight.iter().map(|(_, started)| started.elapsed()).sum();
         let Some(problem) = self.save_beside.take_if(|_| spent >= WORTH_SAVING) else { return };
         let elsewhere = std::env::temp_dir().join(problem.file_name().unwrap_or_default());
-        match (
-            self.notebook.save_beside(problem).or_else(|_| self.notebook.save_beside(&elsewhere)),
-            self.notebook.path(),
-        ) {
-            (Ok(()), Some(path)) => console::note(format_args!(
+        match self.notebook.save_beside(problem).or_else(|_| self.notebook.save_beside(&elsewhere))
+        {
+            Ok(path) => console::note(format_args!(
                 "saving the trials to the journal {0}; to resume, add --journal {0}",
                 path.display()
             )),
-            (failed, _) => console::note(format_args!(
-                "the trials cannot be saved ({failed:?}); use --journal to keep them"
+            Err(error) => console::note(format_args!(
+                "the trials cannot be saved ({error}); use --journal to keep them"
             )),
         }
     }
 
     fn pass_on_notes(&mut self) {
-        self.notebook
-            .session
-            .notes()
-            .iter()
-            .map(Note::to_string)
-            .filter(|note| self.told.insert(note.clone()))
-            .for_each(console::note);
+        for note in self.notebook.session.notes() {
+            if !self.told.contains(&note) {
+                console::note(note);
+                self.told.push(note);
+            }
+        }
     }
 
     fn show_progress(&mut self) {

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use unknown_lp::formats::{Event, Journal};
-use unknown_lp::{Entry, Options, Problem, Session, Verdict};
+use unknown_lp::{Answer, Entry, Options, Problem, Session, TellError, Verdict};
 
 use crate::console;
 use crate::failure::Failure;
@@ -79,34 +79,17 @@ impl Notebook {
     }
 
     /// Writes the trials so far to a new journal, under the first free name beside the problem.
-    pub(crate) fn save_beside(&mut self, problem: &Path) -> io::Result<()> {
-        let entries = self.session.entries().iter();
-        let events = entries.flat_map(|entry| {
-            [
-                Some(opened(entry)),
-                entry.answer().map(|answer| answered(entry.number(), answer.failed(), None)),
-            ]
-        });
-        let text: String = [Journal::header(self.session.problem())]
-            .into_iter()
-            .chain(events.flatten().map(|event| event.to_line()))
-            .collect();
-        for copy in 1.. {
-            let path = if copy == 1 {
-                Self::beside(problem)
-            } else {
-                problem.with_extension(format!("{copy}.journal.jsonl"))
-            };
-            match OpenOptions::new().append(true).create_new(true).open(&path) {
-                Err(error) if error.kind() == ErrorKind::AlreadyExists => {}
-                file => {
-                    return file.and_then(|file| {
-                        file.lock().and_then(|()| self.keep_in(&path, file, &text))
-                    });
-                }
-            }
+    pub(crate) fn save_beside(&mut self, problem: &Path) -> io::Result<PathBuf> {
+        let mut text = Journal::header(self.session.problem());
+        for entry in self.session.entries() {
+            text += &opened(entry).to_line();
+            text.extend(
+                entry.answer().map(|answer| answered(entry.number(), answer, None).to_line()),
+            );
         }
-        Ok(())
+        let (path, file) = create_beside(problem)?;
+        file.lock()?;
+        self.keep_in(&path, file, &text).map(|()| path)
     }
 
     /// Opens a new trial, and writes it down before anyone can run it.
@@ -116,11 +99,23 @@ impl Notebook {
         Ok(entry)
     }
 
-    /// Applies an event, and has it on disk before returning. The inner error is a refusal.
-    pub(crate) fn record(
+    /// Records the answer to a trial that was run at `point`. The inner error is a refusal.
+    pub(crate) fn tell(
         &mut self,
-        event: &Event,
-    ) -> Result<Result<(), unknown_lp::TellError>, Failure> {
+        number: usize,
+        point: &[f64],
+        answer: &Answer,
+    ) -> Result<Result<(), TellError>, Failure> {
+        // An event cannot tell a bare `fail` from a pass, so the answer is checked first.
+        if let Err(unfit) = self.session.transcript().admits(point, answer) {
+            return Ok(Err(unfit.into()));
+        }
+        let is_as_asked = self.session.entries()[number - 1].point() == point;
+        self.record(&answered(number, answer, (!is_as_asked).then(|| point.to_vec())))
+    }
+
+    /// Applies an event, and has it on disk before returning. The inner error is a refusal.
+    pub(crate) fn record(&mut self, event: &Event) -> Result<Result<(), TellError>, Failure> {
         match event.apply(&mut self.session) {
             Ok(()) => self.append(event).map(Ok),
             Err(refusal) => Ok(Err(refusal)),
@@ -190,12 +185,23 @@ impl Notebook {
     }
 }
 
-pub(crate) fn answered(number: usize, failed: &[String], at: Option<Vec<f64>>) -> Event {
-    Event::Answer { number, failed: failed.to_vec(), at }
+fn answered(number: usize, answer: &Answer, at: Option<Vec<f64>>) -> Event {
+    Event::Answer { number, failed: answer.failed().to_vec(), at }
 }
 
 fn opened(entry: &Entry) -> Event {
     Event::Trial { number: entry.number(), point: entry.point().to_vec() }
+}
+
+fn create_beside(problem: &Path) -> io::Result<(PathBuf, File)> {
+    let (mut path, mut copy) = (Notebook::beside(problem), 1);
+    loop {
+        match OpenOptions::new().append(true).create_new(true).open(&path) {
+            Err(error) if error.kind() == ErrorKind::AlreadyExists => copy += 1,
+            file => return Ok((path, file?)),
+        }
+        path = problem.with_extension(format!("{copy}.journal.jsonl"));
+    }
 }
 
 fn lock(file: &File, path: &Path) -> Result<(), Failure> {

@@ -140,15 +140,11 @@ impl Report {
             verdict.proof().and_then(|proof| proof.bound()),
         );
         self.set("objective", value).set("bound", bound);
-        match value.map(number_text).zip(Some(bound.map(number_text))) {
-            Some((value, Some(bound))) => {
-                self.line(format!("Its objective is {value}, and the proved bound is {bound}."))
-            }
-            Some((value, None)) => self.line(format!(
-                "Its objective is {value}, the best so far. No bound is proved yet."
-            )),
-            None => self,
-        };
+        let Some(value) = value.map(number_text) else { return };
+        self.line(match bound.map(number_text) {
+            Some(bound) => format!("Its objective is {value}, and the proved bound is {bound}."),
+            None => format!("Its objective is {value}, the best so far. No bound is proved yet."),
+        });
     }
 }
 
@@ -174,13 +170,8 @@ pub(crate) fn point_json(values: &Named) -> Value {
 }
 
 pub(crate) fn point_text(values: &Named) -> String {
-    console::printable(
-        &values
-            .iter()
-            .map(|(name, value)| format!("{name} = {}", number_text(*value)))
-            .collect::<Vec<_>>()
-            .join(", "),
-    )
+    let settings = values.iter().map(|(name, value)| format!("{name} = {}", number_text(*value)));
+    console::printable(&settings.collect::<Vec<_>>().join(", "))
 }
 
 pub(crate) fn answer_text(answer: &Answer) -> String {

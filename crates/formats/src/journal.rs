@@ -1,5 +1,7 @@
 //! The journal: a header, then one event on each line, in JSON.
 
+use std::collections::HashSet;
+
 use serde::{Deserialize, Serialize};
 use unknown_lp_model::{Answer, OracleKind, Problem};
 use unknown_lp_proof::Certificate;
@@ -134,32 +136,20 @@ impl Journal {
     /// Why the recorded answers would not hold for another problem, if they would not.
     pub fn mismatch(&self, new: &Problem) -> Option<String> {
         let old = self.problem.as_ref()?;
-        let names = |problem: &Problem| {
-            problem.variables().iter().map(|v| v.name().to_owned()).collect::<Vec<_>>()
+        let differs = |what: &str, was: Vec<String>, is: Vec<String>| {
+            let [was_listed, is_listed] = [&was, &is].map(|list| list.join(", "));
+            (was != is).then(|| {
+                format!(
+                    "the journal has the {what} [{was_listed}], and the problem has [{is_listed}]"
+                )
+            })
         };
-        let shared = |own: &Problem, other: &Problem| {
-            let others: std::collections::HashSet<_> =
-                other.checks().unwrap_or_default().iter().collect();
-            own.checks()
-                .unwrap_or_default()
-                .iter()
-                .filter(|name| others.contains(name))
-                .cloned()
-                .collect::<Vec<_>>()
-        };
-        let differences = [
-            ("variables", names(old), names(new)),
-            ("oracle", vec![old.oracle().to_string()], vec![new.oracle().to_string()]),
-            ("order of checks", shared(old, new), shared(new, old)),
-        ];
-        let relevant =
-            differences.into_iter().take(if old.oracle() == OracleKind::First { 3 } else { 2 });
-        let (what, was, is) = relevant.into_iter().find(|(_, was, is)| was != is)?;
-        Some(format!(
-            "the journal has the {what} [{}], and the problem has [{}]",
-            was.join(", "),
-            is.join(", ")
-        ))
+        let kind = |problem: &Problem| vec![problem.oracle().to_string()];
+        differs("variables", variable_names(old), variable_names(new))
+            .or_else(|| differs("oracle", kind(old), kind(new)))
+            .or_else(|| {
+                differs("order of checks", ordered_checks(old, new), ordered_checks(new, old))
+            })
     }
 
     /// Brings a new session to where the journal ends.
@@ -221,6 +211,17 @@ impl Journal {
             self.problem.is_some() || start.bytes().zip(line).all(|(ours, &byte)| ours == byte);
         is_ours && serde_json::from_slice::<serde::de::IgnoredAny>(line).is_err()
     }
+}
+
+fn variable_names(problem: &Problem) -> Vec<String> {
+    problem.variables().iter().map(|variable| variable.name().to_owned()).collect()
+}
+
+/// The checks that both problems list, in the first one's order, if that order matters.
+fn ordered_checks(own: &Problem, other: &Problem) -> Vec<String> {
+    let others: HashSet<_> = other.checks().unwrap_or_default().iter().collect();
+    let ordered = own.checks().filter(|_| own.oracle() == OracleKind::First).unwrap_or_default();
+    ordered.iter().filter(|name| others.contains(name)).cloned().collect()
 }
 
 fn read_header(line: &[u8]) -> Result<Problem, String> {

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
-use unknown_lp_model::{Field, Problem, ProblemBuilder, Roam, nearest_name};
+use unknown_lp_model::{Field, OracleKind, Problem, ProblemBuilder, Roam, nearest_name};
 
 use crate::FormatError;
 use crate::text::{line_at, quoted, with_plain_lines};
@@ -51,42 +51,27 @@ fn set(
     value: &Value,
     at: Range<usize>,
 ) -> Result<ProblemBuilder, Mistake> {
+    let a_number = || number(value).ok_or_else(|| needs(value, key, "a number"));
     Ok(match key {
         "variables" => variables(builder, value)?,
-        "oracle" => builder
-            .oracle(text(value, key)?.parse().map_err(|error| (value.span(), format!("{error}")))?),
+        "oracle" => builder.oracle(oracle(value)?),
         "checks" => builder.checks(texts(value, key)?),
         "known" => texts(value, key)?.into_iter().fold(builder, ProblemBuilder::known),
         "maximize" => builder.maximize(text(value, key)?),
         "minimize" => builder.minimize(text(value, key)?),
-        "tolerance" => {
-            builder.tolerance(number(value).ok_or_else(|| needs(value, key, "a number"))?)
-        }
-        "gap" => builder.gap(number(value).ok_or_else(|| needs(value, key, "a number"))?),
-        "roam" => builder.roam(match value.get_ref() {
-            DeValue::Boolean(true) => Roam::Anywhere,
-            DeValue::Boolean(false) => Roam::No,
-            _ => Roam::Times(
-                number(value).ok_or_else(|| needs(value, key, "true, false or a number"))?,
-            ),
-        }),
-        _ if range(value).is_some() => {
-            return Err((
-                at,
-                format!("{} looks like a variable; put it under [variables]", quoted(key)),
-            ));
-        }
-        _ => {
-            return Err((
-                at,
-                format!(
-                    "{} is not a key; did you mean `{}`?",
-                    quoted(key),
-                    nearest_name(key, KEYS).unwrap_or_default()
-                ),
-            ));
-        }
+        "tolerance" => builder.tolerance(a_number()?),
+        "gap" => builder.gap(a_number()?),
+        "roam" => builder.roam(roam(value)?),
+        _ => return Err((at, not_a_key(key, value))),
     })
+}
+
+fn not_a_key(key: &str, value: &Value) -> String {
+    let (shown, nearest) = (quoted(key), nearest_name(key, KEYS).unwrap_or_default());
+    match range(value) {
+        Some(_) => format!("{shown} looks like a variable; put it under [variables]"),
+        None => format!("{shown} is not a key; did you mean `{nearest}`?"),
+    }
 }
 
 fn variables(mut builder: ProblemBuilder, table: &Value) -> Result<ProblemBuilder, Mistake> {
@@ -95,28 +80,31 @@ fn variables(mut builder: ProblemBuilder, table: &Value) -> Result<ProblemBuilde
     };
     for (name, value) in variables {
         let (at, name) = (name.span(), name.get_ref().as_ref());
-        builder = match range(value) {
-            Some([low, high]) => builder.variable(name, low, high),
-            None if KEYS.contains(&name.to_lowercase().as_str()) => {
-                return Err((
-                    at,
-                    format!(
-                        "`{name}` is under [variables], so it reads as a variable; move it above that line"
-                    ),
-                ));
-            }
-            None => {
-                return Err((
-                    at,
-                    format!(
-                        "the variable {} needs a range of two numbers, such as [0, 1]",
-                        quoted(name)
-                    ),
-                ));
-            }
-        };
+        let [low, high] = range(value).ok_or_else(|| (at, not_a_variable(name)))?;
+        builder = builder.variable(name, low, high);
     }
     Ok(builder)
+}
+
+fn not_a_variable(name: &str) -> String {
+    if KEYS.contains(&name.to_lowercase().as_str()) {
+        format!("`{name}` is under [variables], so it reads as a variable; move it above that line")
+    } else {
+        format!("the variable {} needs a range of two numbers, such as [0, 1]", quoted(name))
+    }
+}
+
+fn oracle(value: &Value) -> Result<OracleKind, Mistake> {
+    text(value, "oracle")?.parse().map_err(|error| (value.span(), format!("{error}")))
+}
+
+fn roam(value: &Value) -> Result<Roam, Mistake> {
+    match (value.get_ref(), number(value)) {
+        (DeValue::Boolean(true), _) => Ok(Roam::Anywhere),
+        (DeValue::Boolean(false), _) => Ok(Roam::No),
+        (_, Some(times)) => Ok(Roam::Times(times)),
+        _ => Err(needs(value, "roam", "true, false or a number")),
+    }
 }
 
 /// Where the part of a problem is written.

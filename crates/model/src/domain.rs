@@ -148,11 +148,8 @@ impl Domain {
             let inside = self.nudge(position, margin);
             [self.assemble(&inside, |value, _| value), self.assemble(&inside, on_binary_grid)]
         });
-        Some(short)
-            .filter(|point| leeway <= 0.0 || near(point))
-            .into_iter()
-            .chain(nudged)
-            .find(may_try)
+        let short = Some(short).filter(|point| leeway <= 0.0 || near(point));
+        short.into_iter().chain(nudged).find(may_try)
     }
 
     /// Whether a point is near enough to the equalities, and on the fixed values, for proofs.

@@ -10,7 +10,7 @@ use unknown_lp::{Entry, Problem, TellError};
 use super::{check_outputs, conclude};
 use crate::args::Run;
 use crate::failure::Failure;
-use crate::notebook::{Notebook, answered};
+use crate::notebook::Notebook;
 use crate::report::{Report, answer_text, by_variable, point_json, point_text};
 use crate::{console, files};
 
@@ -57,9 +57,7 @@ pub(super) fn tell(
             )));
         }
     };
-    notebook.session.transcript().admits(&point, &answer).map_err(|error| refused(error.into()))?;
-    let elsewhere = Some(point).filter(|point| point != entry.point());
-    notebook.record(&answered(number, answer.failed(), elsewhere))?.map_err(refused)?;
+    notebook.tell(number, &point, &answer)?.map_err(refused)?;
     after(&mut notebook, run, &format!("Recorded trial {number}: {}", answer_text(&answer)))
 }
 
@@ -78,11 +76,8 @@ pub(super) fn import(run: &Run, table: &Path) -> Result<Report, Failure> {
     if count > 0 {
         notebook.record(&Event::Import(trials))?.map_err(refused)?;
     }
-    let mut report = after(
-        &mut notebook,
-        run,
-        &format!("Imported {} that the journal did not have.", console::trials(count)),
-    )?;
+    let done = format!("Imported {} that the journal did not have.", console::trials(count));
+    let mut report = after(&mut notebook, run, &done)?;
     report.set("imported", count);
     Ok(report)
 }

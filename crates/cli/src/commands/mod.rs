@@ -7,8 +7,9 @@ use std::ffi::OsString;
 use std::path::Path;
 
 use clap::CommandFactory;
+use unknown_lp::model::Variable;
 use unknown_lp::proof::MAX_CERTIFICATE_BYTES;
-use unknown_lp::{Certificate, formats};
+use unknown_lp::{Certificate, Problem, formats};
 
 use crate::args::{Cli, Command, Run, Settings, Trials};
 use crate::checker::{Pool, reaper};
@@ -41,26 +42,22 @@ pub(crate) fn run(command: Command) -> Result<Report, Failure> {
 
 fn solve(run: &Run, trials: &Trials, checker: Vec<OsString>) -> Result<Report, Failure> {
     let (problem, settings) = (files::problem(&run.problem)?, &run.settings);
-    let is_placeholder = |word: &OsString| {
-        problem
-            .variables()
-            .iter()
-            .any(|v| word.to_string_lossy().contains(&format!("{{{}}}", v.name())))
-    };
-    if !trials.each && checker.iter().any(is_placeholder) {
+    if !trials.each && has_placeholder(&checker, &problem) {
         console::note("{name} in the command is replaced by a value only with --each");
     }
     check_outputs(settings, &[&run.problem], settings.journal.as_deref())?;
     let mut notebook = Notebook::new(problem.clone(), settings.options(), &run.problem)?;
     settings.journal.iter().try_for_each(|journal| notebook.resume(journal))?;
-    let was_interrupted = Driver::new(
-        &mut notebook,
-        &mut Pool::new(checker, &problem, trials),
-        trials.jobs,
-        Some(&run.problem),
-    )
-    .run()?;
+    let was_interrupted = {
+        let mut pool = Pool::new(checker, &problem, trials);
+        Driver::new(&mut notebook, &mut pool, trials.jobs, Some(&run.problem)).run()?
+    };
     conclude(&mut notebook, settings, was_interrupted, &|point| by_variable(&problem, point))
+}
+
+fn has_placeholder(command: &[OsString], problem: &Problem) -> bool {
+    let mut placeholders = problem.variables().iter().map(|v| format!("{{{}}}", v.name()));
+    placeholders.any(|name| command.iter().any(|word| word.to_string_lossy().contains(&name)))
 }
 
 fn verify(path: &Path) -> Result<Report, Failure> {
@@ -71,18 +68,7 @@ fn verify(path: &Path) -> Result<Report, Failure> {
         .map_err(|refusal| Failure::of_file(path, format!("not a valid proof: {refusal}")))?;
     let (mut report, cited) = (Report::default(), proved.certificate().trials().len());
     report.line(format!("The proof is valid. It cites {}.", console::trials(cited)));
-    let problem = proved.certificate().problem();
-    let ranges = problem
-        .variables()
-        .iter()
-        .map(|v| format!("{} in [{}]", v.name(), v.range().map(formats::number_text).join(", ")));
-    report.line(format!(
-        "It is about: {}.",
-        ranges
-            .chain(problem.known().iter().map(ToString::to_string))
-            .collect::<Vec<_>>()
-            .join("; ")
-    ));
+    report.line(format!("It is about: {}.", allowed_points(proved.certificate().problem())));
     report.line(proved.to_string());
     report.text = console::printable(&report.text);
     report
@@ -92,6 +78,14 @@ fn verify(path: &Path) -> Result<Report, Failure> {
         .set("bound", proved.bound())
         .set("trials", cited);
     Ok(report)
+}
+
+fn allowed_points(problem: &Problem) -> String {
+    let range = |v: &Variable| {
+        format!("{} in [{}]", v.name(), v.range().map(formats::number_text).join(", "))
+    };
+    let known = problem.known().iter().map(ToString::to_string);
+    problem.variables().iter().map(range).chain(known).collect::<Vec<_>>().join("; ")
 }
 
 fn completions(shell: clap_complete::Shell) -> Report {

@@ -58,15 +58,11 @@ fn problem(simulation: &Simulation, arguments: &Simulate) -> Result<Problem, Fai
     } else {
         Ok(simulation.finding(oracle, seed))
     };
-    let problem = problem.map_err(|error| Failure::in_file(file, error))?.roam(if arguments.roam {
-        Roam::Anywhere
-    } else {
-        Roam::No
-    });
-    let problem = arguments
-        .tolerance
-        .into_iter()
-        .fold(problem, |problem, tolerance| problem.tolerance(tolerance));
+    let roam = if arguments.roam { Roam::Anywhere } else { Roam::No };
+    let mut problem = problem.map_err(|error| Failure::in_file(file, error))?.roam(roam);
+    if let Some(tolerance) = arguments.tolerance {
+        problem = problem.tolerance(tolerance);
+    }
     problem.build().map_err(|error| Failure::in_file(file, error))
 }
 
@@ -99,11 +95,7 @@ impl Checkers for Simulated<'_> {
 
     fn wait(&mut self, patience: Duration) -> Option<(usize, Result<Answer, Failure>)> {
         let trial = if patience.is_zero() { None } else { self.queue.pop_front() }?;
-        Some((
-            trial.number(),
-            self.checker
-                .answer(trial.point())
-                .map_err(|error| Failure::CannotRun(error.to_string())),
-        ))
+        let answer = self.checker.answer(trial.point());
+        Some((trial.number(), answer.map_err(|error| Failure::CannotRun(error.to_string()))))
     }
 }

@@ -70,49 +70,39 @@ impl<'a> Run<'a> {
         self.transcript.problem().variables().len()
     }
 
+    /// The checks that have a colour.
+    fn coloured(&self) -> &[usize] {
+        &self.ranked[..self.ranked.len().min(COLOURS)]
+    }
+
     fn ink(&self, check: usize) -> Ink {
-        self.ranked
-            .iter()
-            .take(COLOURS)
-            .position(|&ranked| ranked == check)
-            .map_or(Ink::Other, Ink::Check)
+        self.coloured().iter().position(|&own| own == check).map_or(Ink::Other, Ink::Check)
     }
 
     /// A trial is drawn as the rarest of its failed checks that has a colour, which says most.
     fn ink_of(&self, trial: &Trial) -> Ink {
-        let coloured =
-            self.ranked.iter().take(COLOURS).rposition(|check| trial.failed().contains(check));
+        let coloured = self.coloured().iter().rposition(|check| trial.failed().contains(check));
         if trial.passed() { Ink::Pass } else { coloured.map_or(Ink::Other, Ink::Check) }
     }
 
-    /// Variables are ranked by the share of their variance that the coloured checks explain.
     fn telling_pairs(&self, free: &[usize]) -> Vec<[usize; 2]> {
-        let trials = self.transcript.trials();
-        let explained = |k: usize| {
-            let mean = trials.iter().map(|trial| trial.point()[k]).sum::<f64>()
-                / trials.len().max(1) as f64;
-            let between = self.ranked.iter().take(COLOURS).map(|check| {
-                let offsets: Vec<f64> = trials
-                    .iter()
-                    .filter(|t| t.failed().contains(check))
-                    .map(|t| t.point()[k] - mean)
-                    .collect();
-                offsets.iter().sum::<f64>().powi(2) / offsets.len() as f64
-            });
-            between.sum::<f64>()
-                / trials
-                    .iter()
-                    .map(|t| (t.point()[k] - mean).powi(2))
-                    .sum::<f64>()
-                    .max(f64::MIN_POSITIVE)
-        };
-        let mut ranked: Vec<(f64, usize)> = free.iter().map(|&k| (explained(k), k)).collect();
+        let mut ranked: Vec<(f64, usize)> = free.iter().map(|&k| (self.explained(k), k)).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        (1..ranked.len())
-            .flat_map(|j| (0..j).map(move |i| (i, j)))
-            .take(PAIRS)
-            .map(|(i, j)| [ranked[i].1, ranked[j].1])
-            .collect()
+        let pairs = (1..ranked.len()).flat_map(|j| (0..j).map(move |i| [i, j]));
+        pairs.take(PAIRS).map(|pair| pair.map(|rank| ranked[rank].1)).collect()
+    }
+
+    /// The share of a variable's variance that the coloured checks explain.
+    fn explained(&self, variable: usize) -> f64 {
+        let trials = self.transcript.trials();
+        let total: f64 = trials.iter().map(|trial| trial.point()[variable]).sum();
+        let offset = |trial: &Trial| trial.point()[variable] - total / trials.len() as f64;
+        let between = |check: &usize| {
+            let failing = || trials.iter().filter(|trial| trial.failed().contains(check));
+            failing().map(offset).sum::<f64>().powi(2) / failing().count() as f64
+        };
+        let overall: f64 = trials.iter().map(|trial| offset(trial).powi(2)).sum();
+        self.coloured().iter().map(between).sum::<f64>() / overall.max(f64::MIN_POSITIVE)
     }
 }
 
@@ -129,17 +119,11 @@ fn cell(place: usize, columns: usize, height: f64) -> Frame {
 /// Returns where it ends.
 fn legend(canvas: &mut Canvas, run: &Run, has_regions: bool) -> f64 {
     let names = run.transcript.checks();
-    let mut entries: Vec<(Ink, &str)> = run
-        .ranked
-        .iter()
-        .take(COLOURS)
-        .map(|&check| (run.ink(check), names[check].as_str()))
-        .collect();
+    let passes = run.transcript.trials().iter().filter(|trial| trial.passed()).count();
+    let mut entries: Vec<(Ink, &str)> =
+        run.coloured().iter().map(|&check| (run.ink(check), names[check].as_str())).collect();
     entries.extend((run.ranked.len() > COLOURS).then_some((Ink::Other, "other checks")));
-    entries.extend(
-        (run.transcript.trials().iter().filter(|trial| trial.passed()).count() > 1)
-            .then_some((Ink::Pass, "passed")),
-    );
+    entries.extend((passes > 1).then_some((Ink::Pass, "passed")));
     entries.extend(run.answer.map(|_| (Ink::Answer, "the answer")));
     let mut y = 66.0;
     canvas.text([LEGEND, y], "soft", "Trials, by failed check");

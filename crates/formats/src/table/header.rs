@@ -51,27 +51,12 @@ impl Header {
         let (delimiter, line, variables, titles) =
             best.ok_or_else(|| FormatError::new(1, "the file is empty"))?;
         let at = |cause: String| FormatError::new(line, cause);
-        let spare: Vec<usize> = (0..titles.len())
-            .filter(|&k| !variables.contains(&Some(k)) && !titles[k].is_empty())
-            .collect();
-        for (variable, column) in problem.variables().iter().zip(&variables) {
-            let name = variable.name();
-            if column.is_none() && !variable.is_fixed() {
-                let nearest = nearest_name(name, spare.iter().map(|&k| titles[k].as_str()));
-                return Err(at(format!(
-                    "no column is headed `{name}`{}",
-                    nearest.map_or(String::new(), |n| format!("; the nearest is {}", quoted(n)))
-                )));
-            } else if spare.iter().any(|&k| same(&titles[k], name)) {
-                return Err(at(format!("two columns are headed `{name}`")));
-            }
-        }
-        let titled =
-            FAILURES.iter().find_map(|title| spare.iter().find(|&&k| same(&titles[k], title)));
-        let by_name =
-            titled.or_else(|| spare.iter().find(|&&k| titles[k] == failures_title(problem)));
-        let failures = *by_name
-            .ok_or_else(|| at("no column holds the failed checks; head one `failed`".into()))?;
+        let is_spare =
+            |&(k, title): &(usize, &str)| !variables.contains(&Some(k)) && !title.is_empty();
+        let spare: Vec<_> =
+            titles.iter().map(String::as_str).enumerate().filter(is_spare).collect();
+        check_columns(problem, &variables, &spare).map_err(at)?;
+        let failures = failures_column(problem, &spare).map_err(at)?;
         Ok(Self { delimiter, line, variables, failures, width: titles.len() })
     }
 
@@ -84,6 +69,33 @@ impl Header {
             "the row has no cell for the failed checks; write `pass` if none failed".into()
         })
     }
+}
+
+/// Each variable that needs a column has just one. `spare` are the other columns, and their titles.
+fn check_columns(
+    problem: &Problem,
+    columns: &[Option<usize>],
+    spare: &[(usize, &str)],
+) -> Result<(), String> {
+    let titles = || spare.iter().map(|&(_, title)| title);
+    for (variable, column) in problem.variables().iter().zip(columns) {
+        let name = variable.name();
+        if column.is_none() && !variable.is_fixed() {
+            let nearest = nearest_name(name, titles()).map(quoted);
+            let advice = nearest.map_or(String::new(), |title| format!("; the nearest is {title}"));
+            return Err(format!("no column is headed `{name}`{advice}"));
+        } else if titles().any(|title| same(title, name)) {
+            return Err(format!("two columns are headed `{name}`"));
+        }
+    }
+    Ok(())
+}
+
+fn failures_column(problem: &Problem, spare: &[(usize, &str)]) -> Result<usize, String> {
+    let exported = failures_title(problem);
+    let mut wanted = FAILURES.into_iter().chain([exported.as_str()]);
+    let found = wanted.find_map(|wanted| spare.iter().find(|(_, title)| same(title, wanted)));
+    Ok(found.ok_or("no column holds the failed checks; head one `failed`")?.0)
 }
 
 /// A title for the failed checks that is no variable's name.

@@ -5,7 +5,7 @@ mod header;
 
 use std::collections::HashSet;
 
-use unknown_lp_model::{Answer, Transcript};
+use unknown_lp_model::{Answer, Transcript, Variable};
 use unknown_lp_search::Session;
 
 use self::cells::{Names, as_text, failures_cell, number};
@@ -35,21 +35,13 @@ pub fn read_table(text: &str, transcript: &Transcript) -> Result<Vec<Recorded>, 
     for (line, cells) in body() {
         let at = |cause: String| FormatError::new(line, cause);
         let Some(answer) = names.answer(header.failures_in(&cells).map_err(at)?) else { continue };
-        let value = |(variable, column): (&unknown_lp_model::Variable, &Option<usize>)| match column
-        {
-            Some(column) => {
-                number(cells.get(*column).unwrap_or_default(), header.delimiter, has_decimal_commas)
-                    .map_err(|cause| at(format!("{}: {cause}", variable.name())))
-            }
-            None => Ok(variable.range()[0]),
+        let value = |(variable, column): (&Variable, &Option<usize>)| {
+            let Some(column) = *column else { return Ok(variable.range()[0]) };
+            number(cells.get(column).unwrap_or_default(), header.delimiter, has_decimal_commas)
+                .map_err(|cause| at(format!("{}: {cause}", variable.name())))
         };
-        let point: Vec<f64> = transcript
-            .problem()
-            .variables()
-            .iter()
-            .zip(&header.variables)
-            .map(value)
-            .collect::<Result<_, _>>()?;
+        let columns = transcript.problem().variables().iter().zip(&header.variables);
+        let point: Vec<f64> = columns.map(value).collect::<Result<_, _>>()?;
         if !has_trial(&merged, &point, &answer) {
             merged.record(&point, &answer).map_err(|error| at(error.to_string()))?;
             trials.push(Recorded { point, failed: answer.failed().to_vec() });
@@ -72,9 +64,8 @@ pub fn write_table(session: &Session) -> String {
         .chain([failures_title(problem)]);
     let answered = session.entries().iter().filter_map(|entry| {
         let values = entry.point().iter().map(|&value| number_text(value));
-        Some(
-            values.chain([failures_cell(entry.answer()?, differ_by_case_only)]).collect::<Vec<_>>(),
-        )
+        let failures = failures_cell(entry.answer()?, differ_by_case_only);
+        Some(values.chain([failures]).collect::<Vec<_>>())
     });
     // Rows of one length, written to memory, cannot fail.
     let _ =

@@ -26,6 +26,8 @@ const FIRST_SWEEPS: usize = 3;
 const STILL: f64 = 0.1;
 /// Steps towards unit normals. Each squares the error.
 const NEWTON_STEPS: usize = 5;
+/// A normal this near to length one needs no further step.
+const UNIT: f64 = 1e-9;
 /// The share by which a diagonal is raised, to outlast rounding.
 const RIDGE: f64 = 1e-13;
 /// The prior spread of an offset, where a normal has about length one. Only differences of offsets
@@ -182,29 +184,28 @@ impl Joint {
                 misses[block] = 1.0 - dot(&along, &draw[block * width..]);
                 worst = worst.max((norm(normal) - 1.0).abs());
             }
-            if worst < 1e-9 {
+            if worst < UNIT {
                 break;
             }
-            let gram = DMatrix::from_fn(count, count, |a, b| {
-                if a < b {
-                    0.0
-                } else {
-                    dot(&images[a], &images[b]) * if a == b { 1.0 + RIDGE } else { 1.0 }
-                }
-            });
-            let mut step = super::image_for(draw.len());
-            images
-                .iter()
-                .zip(&gram.cholesky()?.solve(&misses))
-                .for_each(|(image, &weight)| add_scaled(&mut step, weight, image));
-            unknowns
-                .iter_mut()
-                .zip(draw)
-                .zip(self.gaussian.rows())
-                .for_each(|((unknown, start), row)| *unknown = start + dot(row, &step));
+            let step = shortest_step(&images, &misses)?;
+            for ((unknown, start), row) in unknowns.iter_mut().zip(draw).zip(self.gaussian.rows()) {
+                *unknown = start + dot(row, &step);
+            }
         }
         Some(unknowns)
     }
+}
+
+/// The shortest vector whose products with some others are the `misses`.
+fn shortest_step(images: &[Vec<f64>], misses: &DVector<f64>) -> Option<Vec<f64>> {
+    let product = |a: usize, b: usize| if a < b { 0.0 } else { dot(&images[a], &images[b]) };
+    let mut gram = DMatrix::from_fn(images.len(), images.len(), product);
+    gram.set_diagonal(&(gram.diagonal() * (1.0 + RIDGE)));
+    let mut step = vec![0.0; images.first()?.len()];
+    for (image, &weight) in images.iter().zip(&gram.cholesky()?.solve(misses)) {
+        add_scaled(&mut step, weight, image);
+    }
+    Some(step)
 }
 
 /// The first few different items.

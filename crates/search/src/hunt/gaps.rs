@@ -11,6 +11,8 @@ const STEPS: usize = 6;
 const STALLED: f64 = 1.05;
 /// New starting places for each guess.
 const STARTS: usize = 6;
+/// The share of them that are anywhere in the region, which finds wide gaps and misses cracks.
+const ANYWHERE: f64 = 0.3;
 /// Gaps remembered from one guess to the next.
 const REMEMBERED: usize = 200;
 /// A gap below this is rounding.
@@ -68,7 +70,7 @@ impl From<Gap> for Guess {
 /// Anywhere in the region, or between some trials, where hulls may not yet meet.
 fn start(scene: &mut Scene) -> Vec<f64> {
     let (trials, n) = (scene.transcript.trials(), scene.region.dimension());
-    if trials.is_empty() || scene.random.chance(0.3) {
+    if trials.is_empty() || scene.random.chance(ANYWHERE) {
         return scene.region.sample(&mut scene.random);
     }
     let among =
