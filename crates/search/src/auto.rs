@@ -7,7 +7,7 @@ use unknown_lp_worst_case::Hulls;
 use crate::belief::{Joint, Separate};
 use crate::engine::Move;
 use crate::hunt::escape::Escape;
-use crate::hunt::gaps::Gaps;
+use crate::hunt::gaps::{Gaps, widen};
 use crate::hunt::order::Order;
 use crate::hunt::{Guess, Scene, deepest, likeliest};
 use crate::prove::cover::Coverer;
@@ -27,7 +27,7 @@ const FUTILE: f64 = 0.75;
 const PATIENCE: usize = 60;
 /// While a bound is being proved, this share of the trials still hunts for a better pass.
 const HEDGE: f64 = 0.2;
-/// The share of the trials that trust beliefs while a cover could be built. The rest assume nothing.
+/// The share of the trials under `any` that trust a guessed order. The rest assume nothing.
 const TRUST: f64 = 0.95;
 /// Caps among which an escape chooses when the order, and so its belief, is only a guess.
 const DOUBTFUL_CAPS: i32 = 3;
@@ -134,35 +134,34 @@ impl Methods {
         let hunt = |scene: &mut Scene| {
             scene.first_of(DRAWS, |scene, _| likeliest::guess(beliefs, scene), is_open)
         };
-        let conflict = Conflict::find(beliefs, scene);
-        let offer = |scene: &mut Scene| conflict.as_ref()?.offer(scene);
-        if !conflict.as_ref().is_some_and(Conflict::is_convincing) {
-            let escape =
-                |scene: &mut Scene, _| Escape::at_random(beliefs, scene)?.guess(beliefs, scene);
-            return hunt(scene)
-                .or_else(|| scene.first_of(2 * DRAWS, escape, is_open))
-                .or_else(|| scene.first_of(DRAWS, |scene, _| offer(scene)?.into_guess(), is_open))
-                .or_else(|| offer(scene)?.into_move(scene));
-        }
         // Before any pass, a trial that might pass always comes before one that only sharpens.
         let hunts_first = scene.claim.is_none() || scene.random.chance(HEDGE);
-        match offer(scene) {
-            Some(Offer::Proved(proved)) => Some(Move::Proved(proved)),
-            Some(sharpen) if hunts_first => hunt(scene).or_else(|| sharpen.into_move(scene)),
-            Some(sharpen) => sharpen.into_move(scene).or_else(|| hunt(scene)),
-            None => hunt(scene),
+        if let Some(found) = hunts_first.then(|| hunt(scene)).flatten() {
+            return Some(found);
         }
+        let conflict = Conflict::find(beliefs, scene);
+        let offer = |scene: &mut Scene| conflict.as_ref()?.offer(scene);
+        if conflict.as_ref().is_some_and(Conflict::is_convincing) {
+            return offer(scene).and_then(|offer| offer.into_move(scene)).or_else(|| hunt(scene));
+        }
+        let escape =
+            |scene: &mut Scene, _| Escape::at_random(beliefs, scene)?.guess(beliefs, scene);
+        (!hunts_first)
+            .then(|| hunt(scene))
+            .flatten()
+            .or_else(|| scene.first_of(2 * DRAWS, escape, is_open))
+            .or_else(|| scene.first_of(DRAWS, |scene, _| offer(scene)?.into_guess(), is_open))
+            .or_else(|| offer(scene)?.into_move(scene))
     }
 
     fn in_known_order(&mut self, scene: &mut Scene) -> Option<Move> {
         self.separate.update(scene.transcript);
-        let (beliefs, futile) = (&self.separate, futile(scene));
+        let beliefs = &self.separate;
         let escape = |scene: &mut Scene, refused| {
             Escape::deepest(beliefs, refused, scene)?.guess(beliefs, scene)
         };
-        if self.coverer.is_ripe(scene) && scene.random.chance(TRUST) {
-            let hulls = current(&mut self.hulls, scene);
-            scene.first_of(DRAWS / 2, escape, |position| hulls.gap(position) > futile)
+        if self.coverer.is_ripe(scene) {
+            first_clear_of(current(&mut self.hulls, scene), 2 * DRAWS, escape, scene)
         } else {
             scene.first_of(MANY_DRAWS, escape, |position| !beliefs.rules_out(position))
         }
@@ -175,12 +174,11 @@ impl Methods {
 
     fn escape_in_guessed_order(&mut self, scene: &mut Scene) -> Option<Move> {
         let beliefs = self.order.beliefs(scene.transcript, &mut scene.random)?;
-        let (hulls, futile) = (current(&mut self.hulls, scene), futile(scene));
         let escape = |scene: &mut Scene, refused| {
             let deepest = Escape::deepest(beliefs, refused, scene)?;
             Escape { caps: DOUBTFUL_CAPS, ..deepest }.guess(beliefs, scene)
         };
-        scene.first_of(DRAWS, escape, |position| hulls.gap(position) > futile)
+        first_clear_of(current(&mut self.hulls, scene), DRAWS, escape, scene)
     }
 
     fn by_comparisons(&mut self, scene: &mut Scene) -> Option<Move> {
@@ -246,6 +244,22 @@ impl Methods {
             self.notes.push(Note::ProofOutOfReach);
         }
     }
+}
+
+/// The first of some guesses that is not futile, if need be once it has moved away from the hulls.
+fn first_clear_of(
+    hulls: &Hulls,
+    draws: usize,
+    guess: impl Fn(&mut Scene, usize) -> Option<Guess>,
+    scene: &mut Scene,
+) -> Option<Move> {
+    let futile = futile(scene);
+    let is_clear = |position: &[f64]| hulls.gap(position) > futile;
+    let cleared = |scene: &mut Scene, refused| match guess(scene, refused)? {
+        clear if is_clear(&clear.position) => Some(clear),
+        near => widen(hulls, near.position, scene).map(Guess::from),
+    };
+    scene.first_of(draws, cleared, is_clear)
 }
 
 fn middle(scene: &Scene) -> Option<Move> {
