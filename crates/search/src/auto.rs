@@ -10,10 +10,10 @@ use crate::hunt::escape::Escape;
 use crate::hunt::gaps::{Gaps, widen};
 use crate::hunt::order::Order;
 use crate::hunt::{Guess, Scene, deepest, likeliest};
+use crate::prove::Claim;
 use crate::prove::cover::Coverer;
 use crate::prove::interval::Conflict;
 use crate::prove::junction::Junctions;
-use crate::prove::{Claim, Offer};
 use crate::region::Region;
 use crate::{Note, Options, Reason};
 
