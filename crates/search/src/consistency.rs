@@ -2,7 +2,7 @@
 //!
 //! A check is consistent just when a plane separates its failures from its passes.
 
-use unknown_lp_geometry::{Exact, Halfspace, Hull, Program, Rational};
+use unknown_lp_geometry::{Exact, Halfspace, Hull, Program, Rational, Solution};
 use unknown_lp_model::{Transcript, Trial};
 use unknown_lp_numbers::vector::{dot, lifted, scaled, unit};
 
@@ -89,24 +89,34 @@ fn separate(
     if nearest.distance > TOUCHING {
         return Ok(Some(scaled(&nearest.away, -1.0)));
     }
-    let suspects: Vec<(usize, f64)> =
-        nearest.weights.iter().map(|&(member, _)| answers[member]).collect();
-    exact_conflict(transcript, &suspects)
-        .or_else(|| exact_conflict(transcript, answers))
-        .map_or(Ok(None), Err)
+    let suspects = nearest.weights.iter().map(|&(member, _)| answers[member]).collect();
+    exact_conflict(transcript, suspects, answers).map_or(Ok(None), Err)
 }
 
-fn exact_conflict(transcript: &Transcript, answers: &[(usize, f64)]) -> Option<Vec<usize>> {
+/// Solves for a plane that explains the suspects, and adds an answer that it breaks, until there is
+/// no such plane or no such answer. That is far quicker than solving for all of them at once.
+fn exact_conflict(
+    transcript: &Transcript,
+    mut suspects: Vec<(usize, f64)>,
+    answers: &[(usize, f64)],
+) -> Option<Vec<usize>> {
     let domain = transcript.domain();
     let row = |&(index, sign): &(usize, f64)| {
-        Halfspace::new(
-            scaled(&lifted(&domain.chart(transcript.trials()[index].point())), sign),
-            1.0,
-        )
-        .to_exact()
+        let point = domain.chart(transcript.trials()[index].point());
+        Halfspace::new(scaled(&lifted(&point), sign), 1.0).to_exact()
     };
     let rows = answers.iter().map(row).collect::<Option<Vec<_>>>()?;
-    let program =
-        Program::maximize(vec![Rational::zero(); domain.dimension() + 1]).subject_to(rows);
-    Some(Exact.conflict(&program).ok()??.into_iter().map(|row| answers[row].0).collect())
+    loop {
+        let program = Program::maximize(vec![Rational::zero(); domain.dimension() + 1])
+            .subject_to(suspects.iter().filter_map(row));
+        let Solution::Optimal(mut plane) = Exact.solve_exactly(&program).ok()? else {
+            let conflict = Exact.conflict(&program).ok()??;
+            return Some(conflict.into_iter().map(|row| suspects[row].0).collect());
+        };
+        Rational::make_primitive(&mut plane);
+        let sides = rows.iter().map(|row| Rational::dot(&row.normal, &plane)).zip(answers);
+        let (_, worst) =
+            sides.filter(|(side, _)| !side.is_positive()).min_by(|a, b| a.0.cmp(&b.0))?;
+        suspects.push(*worst);
+    }
 }

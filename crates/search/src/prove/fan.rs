@@ -104,7 +104,7 @@ impl Decomposition {
         mildest: &[f64],
         tolerance: f64,
     ) -> Option<Self> {
-        let (n, normal) = (mildest.len(), belief.plane()?.normal);
+        let (n, plane) = (mildest.len(), belief.plane()?);
         let slacks: Vec<Vec<f64>> =
             [axis(n + 1, n)].into_iter().chain(walls.iter().map(Halfspace::coefficients)).collect();
         let price =
@@ -112,17 +112,27 @@ impl Decomposition {
         let prices: Vec<f64> = slacks.iter().map(price).collect();
         let shifted = |mut point: Vec<f64>| {
             let mass = point[n];
-            add_scaled(&mut point, -SHIFT * tolerance * mass, &normal);
+            add_scaled(&mut point, -SHIFT * tolerance * mass, &plane.normal);
             point
         };
         let (length, mut image) = (norm(&belief.mean()[..n]), image_for(n + 1));
+        // Off the plane, doubt is mostly about the check's scale, which cannot change a sign.
+        let mut doubt_on_plane = |point: &Vec<f64>| {
+            let mut foot = point.clone();
+            add_scaled(
+                &mut foot,
+                plane.offset * point[n] - dot(&plane.normal, point),
+                &plane.normal,
+            );
+            belief.spread(&foot, &mut image) / length
+        };
 
         let mut weights: Vec<f64> =
             slacks.iter().map(|slack| dot(slack, slack).max(f64::MIN_POSITIVE).recip()).collect();
         let (mut points, mut doubts) = (Vec::new(), Vec::new());
         for _ in 0..ROUNDS {
             points = least_squares(&slacks, &weights)?.into_iter().map(shifted).collect();
-            doubts = points.iter().map(|point| belief.spread(point, &mut image) / length).collect();
+            doubts = points.iter().map(&mut doubt_on_plane).collect();
             let floor = LEAST_COST * dot(&doubts, &prices);
             for ((weight, doubt), &price) in weights.iter_mut().zip(&doubts).zip(&prices) {
                 *weight = if price > 0.0 { (doubt + floor / price) / price } else { 0.0 };

@@ -18,6 +18,9 @@ const AIM: f64 = 2.0;
 /// A trial lies on at least this share of as many planes as there are dimensions. On more, it informs
 /// more checks, but has less room to go where their doubt is.
 const FEWEST: f64 = 0.5;
+/// A further plane must leave this share of the first one's doubt. Without that, trials return to
+/// the same few corners, and the doubt elsewhere never shrinks.
+const KEPT_DOUBT: f64 = 0.3;
 
 /// A trial for the first of some checks, whose proof is weakest at `weakest`. Under `all` it is on
 /// the next ones' planes too, since one trial then informs them all.
@@ -40,7 +43,8 @@ pub(super) fn sharpen(
         _ => 1,
     };
     let planes = checks.iter().map(|(_, plane)| plane);
-    let Some(mut position) = furthest_on(planes, wanted.min(n - 1), &visible, &direction) else {
+    let Some(mut position) = furthest_on(planes, wanted.min(n - 1), &visible, &direction, belief)
+    else {
         // The plane misses the positions that could show it, so go as near as they allow.
         let sideways = scene.random.uniform(0.0, 1.0) / (1.0 + norm(&direction));
         let nearest = visible.maximize(&moved(&plane.normal, sideways, &direction));
@@ -75,12 +79,14 @@ fn direction_of_doubt(belief: &Belief, weakest: &[f64], random: &mut Random) -> 
     moved(&error, AIM * random.normal() / spread, &covariances)
 }
 
-/// The furthest position along a direction on the first plane, and on up to `most` planes in all.
+/// The furthest position along a direction on the first plane, which is `belief`'s, and on up to
+/// `most` planes in all.
 fn furthest_on<'a>(
     mut planes: impl Iterator<Item = &'a Halfspace>,
     most: usize,
     within: &Simplex,
     direction: &[f64],
+    belief: &Belief,
 ) -> Option<Vec<f64>> {
     let onto = |program: &Simplex, plane: &Halfspace| {
         let mut flat = program.clone();
@@ -89,8 +95,9 @@ fn furthest_on<'a>(
         Some((flat.maximize(direction).ok()?.point, flat))
     };
     let (mut found, mut met) = (onto(within, planes.next()?)?, 1);
+    let least = KEPT_DOUBT * belief.doubt(&found.0);
     while let Some(plane) = planes.next().filter(|_| met < most) {
-        if let Some(flatter) = onto(&found.1, plane) {
+        if let Some(flatter) = onto(&found.1, plane).filter(|(at, _)| belief.doubt(at) > least) {
             (found, met) = (flatter, met + 1);
         }
     }
