@@ -2,9 +2,10 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use unknown_lp_geometry::Hull;
+use unknown_lp_geometry::{Backend, Exact, Hull, Program, Solution};
 use unknown_lp_instances::{Adversary, Family, Policy, System};
 use unknown_lp_model::{Answer, Oracle, OracleKind, ProblemBuilder, Roam};
+use unknown_lp_numbers::vector::dot;
 use unknown_lp_numbers::{Halfspace, Random};
 use unknown_lp_search::{Note, Options, Reason, Session, Verdict};
 
@@ -194,4 +195,30 @@ fn an_optimum_on_the_ranges_needs_no_check() {
             .is_some_and(|proof| proof.checks().is_empty() && proof.bound().unwrap() <= -1.0),
         "{verdict:?}"
     );
+}
+
+#[test]
+fn a_tight_bound_is_proved_in_six_variables() {
+    for seed in 0..3 {
+        let system = Family::Sparse.generate(6, 18, 0.1, seed);
+        let goal = "x0 - 2*x1 + x2 + 3*x3 - x4 + x5";
+        let problem = system.problem(Policy::All).maximize(goal).tolerance(1e-5).gap(2e-4);
+        let (verdict, _) = run(problem, &mut system.checker(Policy::All, 0), 600);
+        let rows = system.rows().iter().cloned().chain(Halfspace::cube(6, 1.0));
+        let objective = vec![1.0, -2.0, 1.0, 3.0, -1.0, 1.0];
+        let program = Program::maximize(objective.clone()).subject_to(rows);
+        let Ok(Solution::Optimal(best)) = Exact.solve(&program) else { panic!("seed {seed}") };
+        let bound = verdict.proof().and_then(|proof| proof.bound()).expect("a bound is proved");
+        assert!((bound - dot(&objective, &best)).abs() < 2e-4 * 18.0, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_thin_pocket_is_found_under_first_in_ten_variables() {
+    for seed in 0..6 {
+        let system = Family::Loose.generate(10, 30, 0.001, seed);
+        let problem = system.problem(Policy::First).tolerance(0.0005);
+        let (verdict, _) = run(problem, &mut system.checker(Policy::First, 0), 4000);
+        assert!(verdict.point().is_some(), "seed {seed}");
+    }
 }
