@@ -1,8 +1,9 @@
 //! Text as people save it, and mistakes in it.
 
 use std::borrow::Cow;
+use std::str::Utf8Chunk;
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 /// The bytes that are looked at to recognise UTF-16 without a byte order mark.
 const SNIFFED: usize = 200;
@@ -38,10 +39,17 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         Some((marked, _)) => marked,
         None if is_zero_at(1) => UTF_16LE,
         None if is_zero_at(0) => UTF_16BE,
-        None if str::from_utf8(bytes).is_ok() => UTF_8,
-        None => WINDOWS_1252,
+        None => return mostly_utf8(bytes),
     };
     encoding.decode_with_bom_removal(bytes).0
+}
+
+/// Each byte that is no part of UTF-8 is read as Windows-1252, so that one cannot garble the rest.
+fn mostly_utf8(bytes: &[u8]) -> Cow<'_, str> {
+    let mended = |chunk: Utf8Chunk| {
+        chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+    };
+    str::from_utf8(bytes).map_or_else(|_| bytes.utf8_chunks().map(mended).collect(), Cow::Borrowed)
 }
 
 /// The same text with LF for every kind of line end, and no byte order mark.

@@ -157,3 +157,14 @@ fn a_journal_cut_at_any_byte_keeps_every_whole_line() {
     assert_eq!(Journal::read(text.replace("answer", "anwser").as_bytes()).unwrap_err().line(), 3);
     assert!(Journal::read(b"someone's notes, with no line end").is_err());
 }
+
+#[test]
+fn one_stray_byte_does_not_garble_the_rest() {
+    assert_eq!(decode(b"d\xc3\xa9bit, cr\xe8me"), "débit, crème");
+}
+
+#[test]
+fn a_typographic_sign_is_named() {
+    let error = read_problem("maximize = '2 – x'\n[variables]\nx = [0, 1]").unwrap_err();
+    assert!(error.to_string().contains("`–` is not read"), "{error}");
+}

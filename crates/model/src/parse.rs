@@ -175,6 +175,9 @@ impl<'a> Parser<'a> {
             Some('<' | '>' | '=') if expected == "the end" => {
                 "there is a relation too many; a known row has one, and an objective none".into()
             }
+            Some(sign @ ('–' | '—' | '−' | '×' | '·' | '≤' | '≥')) => {
+                format!("`{sign}` is not read; use the plain signs `-`, `*`, `<=` and `>=`")
+            }
             Some(_) => format!("expected {expected} at {:?}; products need a `*`", self.rest),
         }
     }
