@@ -7,6 +7,7 @@ const ZERO: f64 = 1e-9;
 
 /// What the support lemma says of a system `Ax > b`.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Lemma {
     /// It has a solution.
     Feasible,

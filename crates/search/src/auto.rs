@@ -5,17 +5,17 @@ use unknown_lp_numbers::Random;
 use unknown_lp_worst_case::Hulls;
 
 use crate::belief::{Joint, Separate};
-use crate::engine::Move;
+use crate::claim::Claim;
 use crate::hunt::escape::Escape;
 use crate::hunt::gaps::{Gaps, widen};
 use crate::hunt::order::Order;
 use crate::hunt::{Guess, Scene, deepest, likeliest};
-use crate::prove::Claim;
+use crate::moves::Move;
 use crate::prove::cover::Coverer;
 use crate::prove::interval::Conflict;
 use crate::prove::junction::Junctions;
 use crate::region::Region;
-use crate::{Note, Options, Reason};
+use crate::{Note, Options, Reason, prove};
 
 /// Guesses that are drawn before a method is taken to have nothing to try.
 const DRAWS: usize = 4;
@@ -74,7 +74,7 @@ impl Auto {
         self.methods.note_if_no_proof_is_in_reach(domain);
         let claim = best.and_then(|best| Claim::beyond(best, transcript));
         let Some(region) = self.region(domain, claim) else {
-            let proved = claim.and_then(|claim| claim.prove_from_walls(transcript));
+            let proved = claim.and_then(|claim| prove::from_walls(claim, transcript));
             return proved.map_or_else(|| stuck("the gap is too small to prove"), Move::Proved);
         };
         let mut scene = Scene {

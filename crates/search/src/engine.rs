@@ -1,21 +1,11 @@
 //! The solver behind a session.
 
 use unknown_lp_model::{Domain, Transcript};
-use unknown_lp_proof::Proved;
 
 use crate::auto::Auto;
+use crate::moves::Move;
 use crate::paper::Replay;
-use crate::{Note, Options, Reason, Solver};
-
-/// What a solver wants next.
-#[derive(Clone, Debug)]
-pub(crate) enum Move {
-    Try(Vec<f64>),
-    /// Nothing is worth trying before an open trial is answered.
-    Wait,
-    Proved(Proved),
-    Stuck(Reason),
-}
+use crate::{Note, Options, Solver};
 
 pub(crate) enum Engine {
     Auto(Box<Auto>),

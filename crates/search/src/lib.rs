@@ -23,11 +23,13 @@
 
 mod auto;
 mod belief;
+mod claim;
 mod consistency;
 mod engine;
 mod error;
 mod hunt;
 mod known;
+mod moves;
 mod options;
 mod paper;
 mod prove;

@@ -11,7 +11,7 @@ use unknown_lp_model::{
 };
 use unknown_lp_worst_case::{cylinders, few_constraints};
 
-use crate::engine::Move;
+use crate::moves::Move;
 use crate::{Options, Reason, Solver};
 
 /// What a solver needs and a problem lacks, if anything.

@@ -6,7 +6,8 @@ use unknown_lp_model::{Answer, Oracle, Problem, Transcript, TrialError};
 use unknown_lp_proof::{Certificate, Proved};
 
 use crate::consistency::{Conflict, Consistency};
-use crate::engine::{Engine, Move};
+use crate::engine::Engine;
+use crate::moves::Move;
 use crate::{Note, Options, Reason, RunError, SetupError, TellError, Verdict, known, paper};
 
 /// A run in progress. It needs no callback: [`ask`](Self::ask) for trials, and

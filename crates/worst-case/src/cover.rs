@@ -33,6 +33,7 @@ pub struct Cover {
 
 /// How far a [`Cover`] got.
 #[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
 pub enum Coverage {
     /// This position is far from every hull.
     Gap(Vec<f64>),

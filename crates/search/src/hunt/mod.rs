@@ -11,8 +11,8 @@ use unknown_lp_model::Transcript;
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::distance;
 
-use crate::engine::Move;
-use crate::prove::Claim;
+use crate::claim::Claim;
+use crate::moves::Move;
 use crate::region::Region;
 
 /// A position to try, and how far it may move for the sake of shorter numbers.

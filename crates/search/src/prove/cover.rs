@@ -39,7 +39,7 @@ impl Coverer {
                 Some(Offer::Try(widened.unwrap_or(Guess::exactly(position))))
             }
             Coverage::Complete(steps) => verified(transcript, bound, steps).map(Offer::Proved),
-            Coverage::TooLarge => None,
+            _ => None,
         };
         cover.take_if(|_| offer.is_none());
         offer

@@ -8,8 +8,8 @@ use unknown_lp_worst_case::Hulls;
 
 use super::Offer;
 use crate::belief::Joint;
-use crate::engine::Move;
 use crate::hunt::{Guess, LEEWAY, Scene};
+use crate::moves::Move;
 
 /// The first attempt at a proof is made when facets are known to this share of the tolerance.
 const FIRST_ATTEMPT: f64 = 0.2;

@@ -11,11 +11,10 @@ use unknown_lp_model::{Domain, Transcript};
 use unknown_lp_numbers::vector::{norm, scaled};
 use unknown_lp_proof::{Certificate, Proof, Proved, Step};
 
-use crate::engine::Move;
+use crate::claim::Claim;
 use crate::hunt::{Guess, Scene};
+use crate::moves::Move;
 
-/// A bound is claimed at this share of the gap, which leaves the rest for rounding.
-const CLAIMED: f64 = 0.98;
 /// Emptiness is sought within this many of the domain's radii, so that only the walls can cause it.
 const FAR: f64 = 1e3;
 
@@ -23,13 +22,6 @@ const FAR: f64 = 1e3;
 pub(crate) enum Offer {
     Try(Guess),
     Proved(Proved),
-}
-
-/// When optimising: the best pass's objective, and the bound that would end the run.
-#[derive(Clone, Copy)]
-pub(crate) struct Claim {
-    pub(crate) best: f64,
-    pub(crate) bound: f64,
 }
 
 impl Offer {
@@ -45,32 +37,15 @@ impl Offer {
     }
 }
 
-impl Claim {
-    /// The claim that goes with the trial of this index, if there is an objective.
-    pub(crate) fn beyond(best: usize, transcript: &Transcript) -> Option<Self> {
-        let (problem, goal) = (transcript.problem(), transcript.problem().objective()?);
-        let best = goal.value(transcript.trials()[best].point());
-        let span = goal.span(problem.variables());
-        // A constant objective has no span, and any other value bounds it.
-        let gap = if span > 0.0 {
-            CLAIMED * problem.gap() * span
-        } else {
-            best.abs().max(1.0) * f64::EPSILON
-        };
-        Some(Self { best, bound: best + goal.sense() * gap })
-    }
-
-    /// The proof that no allowed point is better by the gap, whatever the checks say.
-    pub(crate) fn prove_from_walls(self, transcript: &Transcript) -> Option<Proved> {
-        let domain = transcript.domain();
-        let further = self.best + (self.bound - self.best) / CLAIMED.sqrt();
-        let prove = |bound: f64| {
-            let step = emptiness(domain, &root_walls(domain, Some(bound)))?;
-            verified(transcript, Some(bound), vec![step])
-        };
-        // The second is for a bound that falls just on the domain's last vertex.
-        prove(self.bound).or_else(|| prove(further))
-    }
+/// The proof that no allowed point is better by the gap, whatever the checks say.
+pub(crate) fn from_walls(claim: Claim, transcript: &Transcript) -> Option<Proved> {
+    let domain = transcript.domain();
+    let prove = |bound: f64| {
+        let step = emptiness(domain, &root_walls(domain, Some(bound)))?;
+        verified(transcript, Some(bound), vec![step])
+    };
+    // The second is for a bound that falls just on the domain's last vertex.
+    prove(claim.bound).or_else(|| prove(claim.looser_bound()))
 }
 
 /// Gives some steps to the verifier.
