@@ -61,6 +61,7 @@ pub(crate) enum Command {
         count: u16,
     },
     /// Record the answer to a trial
+    #[command(override_usage = "unknown-lp tell <PROBLEM> <NUMBER> <ANSWER>... [OPTIONS]")]
     #[command(after_help = "Examples:\n  unknown-lp tell problem.toml 7 pass\n  \
         unknown-lp tell problem.toml 8 fail too_hot --at heat=71.5")]
     Tell {
@@ -71,7 +72,7 @@ pub(crate) enum Command {
         /// `pass`, `fail NAME...`, or `error` to leave the trial open
         #[arg(required = true)]
         answer: Vec<String>,
-        /// The values that were really run, where they differ
+        /// After the answer: the values that were really run, where they differ
         #[arg(long, value_name = "NAME=VALUE", num_args = 1..)]
         at: Vec<String>,
     },

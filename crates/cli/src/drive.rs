@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use unknown_lp::formats::trial_line;
+use unknown_lp::formats::{Event, trial_line};
 use unknown_lp::{Answer, Entry, Note};
 
 use crate::console;
@@ -28,6 +28,10 @@ pub(crate) trait Checkers {
     fn start(&mut self, trial: &Entry) -> Result<(), Failure>;
     /// A trial's number and outcome, if one ends within `patience`.
     fn wait(&mut self, patience: Duration) -> Option<(usize, Result<Answer, Failure>)>;
+    /// Ends them all, and gives the trials whose answers have turned out to be in doubt.
+    fn finish(&mut self) -> Vec<usize> {
+        Vec::new()
+    }
 }
 
 pub(crate) struct Driver<'a> {
@@ -76,11 +80,12 @@ impl<'a> Driver<'a> {
     pub(crate) fn run(mut self) -> Result<bool, Failure> {
         let outcome = self.until_over();
         let wound_down = self.wind_down();
+        let outcome = self.withdraw_doubtful(outcome.and(wound_down));
         console::clear_progress();
         let kept = self.notebook.path().map(|path| {
             format!("The answers so far are in {0}; go on with --journal {0}", path.display())
         });
-        match (outcome.and(wound_down), kept) {
+        match (outcome, kept) {
             (Err(failure), Some(kept)) => Err(failure.and(kept)),
             (Err(failure), None) => Err(failure),
             (Ok(()), kept) => {
@@ -171,6 +176,23 @@ impl<'a> Driver<'a> {
         }
         self.save_if_costly();
         outcome
+    }
+
+    /// No verdict may rest on an answer that could belong to another trial.
+    fn withdraw_doubtful(&mut self, outcome: Result<(), Failure>) -> Result<(), Failure> {
+        let doubtful = self.checkers.finish();
+        if doubtful.is_empty() {
+            return outcome;
+        }
+        for &number in doubtful.iter().rev() {
+            // An answer that was never recorded has nothing to undo.
+            let _ = self.notebook.record(&Event::Undo(number))?;
+        }
+        let cause = "the checker wrote more replies than there were trials; write one line for each, and join the names on it";
+        Err(outcome.err().unwrap_or(Failure::CannotRun(cause.into())).and(format_args!(
+            "Its replies may belong to other trials, so those to {} were withdrawn.",
+            console::trials(doubtful.len())
+        )))
     }
 
     fn save_if_costly(&mut self) {

@@ -1,11 +1,11 @@
 //! Reading and writing whole files.
 
 use std::fs::{self, File};
-use std::io::Read;
+use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
 use unknown_lp::Problem;
-use unknown_lp::formats::{decode, read_problem};
+use unknown_lp::formats::{Journal, decode, read_problem};
 
 use crate::failure::Failure;
 
@@ -59,6 +59,22 @@ pub(crate) fn check_output(path: &Path, others: &[&Path]) -> Result<(), Failure>
             format!("writing it would replace {}; choose another name", other.display()),
         )),
         None => Ok(()),
+    }
+}
+
+/// Refuses to replace the journal of any run.
+pub(crate) fn check_holds_no_trials(path: &Path) -> Result<(), Failure> {
+    let file = path.is_file().then(|| File::open(path).ok()).flatten();
+    let mut first_line = Vec::new();
+    // What cannot be read is no journal of ours.
+    let _ = file.map(|file| {
+        BufReader::new(file.take(MAX_PROBLEM as u64)).read_until(b'\n', &mut first_line)
+    });
+    match Journal::read(&first_line) {
+        Ok(journal) if journal.problem().is_some() => {
+            Err(Failure::in_file(path, "writing it would replace a journal; choose another name"))
+        }
+        _ => Ok(()),
     }
 }
 

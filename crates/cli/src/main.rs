@@ -18,6 +18,7 @@ use crate::args::Cli;
 use crate::failure::Failure;
 
 fn main() -> ExitCode {
+    hush_minilp();
     // This is read before the arguments are parsed, so that a mistake in them is also JSON.
     let wants_json =
         std::env::args_os().take_while(|word| word != "--").any(|word| word == "--json");
@@ -33,4 +34,14 @@ fn main() -> ExitCode {
         failure.into()
     });
     report.print(wants_json)
+}
+
+/// `minilp` panics on a singular basis. Its back end recovers, so that is nothing to report.
+fn hush_minilp() {
+    let report = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !panic.location().is_some_and(|place| place.file().contains("minilp-")) {
+            report(panic);
+        }
+    }));
 }

@@ -64,6 +64,13 @@ impl Report {
             _ => report.status("undecided", 4).set("reason", "unsupported"),
         };
         report.set("trials", count).objective(verdict, session.problem());
+        if matches!(verdict, Verdict::Feasible { .. }) && session.problem().objective().is_some() {
+            if was_interrupted {
+                report.line("The run was interrupted.");
+            } else if session.budget_left() == 0 {
+                report.line("The budget of trials is spent.");
+            }
+        }
         if let Some(proof) = verdict.proof() {
             report.line(proof.to_string()).set("claim", proof.to_string());
         }

@@ -5,6 +5,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::equalities::nearly_redundant;
 use crate::problem::{MAX_CHECKS, MAX_VARIABLES};
 use crate::{Known, Objective, OracleKind, Problem, Roam, Variable};
 
@@ -229,7 +230,10 @@ impl ProblemBuilder {
             Known::parse(text, &self.variables)
                 .map_err(|cause| ProblemError { field: Field::Known(index), cause })
         };
-        self.known.iter().enumerate().map(parse).collect()
+        let known = self.known.iter().enumerate().map(parse).collect::<Result<Vec<_>, _>>()?;
+        let Some(index) = nearly_redundant(&known, &self.variables) else { return Ok(known) };
+        let cause = "it follows from the equalities before it, or contradicts them, but for rounding; remove it";
+        Err(ProblemError { field: Field::Known(index), cause: cause.into() })
     }
 
     fn parse_objective(&self) -> Result<Option<Objective>, ProblemError> {

@@ -30,7 +30,7 @@ impl fmt::Display for Proved {
             )?,
             [only] if self.bound().is_none() => writeln!(
                 f,
-                "The check `{only}` alone fails everywhere. Is it a two-sided limit? Then give each side its own name."
+                "The check `{only}` alone leaves no room anywhere. Is it a two-sided limit? Then give each side its own name."
             )?,
             checks => writeln!(f, "The proof rests on these checks: {}.", checks.join(", "))?,
         }
@@ -52,7 +52,11 @@ impl Proved {
         let free = problem.variables().iter().filter(|variable| !variable.is_fixed());
         let margin = |variable: &unknown_lp_model::Variable| {
             let margin = problem.tolerance() * variable.half_range();
-            let rounded: f64 = format!("{margin:.2e}").parse().unwrap_or(margin);
+            let short = |value: f64| format!("{value:.2e}").parse().unwrap_or(value);
+            // Rounding down would claim more than was proved.
+            let is_below = short(margin) < margin * (1.0 - 4.0 * f64::EPSILON);
+            let last_digit = 10f64.powf(margin.log10().floor() - 2.0);
+            let rounded = short(short(margin) + if is_below { last_digit } else { 0.0 });
             format!("{} ±{rounded}", variable.name())
         };
         let mut margins: Vec<String> = free.map(margin).collect();

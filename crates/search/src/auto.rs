@@ -142,6 +142,11 @@ impl Methods {
         let conflict = Conflict::find(beliefs, scene);
         let offer = |scene: &mut Scene| conflict.as_ref()?.offer(scene);
         if conflict.as_ref().is_some_and(Conflict::is_convincing) {
+            if is_overdue(scene) && prove::rounding_hides_a_ball(scene.transcript.problem()) {
+                return Some(stuck(
+                    "a range is so far from zero, for its width, that rounding exceeds the tolerance",
+                ));
+            }
             return offer(scene).and_then(|offer| offer.into_move(scene)).or_else(|| hunt(scene));
         }
         let escape =
@@ -209,9 +214,9 @@ impl Methods {
     }
 
     fn cover_if_overdue(&mut self, scene: &mut Scene) -> Option<Move> {
-        let (trials, n) = (scene.transcript.trials().len(), scene.region.dimension());
-        let is_overdue = n == 0 || (trials > PATIENCE * n * n && scene.random.chance(0.5));
-        is_overdue.then(|| self.cover(scene))?
+        let is_due =
+            scene.region.dimension() == 0 || (is_overdue(scene) && scene.random.chance(0.5));
+        is_due.then(|| self.cover(scene))?
     }
 
     fn cover_if_ripe(&mut self, scene: &mut Scene) -> Option<Move> {
@@ -271,6 +276,10 @@ fn anywhere(scene: &mut Scene) -> Option<Move> {
         Some(Guess { position: scene.region.sample(&mut scene.random), leeway: FIRST_LEEWAY })
     };
     scene.first_of(DRAWS, sample, |_| true)
+}
+
+fn is_overdue(scene: &Scene) -> bool {
+    scene.transcript.trials().len() > PATIENCE * scene.region.dimension().pow(2)
 }
 
 fn stuck(cause: &str) -> Move {

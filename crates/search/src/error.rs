@@ -9,7 +9,7 @@ use crate::Solver;
 #[non_exhaustive]
 pub enum SetupError {
     /// No point obeys these known rows and ends of ranges together.
-    #[error("these known rows and ranges contradict each other, so no trial is allowed: {}", .0.join("; "))]
+    #[error("these known rows and ranges contradict each other, so no trial is allowed: {} (numbers are exact doubles, in which 0.1 + 0.2 is above 0.3)", .0.join("; "))]
     Contradiction(Vec<String>),
     /// The solver does not apply to the problem.
     #[error("the solver `{0}` needs {1}")]

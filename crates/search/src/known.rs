@@ -22,6 +22,10 @@ pub(crate) fn domain(problem: Problem) -> Result<Domain, Vec<String>> {
 }
 
 fn is_roomy(domain: &Domain) -> bool {
+    if domain.dimension() == 0 {
+        // The one point need obey the equalities only to rounding.
+        return domain.point(&[], 0.0).is_some();
+    }
     let centre = deepest_point(domain.walls(), &[], domain.radius());
     let ball = centre.as_ref().and_then(|centre| centre.point.split_last());
     ball.is_some_and(|(&radius, centre)| radius > ROOMY && domain.point(centre, 0.0).is_some())

@@ -17,7 +17,7 @@ pub enum Solver {
     Cylinders,
     /// The paper's FurthestAlg (section 3). It needs the oracle `furthest`, and roaming.
     Voronoi,
-    /// The paper's appendix A. It needs roaming, and no more checks than variables.
+    /// The paper's appendix A. It needs roaming without limit, and no more checks than variables.
     Ellipsoid,
 }
 

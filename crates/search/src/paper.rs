@@ -7,7 +7,7 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 
 use unknown_lp_furthest::furthest_alg;
 use unknown_lp_model::{
-    Answer, Domain, Lab, Oracle, OracleError, OracleKind, Problem, Stop, Transcript,
+    Answer, Domain, Lab, Oracle, OracleError, OracleKind, Problem, Roam, Stop, Transcript,
 };
 use unknown_lp_worst_case::{cylinders, few_constraints};
 
@@ -28,6 +28,9 @@ pub(crate) fn lack(solver: Solver, problem: &Problem) -> Option<&'static str> {
         }
         (Solver::Voronoi | Solver::Ellipsoid, false) => {
             Some("roam = true, because its trials leave the ranges")
+        }
+        (Solver::Ellipsoid, true) if problem.roam() != Roam::Anywhere => {
+            Some("roam = true, and not a number, because its trials can be far out")
         }
         _ => None,
     }

@@ -37,6 +37,8 @@ pub struct Entry {
     number: usize,
     point: Vec<f64>,
     answer: Option<Answer>,
+    /// Where the answer says that it was really run.
+    at: Option<Vec<f64>>,
 }
 
 impl Session {
@@ -116,12 +118,14 @@ impl Session {
             return Err(TellError::Answered(number));
         }
         self.record(number, point, &answer)?;
-        self.entries[number - 1] = Entry { number, point: point.to_vec(), answer: Some(answer) };
+        let entry = &mut self.entries[number - 1];
+        (entry.answer, entry.at) = (Some(answer), (point != entry.point).then(|| point.to_vec()));
         self.open.retain(|&open| open != number);
         Ok(())
     }
 
-    /// Withdraws an answer, and all that was concluded from it. The trial is open again.
+    /// Withdraws an answer, and all that was concluded from it. The trial is open again, at the
+    /// point that was asked for.
     pub fn undo(&mut self, number: usize) -> Result<(), TellError> {
         self.entry(number)?.answer.as_ref().ok_or(TellError::Open(number))?;
         let fresh =
@@ -221,13 +225,14 @@ impl Session {
 
     fn push(&mut self, point: Vec<f64>) -> &Entry {
         let number = self.entries.len() + 1;
-        self.entries.push(Entry { number, point, answer: None });
+        self.entries.push(Entry { number, point, answer: None, at: None });
         self.reopen(number);
         &self.entries[number - 1]
     }
 
     fn reopen(&mut self, number: usize) {
-        self.entries[number - 1].answer = None;
+        let entry = &mut self.entries[number - 1];
+        (entry.answer, entry.at) = (None, None);
         if self.problem().permits(&self.entries[number - 1].point) {
             self.open.insert(self.open.partition_point(|&open| open < number), number);
         }
@@ -302,7 +307,7 @@ impl Entry {
 
     /// Its point, in the user's units and in the order of the variables.
     pub fn point(&self) -> &[f64] {
-        &self.point
+        self.at.as_ref().unwrap_or(&self.point)
     }
 
     /// Its answer, unless it is open.

@@ -135,8 +135,8 @@ impl fmt::Display for Note {
                  kind, though a pass can still be found; \"all\", or \"furthest\" with roam, would give one"
             }
             Self::NotTheWorst => {
-                "the checker does not seem to name the worst violation, or two names are one check, \
-                 so its answers are treated as \"any\""
+                "the answers do not seem to compare violations, so they are treated as \"any\"; the checker \
+                 may not name the worst, two names may be one check, or the ranges may differ too much in size"
             }
         })
     }

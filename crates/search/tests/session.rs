@@ -206,3 +206,35 @@ fn paper_solvers_say_what_they_need() {
         assert!(error.to_string().contains(needs));
     }
 }
+
+#[test]
+fn undo_withdraws_the_point_that_came_with_the_answer() {
+    let mut session = start(Problem::builder().variable("x", 0.0, 10.0));
+    let asked = session.ask().unwrap();
+    session.tell_at(1, &[55.0], Answer::Pass).unwrap();
+    assert_eq!(session.entries()[0].point(), [55.0]);
+    session.undo(1).unwrap();
+    assert_eq!(session.open().collect::<Vec<_>>(), [&asked]);
+}
+
+#[test]
+fn equalities_are_not_undone_by_rounding() {
+    let line =
+        || Problem::builder().variable("x", 0.0, 1.0).variable("y", 0.0, 1.0).known("x + 3*y == 1");
+    let error = line().known("0.1*x + 0.3*y == 0.1").build().unwrap_err();
+    assert!(error.to_string().starts_with("known row 2: it follows"), "{error}");
+    assert_eq!(start(line().known("2*x + 6*y == 2")).transcript().domain().dimension(), 1);
+
+    let parts = [("x", 0.1), ("y", 0.2), ("z", 0.7)].into_iter();
+    let fixed = parts.fold(Problem::builder(), |p, (name, share)| p.variable(name, share, share));
+    assert_eq!(start(fixed.known("x + y + z == 1")).ask().unwrap().point(), [0.1, 0.2, 0.7]);
+}
+
+#[test]
+fn a_bound_that_rounding_hides_is_given_up() {
+    let far = Problem::builder().variable("x", 1e12, 1e12 + 1.0).variable("y", 0.0, 1.0);
+    let mut session = start(far.oracle(OracleKind::All).maximize("x"));
+    let mut checker = |p: &[f64]| Answer::from_failed((p[0] > 1e12 + 0.7).then_some("high"));
+    assert!(session.run(&mut checker).unwrap().point().unwrap()[0] > 1e12 + 0.69);
+    assert!(session.entries().len() < 500);
+}

@@ -183,3 +183,18 @@ fn no_proof_rests_on_trials_that_only_rounding_tells_apart() {
         is_accepted(&certificate(2f64.powi(-20))) && !is_accepted(&certificate(2f64.powi(-45)))
     );
 }
+
+#[test]
+fn a_claim_rounds_its_margins_up_and_many_dimensions_are_refused_at_once() {
+    let certificate = |variables: usize| {
+        let variable = |k| serde_json::json!({"name": format!("x{k}"), "range": [-1234, 1234]});
+        let trial = |x: f64| serde_json::json!({"point": vec![x; variables], "failed": ["hot"]});
+        let text = serde_json::json!({"format": "unknown-lp-certificate", "version": 1,
+            "problem": {"oracle": "any", "tolerance": 0.001, "variables": Vec::from_iter((0..variables).map(variable))},
+            "trials": [trial(-1234.0), trial(1234.0)],
+            "proof": {"steps": [{"hull": {"check": "hot", "witnesses": [[[0, 1]], [[1, 1]]]}}]}});
+        Certificate::from_json(&text.to_string()).unwrap().verify()
+    };
+    assert!(certificate(1).unwrap().to_string().contains("x0 ±1.24."));
+    assert!(certificate(60).unwrap_err().to_string().contains("at most 12 dimensions"));
+}

@@ -24,13 +24,18 @@ const SHOWN: [usize; 2] = [5, 200];
 pub(super) struct Job<'a> {
     setup: &'a Setup,
     process: Option<Process<'a>>,
+    /// The trials that the running process has answered, and its last answer.
+    answered: Vec<usize>,
+    last: Option<Answer>,
     has_replied: bool,
+    is_out_of_step: bool,
     printed: VecDeque<String>,
 }
 
 impl<'a> Job<'a> {
     pub(super) fn new(setup: &'a Setup) -> Self {
-        Self { setup, process: None, has_replied: false, printed: VecDeque::new() }
+        let (process, answered, last, printed) = Default::default();
+        Self { setup, process, answered, last, has_replied: false, is_out_of_step: false, printed }
     }
 
     pub(super) fn run(&mut self, trial: &Entry) -> Result<Answer, Failure> {
@@ -47,22 +52,44 @@ impl<'a> Job<'a> {
             self.printed.clear();
             let cause = match self.try_once(&mut process, trial.point()) {
                 Ok(answer) => {
-                    (self.process, self.has_replied) =
-                        (Some(process).filter(|_| !self.setup.each), true);
+                    self.has_replied = true;
+                    if !self.setup.each {
+                        (self.process, self.last) = (Some(process), Some(answer.clone()));
+                        self.answered.push(trial.number());
+                    }
                     return Ok(answer);
                 }
                 Err(cause) => cause,
             };
             let ending = process.stop();
             tries += 1;
-            if tries == TRIES || self.setup.is_stopping.load(Ordering::Relaxed) {
+            if tries == TRIES
+                || self.is_out_of_step
+                || self.setup.is_stopping.load(Ordering::Relaxed)
+            {
                 return Err(self.failure(trial, &command, &cause, &ending));
             }
+            self.answered.clear();
             console::note(format_args!(
                 "trial {}: {cause}; starting the command again",
                 trial.number()
             ));
         }
+    }
+
+    /// Ends the process. Gives the trials whose answers are in doubt, because it replied more often
+    /// than it was asked, so that a reply may have been taken for the next trial's.
+    pub(super) fn finish(mut self) -> Vec<usize> {
+        let lines = self.process.take().map(Process::last_lines).unwrap_or_default();
+        let is_answer = |line: &String| match Reply::read(line) {
+            Reply::Answer(answer) => Some(answer),
+            _ => None,
+        };
+        let unasked: Vec<Answer> = lines.iter().filter_map(is_answer).collect();
+        // A loop that sees the end of its input late repeats its last reply, which is harmless.
+        let is_in_step =
+            !self.is_out_of_step && (unasked.is_empty() || unasked == self.last.as_slice());
+        if is_in_step { Vec::new() } else { self.answered }
     }
 
     fn try_once(&mut self, process: &mut Process, point: &[f64]) -> Result<Answer, String> {
@@ -73,10 +100,7 @@ impl<'a> Job<'a> {
         {
             self.sort(lines, &mut replies)?;
             if !replies.is_empty() {
-                return Err(
-                    "it wrote more than one reply to the trial before; join the names on one line"
-                        .into(),
-                );
+                return Err(self.too_many_replies());
             }
         }
         process.ask(trial_line(point), self.setup.each);
@@ -101,9 +125,7 @@ impl<'a> Job<'a> {
         match <[Reply; 1]>::try_from(replies) {
             Ok([Reply::Answer(answer)]) => Ok(answer),
             Ok([Reply::Error(text)]) => Err(format!("it replied `error {}`", clipped(&text))),
-            Err(replies) if replies.len() > 1 => {
-                Err("it wrote several replies; join the names on one line, as in `fail a b`".into())
-            }
+            Err(replies) if replies.len() > 1 => Err(self.too_many_replies()),
             _ if self.has_replied && !self.setup.each => {
                 Err("it exited without a reply; if it answers one trial and exits, add --each"
                     .into())
@@ -113,6 +135,11 @@ impl<'a> Job<'a> {
                     .into())
             }
         }
+    }
+
+    fn too_many_replies(&mut self) -> String {
+        self.is_out_of_step = !self.setup.each;
+        "it wrote several replies to one trial; join the names on one line, as in `fail a b`, and start other lines with #".into()
     }
 
     /// Keeps the lines that are replies. Other output is allowed only with --each.
@@ -166,16 +193,13 @@ impl<'a> Job<'a> {
         } else {
             Vec::from(self.printed.clone()).join("\n           ")
         };
-        Failure::CannotRun(format!(
-            "the checker failed {TRIES} times on trial {}: {cause}",
-            trial.number()
-        ))
-        .and(format_args!(
-            "  command: {}\n    input: {}",
-            shown(command),
-            trial_line(trial.point())
-        ))
-        .and(format_args!("  printed: {printed}\n    ended: {ending}"))
+        Failure::CannotRun(format!("the checker failed on trial {}: {cause}", trial.number()))
+            .and(format_args!(
+                "  command: {}\n    input: {}",
+                shown(command),
+                trial_line(trial.point())
+            ))
+            .and(format_args!("  printed: {printed}\n    ended: {ending}"))
     }
 }
 

@@ -36,7 +36,7 @@ type Done = (usize, usize, Result<Answer, Failure>);
 /// One thread for each job, started when it is first needed. Dropping the pool ends every child.
 pub(crate) struct Pool {
     setup: Arc<Setup>,
-    jobs: Vec<(Sender<Entry>, JoinHandle<()>)>,
+    jobs: Vec<(Sender<Entry>, JoinHandle<Vec<usize>>)>,
     idle: Vec<usize>,
     done: (Sender<Done>, Receiver<Done>),
 }
@@ -64,9 +64,10 @@ impl Pool {
         let work = move || {
             let mut job = Job::new(&setup);
             // The pool is gone if a send fails, and the channel of trials ends with it.
-            trials
-                .iter()
-                .for_each(|trial| drop(done.send((index, trial.number(), job.run(&trial)))));
+            for trial in trials {
+                drop(done.send((index, trial.number(), job.run(&trial))));
+            }
+            job.finish()
         };
         let thread = process::thread(work)
             .map_err(|error| Failure::CannotRun(format!("cannot start another job: {error}")))?;
@@ -89,13 +90,17 @@ impl Checkers for Pool {
         self.idle.push(job);
         Some((number, outcome))
     }
+
+    fn finish(&mut self) -> Vec<usize> {
+        self.setup.is_stopping.store(true, Ordering::Relaxed);
+        // All the channels close before any thread is waited for, so the children end together.
+        let threads: Vec<_> = self.jobs.drain(..).map(|(_, thread)| thread).collect();
+        threads.into_iter().flat_map(|thread| thread.join().unwrap_or_default()).collect()
+    }
 }
 
 impl Drop for Pool {
     fn drop(&mut self) {
-        self.setup.is_stopping.store(true, Ordering::Relaxed);
-        // All the channels close before any thread is waited for, so the children end together.
-        let threads: Vec<JoinHandle<()>> = self.jobs.drain(..).map(|(_, thread)| thread).collect();
-        threads.into_iter().for_each(|thread| drop(thread.join()));
+        self.finish();
     }
 }

@@ -16,6 +16,8 @@ use crate::files::MEGABYTE;
 const MAX_LINE: usize = 4 * MEGABYTE;
 /// How long a process has to exit by itself, and then again once it has been asked to.
 const GRACE: Duration = Duration::from_millis(500);
+/// The most lines that are read from a process that has been told to end.
+const MAX_LAST_LINES: usize = 1000;
 const POLL: Duration = Duration::from_micros(500);
 /// These threads only move bytes, and small stacks let there be many jobs.
 const STACK: usize = 256 * 1024;
@@ -96,6 +98,22 @@ impl<'a> Process<'a> {
         Output::Silence
     }
 
+    /// Closes its input, and gives the first lines that it still writes as it ends.
+    pub(super) fn last_lines(mut self) -> Vec<String> {
+        let (start, mut last) = (Instant::now(), Vec::new());
+        self.input = None;
+        while start.elapsed() < GRACE && last.len() < MAX_LAST_LINES {
+            match self.read(GRACE / 50) {
+                Output::Lines(lines) => last.extend(lines),
+                Output::Silence => {}
+                Output::EndlessLine | Output::Exited(..) => break,
+            }
+        }
+        // One that only talks for long still gets its time to exit.
+        self.exit_within(GRACE.saturating_sub(start.elapsed()));
+        last
+    }
+
     /// Ends it, and says how it ended.
     pub(super) fn stop(mut self) -> String {
         self.input = None;
@@ -145,7 +163,9 @@ impl Drop for Process<'_> {
     }
 }
 
-pub(super) fn thread(work: impl FnOnce() + Send + 'static) -> io::Result<JoinHandle<()>> {
+pub(super) fn thread<T: Send + 'static>(
+    work: impl FnOnce() -> T + Send + 'static,
+) -> io::Result<JoinHandle<T>> {
     thread::Builder::new().stack_size(STACK).spawn(work)
 }
 

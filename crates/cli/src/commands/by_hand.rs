@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde_json::{Value, json};
 use unknown_lp::formats::{Event, Reply, read_table, write_table};
 use unknown_lp::model::nearest_name;
-use unknown_lp::{Entry, Problem, TellError};
+use unknown_lp::{Answer, Entry, Problem, TellError};
 
 use super::{check_outputs, conclude};
 use crate::args::Run;
@@ -58,6 +58,7 @@ pub(super) fn tell(
         }
     };
     notebook.tell(number, &point, &answer)?.map_err(refused)?;
+    note_idle_passes(&notebook.session.entries()[number - 1..number], notebook.session.problem());
     after(&mut notebook, run, &format!("Recorded trial {number}: {}", answer_text(&answer)))
 }
 
@@ -72,9 +73,14 @@ pub(super) fn import(run: &Run, table: &Path) -> Result<Report, Failure> {
     let mut notebook = to_write(run, &[table])?;
     let trials = read_table(&text, notebook.session.transcript())
         .map_err(|error| Failure::in_file(table, error).and("Nothing was imported."))?;
-    let count = trials.len();
+    let (count, known) = (trials.len(), notebook.session.transcript().checks().len());
     if count > 0 {
         notebook.record(&Event::Import(trials))?.map_err(refused)?;
+    }
+    let (entries, checks) = (notebook.session.entries(), notebook.session.transcript().checks());
+    note_idle_passes(&entries[entries.len() - count..], notebook.session.problem());
+    if checks.len() > known {
+        console::note(format_args!("these names are new checks: {}", checks[known..].join(", ")));
     }
     let done = format!("Imported {} that the journal did not have.", console::trials(count));
     let mut report = after(&mut notebook, run, &done)?;
@@ -146,6 +152,20 @@ fn list(report: &mut Report, key: &str, trials: &[Entry], problem: &Problem) {
         listed.push(json!({"number": trial.number(), "point": point_json(&values)}));
     }
     report.set(key, listed);
+}
+
+/// Says why a pass does not end the run, where one does not.
+fn note_idle_passes(entries: &[Entry], problem: &Problem) {
+    let is_idle =
+        |entry: &&Entry| entry.answer() == Some(&Answer::Pass) && !problem.accepts(entry.point());
+    for entry in entries.iter().filter(is_idle) {
+        let broken = problem.known().iter().find(|row| !row.holds(entry.point()));
+        let cause = broken.map_or("is outside the ranges".into(), |row| format!("breaks `{row}`"));
+        console::note(format_args!(
+            "trial {} passed but {cause}, so it only guides the search",
+            entry.number()
+        ));
+    }
 }
 
 /// A point with the values of `--at` put in.

@@ -108,7 +108,11 @@ fn check_outputs(
         files::check_output(output, &taken)?;
         taken.push(output);
     }
-    Ok(())
+    settings
+        .certificate
+        .iter()
+        .chain(&settings.plot)
+        .try_for_each(|path| files::check_holds_no_trials(path))
 }
 
 /// Reports the verdict, and writes the certificate and the plot that were asked for.

@@ -139,3 +139,14 @@ fn a_full_disk_or_a_closed_pipe_loses_no_result() {
         Some(0)
     );
 }
+
+#[test]
+fn a_late_second_reply_is_never_taken_for_the_next_trials() {
+    let forgotten_else = "while read x; do echo fail low; sleep 0.05; echo pass; done";
+    let desk = Desk::new();
+    desk.run("solve p.toml --journal j", &["sh", "-c", forgotten_else]).fails(1, "join the names");
+    assert_eq!(desk.run("status p.toml --journal j", &[]).is(4, "undecided").1["trials"], 0);
+    let repeats_at_the_end = "while read x; do echo pass; done; echo pass";
+    desk.run("solve p.toml", &["sh", "-c", repeats_at_the_end]).is(0, "feasible");
+    desk.run("solve p.toml --certificate j", &["true"]).fails(2, "would replace a journal");
+}

@@ -1,6 +1,6 @@
 //! What the cited answers say, under the declared oracle kind.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use unknown_lp_model::OracleKind;
 use unknown_lp_numbers::Rational;
@@ -14,6 +14,7 @@ pub(super) struct Evidence<'a> {
     /// The place of each listed check.
     order: HashMap<&'a str, usize>,
     trials: Vec<Trial<'a>>,
+    named: HashSet<&'a String>,
 }
 
 pub(super) struct Trial<'a> {
@@ -38,18 +39,26 @@ impl<'a> Evidence<'a> {
         for (index, trial) in certificate.trials.iter().enumerate() {
             let require = |holds, cause: &str| require(holds, format!("trials[{index}] {cause}"));
             let is_listed = |name: &String| listed.is_empty() || order.contains_key(name.as_str());
-            let is_word = |name: &String| !name.is_empty() && !name.contains(char::is_control);
+            let is_no_letter = |c: char| c.is_control() || c.is_whitespace() || c == ',';
+            let is_word = |name: &String| !name.is_empty() && !name.contains(is_no_letter);
             require(trial.point.len() == problem.variables().len(), "has the wrong length")?;
-            require(trial.failed.iter().all(is_word), "has a name that is not printable")?;
+            require(trial.failed.iter().all(is_word), "has a name that is not one printable word")?;
             require(trial.failed.iter().all(is_listed), "names a check that is not listed")?;
             require(oracle == OracleKind::All || trial.failed.len() <= 1, "names several checks")?;
             trials.push(Trial { point: &trial.point, failed: &trial.failed });
         }
-        Ok(Self { oracle, order, trials })
+        let named = trials.iter().flat_map(|trial| trial.failed).collect();
+        Ok(Self { oracle, order, trials, named })
     }
 
     pub(super) fn trial(&self, index: usize) -> Checked<&Trial<'a>> {
         cited(&self.trials, index, "trial")
+    }
+
+    /// A check that a step uses, which some trial must name.
+    pub(super) fn used(&self, check: &String) -> Checked<Vec<String>> {
+        require(self.named.contains(check), format!("no trial names {check:?}"))?;
+        Ok(vec![check.clone()])
     }
 
     /// Adds up a witness, whose signs must agree with what its trials show about `check`.

@@ -19,6 +19,9 @@ use crate::{Certificate, Step};
 /// The most walls that splits may give a cell.
 const MAX_SPLIT_WALLS: usize = 2000;
 
+/// The most bits in an entry of a vertex or an equality, which bounds the cost of arithmetic.
+const MAX_BITS: u64 = 20_000;
+
 /// A coefficient for each coordinate, then a constant. As a wall, it is at least zero inside.
 type Affine = Vec<Rational>;
 /// The error is the cause of a [`Refusal`].
@@ -132,10 +135,10 @@ impl<'a> Verifier<'a> {
             Step::Split(functions) => self.split(functions).map(|()| Vec::new()),
             Step::Empty(weights) => self.empty(weights).map(|()| Vec::new()),
             Step::Hull { check, witnesses } => {
-                self.hull(check, witnesses).map(|()| vec![check.clone()])
+                self.hull(check, witnesses).and(self.evidence.used(check))
             }
             Step::Interval { check, terms } => {
-                self.interval(check, terms).map(|()| vec![check.clone()])
+                self.interval(check, terms).and(self.evidence.used(check))
             }
             Step::Support(support) => support::verify(support, &self.space, &self.evidence),
         }

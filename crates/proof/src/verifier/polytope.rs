@@ -5,12 +5,12 @@ use std::rc::Rc;
 use unknown_lp_numbers::Rational;
 
 use super::space::Space;
-use super::{Affine, Checked, require};
+use super::{Affine, Checked, MAX_BITS, require};
 
 /// The most vertices in a cell: finding its edges takes up to the cube of their number.
 const MAX_VERTICES: usize = 4096;
-/// The most bits in a vertex's coordinate, which bounds the cost of arithmetic.
-const MAX_BITS: u64 = 20_000;
+/// The most dimensions, which is where a cube has that many.
+const MAX_DIMENSION: usize = 12;
 
 #[derive(Clone)]
 pub(super) struct Polytope {
@@ -30,6 +30,8 @@ impl Polytope {
     /// sum is at most the dimension.
     pub(super) fn new(space: &Space, walls: &[Affine]) -> Checked<Self> {
         let n = space.dimension();
+        let cause = format!("`hull` steps take at most {MAX_DIMENSION} dimensions");
+        require(n <= MAX_DIMENSION + space.equalities.len(), cause)?;
         let corner = |far: usize| {
             let mut at = vec![Rational::from(-1); n + 1];
             at[far] = Rational::from(2 * n as i64 - 1);
@@ -51,6 +53,9 @@ impl Polytope {
         Rational::make_primitive(&mut wall);
         let heights: Vec<Rational> =
             self.corners.iter().map(|c| Rational::dot(&wall, &c.at)).collect();
+        if !heights.iter().any(Rational::is_negative) {
+            return Ok(self);
+        }
         let measured = || self.corners.iter().zip(&heights);
         let on_plane = |at, on: &[usize]| Rc::new(Corner { at, on: [on, &[self.cuts]].concat() });
         let mut corners = Vec::new();

@@ -3,7 +3,7 @@
 use unknown_lp_model::{Linear, Problem, THICKNESS};
 use unknown_lp_numbers::Rational;
 
-use super::{Affine, Checked, exact, require, sum_of_sizes};
+use super::{Affine, Checked, MAX_BITS, exact, require, sum_of_sizes};
 
 pub(super) struct Space<'a> {
     pub(super) problem: &'a Problem,
@@ -20,6 +20,8 @@ impl<'a> Space<'a> {
         for row in problem.known().iter().filter(|row| row.is_equality()) {
             let mut plane = space.on_equalities(space.normalise(row.sum()));
             Rational::make_primitive(&mut plane);
+            let is_short = plane.iter().all(|entry| entry.bits() <= MAX_BITS);
+            require(is_short, "the known equalities' numbers are too long")?;
             let (normal, constant) = plane.split_at(space.dimension());
             let square = Rational::dot(normal, normal);
             if square.is_zero() {

@@ -7,7 +7,7 @@ pub(crate) mod junction;
 mod sharpen;
 
 use unknown_lp_geometry::{Halfspace, deepest_point};
-use unknown_lp_model::{Domain, Transcript};
+use unknown_lp_model::{Domain, Problem, Transcript};
 use unknown_lp_numbers::vector::{norm, scaled};
 use unknown_lp_proof::{Certificate, Proof, Proved, Step};
 
@@ -17,6 +17,8 @@ use crate::moves::Move;
 
 /// Emptiness is sought within this many of the domain's radii, so that only the walls can cause it.
 const FAR: f64 = 1e3;
+/// The share of a point's size that the verifier allows for rounding.
+const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// What a prover has to offer.
 pub(crate) enum Offer {
@@ -46,6 +48,13 @@ pub(crate) fn from_walls(claim: Claim, transcript: &Transcript) -> Option<Proved
     };
     // The second is for a bound that falls just on the domain's last vertex.
     prove(claim.bound).or_else(|| prove(claim.looser_bound()))
+}
+
+/// Whether the verifier's allowance for a checker's rounding is more than the tolerance.
+pub(crate) fn rounding_hides_a_ball(problem: &Problem) -> bool {
+    let free = problem.variables().iter().filter(|variable| !variable.is_fixed());
+    let size: f64 = free.map(|variable| variable.middle().abs() / variable.half_range()).sum();
+    ROUNDING * size > problem.tolerance()
 }
 
 /// Gives some steps to the verifier.
