@@ -150,3 +150,14 @@ fn a_late_second_reply_is_never_taken_for_the_next_trials() {
     desk.run("solve p.toml", &["sh", "-c", repeats_at_the_end]).is(0, "feasible");
     desk.run("solve p.toml --certificate j", &["true"]).fails(2, "would replace a journal");
 }
+
+#[test]
+fn a_singular_basis_in_minilp_is_survived_in_silence() {
+    let desk = Desk::new();
+    let variables = "[variables]\nx = [0, 10]\ny = [0, 10]\nz = [0, 10]";
+    desk.write("p.toml", format!("roam = true\nknown = ['x+y+z==10']\n{variables}"));
+    let facing =
+        "import sys\nfor l in sys.stdin: print('fail', 'ab'[float(l.split()[0]) > 6], flush=True)";
+    let ended = desk.run("solve p.toml --solver ellipsoid", &["python3", "-c", facing]);
+    assert!(!ended.is(4, "undecided").2.contains("panicked"));
+}
