@@ -157,7 +157,7 @@ fn a_singular_basis_in_minilp_is_survived_in_silence() {
     let variables = "[variables]\nx = [0, 10]\ny = [0, 10]\nz = [0, 10]";
     desk.write("p.toml", format!("roam = true\nknown = ['x+y+z==10']\n{variables}"));
     let facing =
-        "import sys\nfor l in sys.stdin: print('fail', 'ab'[float(l.split()[0]) > 6], flush=True)";
+        "import sys\nfor l in sys.stdin: print('fail', 'ab'[float(l.split()[0]) >= 5], flush=True)";
     let ended = desk.run("solve p.toml --solver ellipsoid", &["python3", "-c", facing]);
     assert!(!ended.is(4, "undecided").2.contains("panicked"));
 }
