@@ -2,12 +2,12 @@
 
 use std::io::Write;
 use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use serde_json::json;
 use unknown_lp::instances::{Family, Policy, System};
 use unknown_lp::numbers::Random;
-use unknown_lp::{Options, Roam, Session, Solver, Verdict};
+use unknown_lp::{Options, Oracle, Roam, Session, Solver, Verdict};
 
 use super::{Case, EMPTY, THIN, informed};
 use crate::{Fallible, in_parallel, root};
@@ -15,8 +15,12 @@ use crate::{Fallible, in_parallel, root};
 /// The budget of every method but Optuna, whose own time grows with the square of its trials.
 const BUDGET: usize = 5000;
 const OPTUNA_BUDGET: usize = 300;
+/// The time that our solvers get: for a pass in up to 10 variables, and for anything else. More
+/// would decide a few more runs, and make the whole take hours.
+const SHORT_RUN: Duration = Duration::from_secs(6);
+const LONG_RUN: Duration = Duration::from_secs(75);
 /// The lengths of a short run and of a long one.
-const LENGTHS: [usize; 2] = [300, 3000];
+const LENGTHS: [usize; 2] = [150, 1500];
 
 #[derive(Clone, Copy)]
 pub(super) enum Method<'a> {
@@ -25,6 +29,12 @@ pub(super) enum Method<'a> {
     InformedCentres,
     Uniform,
     Rival { python: &'a str, name: &'a str },
+}
+
+#[derive(Clone, Copy)]
+struct Run {
+    trials: usize,
+    is_decided: bool,
 }
 
 pub(super) struct Summary {
@@ -42,63 +52,71 @@ impl Method<'_> {
 
     pub(super) fn summarize(self, case: Case, seeds: u64) -> Fallible<Summary> {
         let timed = |&seed: &u64| {
-            let (system, start) = (
-                case.family.generate(case.variables, case.checks, case.depth, seed),
-                Instant::now(),
-            );
-            Ok((self.trials(case, &system, seed)?, start.elapsed().as_secs_f64()))
+            let system = case.family.generate(case.variables, case.checks, case.depth, seed);
+            let start = Instant::now();
+            Ok((self.run(case, &system, seed)?, start.elapsed().as_secs_f64()))
         };
-        let mut runs = in_parallel(&Vec::from_iter(0..seeds), timed)
-            .into_iter()
-            .collect::<Fallible<Vec<_>>>()?;
-        runs.sort_by_key(|(trials, _)| trials.unwrap_or(usize::MAX));
-        let all_trials: usize =
-            runs.iter().map(|(trials, _)| trials.unwrap_or(self.budget())).sum();
-        let seconds_per_trial =
-            runs.iter().map(|(_, seconds)| seconds).sum::<f64>() / all_trials as f64;
-        Ok(Summary {
-            median: runs[runs.len() / 2].0,
-            worst: runs[runs.len() - 1].0,
-            seconds_per_trial,
-        })
+        let runs = in_parallel(&Vec::from_iter(0..seeds), timed);
+        let mut runs = runs.into_iter().collect::<Fallible<Vec<_>>>()?;
+        runs.sort_by_key(|(run, _)| (!run.is_decided, run.trials));
+        let trials: usize = runs.iter().map(|(run, _)| run.trials).sum();
+        let seconds: f64 = runs.iter().map(|(_, seconds)| seconds).sum();
+        let [median, worst] =
+            [runs.len() / 2, runs.len() - 1].map(|rank| runs[rank].0.to_verdict());
+        Ok(Summary { median, worst, seconds_per_trial: seconds / trials as f64 })
     }
 
-    fn budget(self) -> usize {
-        if matches!(self, Self::Rival { name: "optuna", .. }) { OPTUNA_BUDGET } else { BUDGET }
-    }
-
-    fn trials(self, case: Case, system: &System, seed: u64) -> Fallible<Option<usize>> {
+    fn run(self, case: Case, system: &System, seed: u64) -> Fallible<Run> {
         let mut random = Random::new(seed);
-        Ok(match self {
+        let passes_by_chance =
+            |_: &usize| system.failed(&random.in_cube(case.variables, 1.0)).is_empty();
+        let (found, budget) = match self {
             Self::Ours { solver, policy, roams } => {
-                let problem =
-                    system.problem(policy).roam(if roams { Roam::Anywhere } else { Roam::No });
-                let problem =
-                    if case.depth == EMPTY { problem } else { problem.tolerance(THIN / 2.0) };
-                let mut session = Session::new(
-                    problem.build()?,
-                    Options::default().solver(solver).seed(seed).budget(BUDGET),
-                )?;
-                match session.run(&mut system.checker(policy, seed))? {
-                    Verdict::Undecided { .. } => None,
-                    verdict if verdict.point().is_some() == (case.depth > 0.0) => {
-                        Some(session.entries().len())
-                    }
-                    _ => {
-                        return Err(format!(
-                            "a wrong verdict on {} with seed {seed}",
-                            case.label()
-                        )
-                        .into());
-                    }
-                }
+                return ours(solver, policy, roams, case, system, seed);
             }
-            Self::InformedEllipsoid => informed::ellipsoid(system, BUDGET),
-            Self::InformedCentres => informed::analytic_centres(system, BUDGET),
-            Self::Uniform => (1..=BUDGET)
-                .find(|_| system.failed(&random.in_cube(case.variables, 1.0)).is_empty()),
-            Self::Rival { python, name } => rival(python, name, system, seed, self.budget())?,
-        })
+            Self::InformedEllipsoid => (informed::ellipsoid(system, BUDGET), BUDGET),
+            Self::InformedCentres => (informed::analytic_centres(system, BUDGET), BUDGET),
+            Self::Uniform => ((1..=BUDGET).find(passes_by_chance), BUDGET),
+            Self::Rival { python, name } => {
+                let budget = if name == "optuna" { OPTUNA_BUDGET } else { BUDGET };
+                (rival(python, name, system, seed, budget)?, budget)
+            }
+        };
+        Ok(Run { trials: found.unwrap_or(budget), is_decided: found.is_some() })
+    }
+}
+
+impl Run {
+    fn to_verdict(self) -> Option<usize> {
+        self.is_decided.then_some(self.trials)
+    }
+}
+
+fn ours(
+    solver: Solver,
+    policy: Policy,
+    roams: bool,
+    case: Case,
+    system: &System,
+    seed: u64,
+) -> Fallible<Run> {
+    let is_empty = case.depth == EMPTY;
+    let problem = system.problem(policy).roam(if roams { Roam::Anywhere } else { Roam::No });
+    let problem = if is_empty { problem } else { problem.tolerance(THIN / 2.0) };
+    let options = Options::default().solver(solver).seed(seed).budget(BUDGET);
+    let (mut session, mut checker) =
+        (Session::new(problem.build()?, options)?, system.checker(policy, seed));
+    let limit = if is_empty || case.variables > 10 { LONG_RUN } else { SHORT_RUN };
+    let start = Instant::now();
+    while let Some(trial) = session.ask().filter(|_| start.elapsed() < limit) {
+        session.tell(trial.number(), checker.answer(trial.point())?)?;
+    }
+    let trials = session.transcript().trials().len();
+    match session.verdict() {
+        Verdict::Undecided { .. } => Ok(Run { trials, is_decided: false }),
+        Verdict::Feasible { .. } if !is_empty => Ok(Run { trials, is_decided: true }),
+        Verdict::Infeasible(_) if is_empty => Ok(Run { trials, is_decided: true }),
+        _ => Err(format!("a wrong verdict on {} with seed {seed}", case.label()).into()),
     }
 }
 

@@ -56,7 +56,7 @@ pub(crate) fn run(arguments: &Arguments) -> Fallible {
     let mut columns = vec![
         ("`all`", auto(Policy::All), 50),
         ("`first`", auto(Policy::First), 10),
-        ("`furthest`", auto(Policy::Furthest), 20),
+        ("`furthest`", auto(Policy::Furthest), 10),
         ("`largest`", auto(Policy::Largest), 10),
         ("`any`", auto(Policy::Last), 10),
         ("informed ellipsoid", Method::InformedEllipsoid, 50),
