@@ -21,51 +21,77 @@ pub(crate) struct Conflict {
 
 #[derive(Debug, Default)]
 pub(crate) struct Consistency {
-    /// For each check, a plane that explained the trials read so far, where one was needed.
-    planes: Vec<Option<Vec<f64>>>,
-    read: usize,
+    by_check: Vec<Standing>,
+    glanced: usize,
     conflict: Option<Conflict>,
 }
 
+/// What explains a check's answers, among the trials that have been read.
+#[derive(Clone, Debug, Default)]
+struct Standing {
+    plane: Option<Vec<f64>>,
+    read: usize,
+    /// Whether it took rationals, which are too slow to use on every answer.
+    is_delicate: bool,
+}
+
 impl Consistency {
-    /// Tests the new answers, unless there are too few of them to be worth the work.
+    /// Tests the new answers, where that is worth the work.
     pub(crate) fn glance(&mut self, transcript: &Transcript) -> Option<&Conflict> {
         let (trials, dimension) = (transcript.trials().len(), transcript.domain().dimension());
-        if (trials - self.read) * EVERY_ANSWER >= trials * dimension * dimension {
-            self.test(transcript);
+        if (trials - self.glanced) * EVERY_ANSWER >= trials * dimension * dimension {
+            self.test_where(transcript, |standing| {
+                !standing.is_delicate || trials >= 2 * standing.read
+            });
+            self.glanced = trials;
         }
         self.conflict.as_ref()
     }
 
     /// Tests all the answers.
     pub(crate) fn test(&mut self, transcript: &Transcript) -> Option<&Conflict> {
-        let trials = transcript.trials();
+        self.test_where(transcript, |_| true);
+        self.conflict.as_ref()
+    }
+
+    fn test_where(&mut self, transcript: &Transcript, is_due: impl Fn(&Standing) -> bool) {
         let mut has_failed = vec![false; transcript.checks().len()];
-        trials.iter().flat_map(Trial::failed).for_each(|&check| has_failed[check] = true);
-        self.planes.resize(has_failed.len(), None);
-        for check in
-            (0..has_failed.len()).filter(|&check| has_failed[check] && self.read < trials.len())
-        {
-            let answers = |from: usize| {
-                let sign = move |index| {
-                    transcript
-                        .passes(&trials[index], check)
-                        .map(|passed| (index, if passed { 1.0 } else { -1.0 }))
-                };
-                (from..trials.len()).filter(|&index| trials[index].in_domain()).filter_map(sign)
-            };
-            let explains = |plane: &Vec<f64>| {
-                answers(self.read).all(|answer| dot(plane, &side(trials, answer)) > 0.0)
-            };
-            if self.conflict.is_none() && !self.planes[check].as_ref().is_some_and(explains) {
-                match separate(transcript, &answers(0).collect::<Vec<_>>()) {
-                    Ok(plane) => self.planes[check] = plane,
-                    Err(trials) => self.conflict = Some(Conflict { check, trials }),
-                }
+        transcript
+            .trials()
+            .iter()
+            .flat_map(Trial::failed)
+            .for_each(|&check| has_failed[check] = true);
+        self.by_check.resize_with(has_failed.len(), Standing::default);
+        for (check, standing) in self.by_check.iter_mut().enumerate() {
+            if self.conflict.is_none() && has_failed[check] && is_due(standing) {
+                self.conflict = standing
+                    .update(check, transcript)
+                    .err()
+                    .map(|trials| Conflict { check, trials });
             }
         }
+    }
+}
+
+impl Standing {
+    /// Takes in the new trials, or gives some that conflict.
+    fn update(&mut self, check: usize, transcript: &Transcript) -> Result<(), Vec<usize>> {
+        let trials = transcript.trials();
+        let signed = |index: usize| {
+            let passed =
+                transcript.passes(&trials[index], check).filter(|_| trials[index].in_domain())?;
+            Some((index, if passed { 1.0 } else { -1.0 }))
+        };
+        let explains = |answer| {
+            self.plane.as_ref().is_some_and(|plane| dot(plane, &side(trials, answer)) > 0.0)
+        };
+        if !(self.read..trials.len()).filter_map(signed).all(explains) {
+            self.plane =
+                separate(transcript, &Vec::from_iter((0..trials.len()).filter_map(signed)))?;
+            self.is_delicate = self.plane.is_none();
+        }
         self.read = trials.len();
-        self.conflict.as_ref()
+        Ok(())
     }
 }
 

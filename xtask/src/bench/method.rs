@@ -67,7 +67,8 @@ impl Method<'_> {
     }
 
     fn run(self, case: Case, system: &System, seed: u64) -> Fallible<Run> {
-        let mut random = Random::new(seed);
+        // The system was drawn from the seed's first stream, which would give its centre away.
+        let mut random = Random::stream(seed, 1);
         let passes_by_chance =
             |_: &usize| system.failed(&random.in_cube(case.variables, 1.0)).is_empty();
         let (found, budget) = match self {
@@ -107,17 +108,22 @@ fn ours(
     let (mut session, mut checker) =
         (Session::new(problem.build()?, options)?, system.checker(policy, seed));
     let limit = if is_empty || case.variables > 10 { LONG_RUN } else { SHORT_RUN };
-    let start = Instant::now();
-    while let Some(trial) = session.ask().filter(|_| start.elapsed() < limit) {
-        session.tell(trial.number(), checker.answer(trial.point())?)?;
-    }
-    let trials = session.transcript().trials().len();
+    let trials = run_for(&mut session, &mut checker, limit)?;
     match session.verdict() {
         Verdict::Undecided { .. } => Ok(Run { trials, is_decided: false }),
         Verdict::Feasible { .. } if !is_empty => Ok(Run { trials, is_decided: true }),
         Verdict::Infeasible(_) if is_empty => Ok(Run { trials, is_decided: true }),
         _ => Err(format!("a wrong verdict on {} with seed {seed}", case.label()).into()),
     }
+}
+
+/// Runs until the end or the limit, and gives the number of trials.
+fn run_for(session: &mut Session, checker: &mut dyn Oracle, limit: Duration) -> Fallible<usize> {
+    let start = Instant::now();
+    while let Some(trial) = session.ask().filter(|_| start.elapsed() < limit) {
+        session.tell(trial.number(), checker.answer(trial.point())?)?;
+    }
+    Ok(session.transcript().trials().len())
 }
 
 impl Summary {
@@ -142,8 +148,7 @@ pub(super) fn long_runs() -> Fallible<String> {
                 Options::default().budget(budget),
             )?;
             let start = Instant::now();
-            session.run(&mut system.checker(policy, 0))?;
-            let trials = session.entries().len();
+            let trials = run_for(&mut session, &mut system.checker(policy, 0), 4 * SHORT_RUN)?;
             Ok(format!("{:.2} over {trials}", 1e3 * start.elapsed().as_secs_f64() / trials as f64))
         };
         Ok(format!("| `{}` | {} | {} |\n", policy.kind(), timed(LENGTHS[0])?, timed(LENGTHS[1])?))
