@@ -1,5 +1,6 @@
 //! One run: numbered trials go out, and answers come back in any order.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use unknown_lp_model::{Answer, Oracle, Problem, Transcript, TrialError};
@@ -127,14 +128,22 @@ impl Session {
     /// Withdraws an answer, and all that was concluded from it. The trial is open again, at the
     /// point that was asked for.
     pub fn undo(&mut self, number: usize) -> Result<(), TellError> {
-        self.entry(number)?.answer.as_ref().ok_or(TellError::Open(number))?;
+        self.undo_all(&[number])
+    }
+
+    /// Withdraws several answers, at the cost of withdrawing one. On an error, none is withdrawn.
+    pub fn undo_all(&mut self, numbers: &[usize]) -> Result<(), TellError> {
+        for &number in numbers {
+            self.entry(number)?.answer.as_ref().ok_or(TellError::Open(number))?;
+        }
+        let withdrawn: BTreeSet<usize> = numbers.iter().copied().collect();
         let fresh =
             Self::on(Transcript::new(self.transcript.domain().clone()), self.options.clone());
         let old = std::mem::replace(self, fresh);
         (self.entries, self.open) = (old.entries, old.open);
-        self.reopen(number);
+        withdrawn.iter().for_each(|&number| self.reopen(number));
         let answers = old.answered.iter().zip(old.transcript.trials());
-        for (&kept, trial) in answers.filter(|&(&kept, _)| kept != number) {
+        for (&kept, trial) in answers.filter(|(kept, _)| !withdrawn.contains(kept)) {
             self.record(kept, trial.point(), &old.transcript.answer(trial))?;
         }
         Ok(())
