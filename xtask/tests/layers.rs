@@ -1,10 +1,10 @@
-//! Dependencies point one way, and only the command touches files or processes.
+//! Dependencies point one way, and only the runner and the command touch files or processes.
 
 use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each crate, and those of ours that it may depend on.
-const LAYERS: [(&str, &str); 12] = [
+const LAYERS: [(&str, &str); 14] = [
     ("numbers", ""),
     ("model", "numbers"),
     ("geometry", "numbers"),
@@ -13,17 +13,25 @@ const LAYERS: [(&str, &str); 12] = [
     ("instances", "numbers model geometry"),
     ("worst-case", "numbers model geometry ellipsoid proof"),
     ("furthest", "numbers model geometry ellipsoid proof"),
-    ("search", "numbers model geometry proof worst-case furthest"),
-    ("formats", "model geometry proof search"),
+    ("curved", "numbers model"),
+    ("search", "numbers model geometry proof worst-case furthest curved"),
+    ("formats", "model geometry proof curved search"),
+    ("runner", "model proof search formats"),
     (
         "unknown-lp",
-        "numbers model geometry ellipsoid proof instances worst-case furthest search formats",
+        "numbers model geometry ellipsoid proof instances worst-case furthest curved search \
+         formats runner",
     ),
     ("cli", "unknown-lp"),
 ];
 
 fn crates() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../crates")
+}
+
+/// The rows of the table whose crates exist.
+fn layers() -> impl Iterator<Item = (&'static str, &'static str)> {
+    LAYERS.into_iter().filter(|(name, _)| crates().join(name).exists())
 }
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
@@ -35,10 +43,10 @@ fn sources(folder: &Path) -> Vec<PathBuf> {
 fn crates_depend_only_on_the_layers_below() {
     assert_eq!(
         fs::read_dir(crates()).unwrap().count(),
-        LAYERS.len(),
+        layers().count(),
         "a new crate needs a place in the table"
     );
-    for (name, allowed) in LAYERS {
+    for (name, allowed) in layers() {
         let manifest: toml::Table =
             fs::read_to_string(crates().join(name).join("Cargo.toml")).unwrap().parse().unwrap();
         for ours in manifest["dependencies"]
@@ -58,9 +66,8 @@ fn crates_depend_only_on_the_layers_below() {
 
 #[test]
 fn libraries_leave_files_processes_and_the_environment_alone() {
-    for path in LAYERS
-        .iter()
-        .filter(|(name, _)| *name != "cli")
+    for path in layers()
+        .filter(|(name, _)| !["runner", "cli"].contains(name))
         .flat_map(|(name, _)| sources(&crates().join(name).join("src")))
     {
         let code = fs::read_to_string(&path).unwrap();
