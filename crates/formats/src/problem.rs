@@ -9,8 +9,18 @@ use unknown_lp_model::{Field, OracleKind, Problem, ProblemBuilder, Roam, nearest
 use crate::FormatError;
 use crate::text::{line_at, quoted, with_plain_lines};
 
-const KEYS: [&str; 9] =
-    ["variables", "oracle", "checks", "tolerance", "known", "maximize", "minimize", "gap", "roam"];
+const KEYS: [&str; 10] = [
+    "variables",
+    "oracle",
+    "checks",
+    "tolerance",
+    "known",
+    "maximize",
+    "minimize",
+    "gap",
+    "roam",
+    "coefficients",
+];
 
 type Value<'a> = Spanned<DeValue<'a>>;
 /// Where a mistake is in the text, and its cause.
@@ -62,6 +72,7 @@ fn set(
         "tolerance" => builder.tolerance(a_number()?),
         "gap" => builder.gap(a_number()?),
         "roam" => builder.roam(roam(value)?),
+        "coefficients" => builder.coefficients(whole_number(value, key)?),
         _ => return Err((at, not_a_key(key, value))),
     })
 }
@@ -135,6 +146,13 @@ fn number(value: &Value) -> Option<f64> {
         }
         _ => None,
     }
+}
+
+fn whole_number(value: &Value, key: &str) -> Result<u64, Mistake> {
+    let whole = number(value).filter(|number| *number >= 1.0 && number.fract() == 0.0);
+    whole
+        .map(|number| number as u64)
+        .ok_or_else(|| needs(value, key, "a whole number of at least 1"))
 }
 
 fn text<'a>(value: &'a Value, key: &str) -> Result<&'a str, Mistake> {

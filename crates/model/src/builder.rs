@@ -5,14 +5,17 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::equalities::nearly_redundant;
+use crate::coefficients::{exact_tolerance, is_whole_row};
 use crate::problem::{MAX_CHECKS, MAX_VARIABLES};
+use crate::rank::nearly_redundant;
+use crate::sparse::Work;
+use crate::written::Tolerance;
 use crate::{Known, Objective, OracleKind, Problem, Roam, Variable};
 
 /// The default for both `tolerance` and `gap`.
 const THOUSANDTH: f64 = 0.001;
 /// Below this, balls are as thin as the rounding that proofs allow for.
-const MIN_TOLERANCE: f64 = 1e-12;
+pub(crate) const MIN_TOLERANCE: f64 = 1e-12;
 /// The largest end of a range, and the inverse of the narrowest: squares must stay finite.
 pub(crate) const MAX_MAGNITUDE: f64 = 1e100;
 /// The most known rows.
@@ -40,6 +43,8 @@ pub enum Field {
     Gap,
     /// The limit on roaming.
     Roam,
+    /// The size of the checks' whole numbers.
+    Coefficients,
 }
 
 impl fmt::Display for Field {
@@ -53,6 +58,7 @@ impl fmt::Display for Field {
             Self::Objective => f.write_str("objective"),
             Self::Gap => f.write_str("gap"),
             Self::Roam => f.write_str("roam"),
+            Self::Coefficients => f.write_str("coefficients"),
         }
     }
 }
@@ -82,7 +88,7 @@ fn require(holds: bool, field: Field, cause: impl Into<String>) -> Result<(), Pr
 #[must_use]
 pub struct ProblemBuilder {
     pub(crate) oracle: OracleKind,
-    pub(crate) tolerance: f64,
+    pub(crate) tolerance: Tolerance,
     pub(crate) variables: Vec<Variable>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) checks: Option<Vec<String>>,
@@ -96,6 +102,8 @@ pub struct ProblemBuilder {
     pub(crate) gap: f64,
     #[serde(default)]
     pub(crate) roam: Roam,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) coefficients: Option<u64>,
 }
 
 fn default_gap() -> f64 {
@@ -106,7 +114,7 @@ impl Default for ProblemBuilder {
     fn default() -> Self {
         Self {
             oracle: OracleKind::default(),
-            tolerance: THOUSANDTH,
+            tolerance: Tolerance { radius: THOUSANDTH, is_given: false },
             variables: Vec::new(),
             checks: None,
             known: Vec::new(),
@@ -114,6 +122,7 @@ impl Default for ProblemBuilder {
             minimize: None,
             gap: default_gap(),
             roam: Roam::default(),
+            coefficients: None,
         }
     }
 }
@@ -137,7 +146,21 @@ impl ProblemBuilder {
 
     /// Sets [`Problem::tolerance`]. The default is 0.001.
     pub fn tolerance(self, tolerance: f64) -> Self {
-        Self { tolerance, ..self }
+        Self { tolerance: Tolerance { radius: tolerance, is_given: true }, ..self }
+    }
+
+    /// Vouches that every check is `a·x > b`, strictly, with whole numbers of at most this size.
+    ///
+    /// This sets the tolerance, so finely that "infeasible" means that no point passes at all.
+    /// The ranges and known rows need whole numbers too.
+    ///
+    /// ```
+    /// let problem = unknown_lp_model::Problem::builder().variable("x", 0.0, 100.0);
+    /// assert!(problem.coefficients(20).build()?.tolerance() < 1e-5);
+    /// # Ok::<(), unknown_lp_model::ProblemError>(())
+    /// ```
+    pub fn coefficients(self, size: u64) -> Self {
+        Self { coefficients: Some(size), ..self }
     }
 
     /// Adds a row that every trial must obey, such as `"wax <= 2*oil"`.
@@ -167,11 +190,15 @@ impl ProblemBuilder {
     }
 
     /// Checks the problem.
-    pub fn build(self) -> Result<Problem, ProblemError> {
+    pub fn build(mut self) -> Result<Problem, ProblemError> {
         self.check_variables()?;
         self.check_checks()?;
         self.check_numbers()?;
-        Ok(Problem { known: self.parse_known()?, objective: self.parse_objective()?, source: self })
+        let (known, objective) = (self.parse_known()?, self.parse_objective()?);
+        if let Some(size) = self.coefficients {
+            self.tolerance.radius = self.tolerance_from(size, &known)?;
+        }
+        Ok(Problem { known, objective, source: self })
     }
 
     fn check_variables(&self) -> Result<(), ProblemError> {
@@ -215,19 +242,38 @@ impl ProblemBuilder {
     }
 
     fn check_numbers(&self) -> Result<(), ProblemError> {
-        let cause = format!("it must be from {MIN_TOLERANCE:e} to 1, not {}", self.tolerance);
-        require((MIN_TOLERANCE..=1.0).contains(&self.tolerance), Field::Tolerance, cause)?;
+        let tolerance = self.tolerance.radius;
+        let cause = format!("it must be from {MIN_TOLERANCE:e} to 1, not {tolerance}");
+        require((MIN_TOLERANCE..=1.0).contains(&tolerance), Field::Tolerance, cause)?;
         let cause = format!("it must be a share from 0 to 1, not {}", self.gap);
         require((0.0..=1.0).contains(&self.gap), Field::Gap, cause)?;
         let sound = !matches!(self.roam, Roam::Times(f) if !(f.is_finite() && f >= 1.0));
         require(sound, Field::Roam, "it must be true, false or a finite number of at least 1")
     }
 
+    fn tolerance_from(&self, size: u64, known: &[Known]) -> Result<f64, ProblemError> {
+        let cause = "it sets the tolerance, so remove either it or `tolerance`";
+        require(!self.tolerance.is_given, Field::Coefficients, cause)?;
+        require(size > 0, Field::Coefficients, "it must be a whole number of at least 1")?;
+        for Variable { name, range } in &self.variables {
+            let cause = "with `coefficients`, the ends of a range must be whole numbers";
+            let is_whole = range.iter().all(|end| end.fract() == 0.0);
+            require(is_whole, Field::Variable(name.clone()), cause)?;
+        }
+        for (index, row) in known.iter().enumerate() {
+            let cause = "with `coefficients`, a known row needs whole numbers; multiply it through";
+            require(is_whole_row(row), Field::Known(index), cause)?;
+        }
+        exact_tolerance(size, &self.variables, known)
+            .map_err(|cause| ProblemError { field: Field::Coefficients, cause })
+    }
+
     fn parse_known(&self) -> Result<Vec<Known>, ProblemError> {
         let cause = format!("the limit is {MAX_KNOWN} rows");
         require(self.known.len() <= MAX_KNOWN, Field::Known(MAX_KNOWN), cause)?;
+        let mut work = Work::default();
         let parse = |(index, text): (usize, &String)| {
-            Known::parse(text, &self.variables)
+            Known::parse(text, &self.variables, &mut work)
                 .map_err(|cause| ProblemError { field: Field::Known(index), cause })
         };
         let known = self.known.iter().enumerate().map(parse).collect::<Result<Vec<_>, _>>()?;
@@ -251,7 +297,8 @@ fn is_name(name: &str) -> bool {
     !name.trim().is_empty() && name.len() <= MAX_NAME && !name.contains(char::is_control)
 }
 
-pub(crate) fn is_check_name(name: &str) -> bool {
+/// Whether this can name a check: one printable word of at most 1,000 bytes, with no comma.
+pub fn is_check_name(name: &str) -> bool {
     is_name(name) && !name.contains(|c: char| c.is_whitespace() || c == ',')
 }
 
@@ -267,33 +314,5 @@ impl TryFrom<ProblemBuilder> for Problem {
 impl From<Problem> for ProblemBuilder {
     fn from(problem: Problem) -> Self {
         problem.source
-    }
-}
-
-/// `roam` as it is written: `false`, `true` or a number.
-#[derive(Serialize, Deserialize)]
-#[serde(untagged)]
-enum WrittenRoam {
-    Switch(bool),
-    Times(f64),
-}
-
-impl Serialize for Roam {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match *self {
-            Self::Times(factor) => WrittenRoam::Times(factor),
-            switch => WrittenRoam::Switch(switch == Self::Anywhere),
-        }
-        .serialize(serializer)
-    }
-}
-
-impl<'de> Deserialize<'de> for Roam {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Ok(match WrittenRoam::deserialize(deserializer)? {
-            WrittenRoam::Switch(false) => Self::No,
-            WrittenRoam::Switch(true) => Self::Anywhere,
-            WrittenRoam::Times(factor) => Self::Times(factor),
-        })
     }
 }

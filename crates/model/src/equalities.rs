@@ -1,12 +1,9 @@
 //! Equalities solved for some of the variables.
 
 use unknown_lp_numbers::Rational;
-use unknown_lp_numbers::vector::{largest, norm, rejection, unit};
+use unknown_lp_numbers::vector::largest;
 
-use crate::{Known, Linear, Variable};
-
-/// A unit normal this near to a span is in it, but for the rounding of its coefficients.
-const ROUNDING: f64 = 1e-14;
+use crate::{Linear, Variable};
 
 /// A variable that follows from the free ones.
 #[derive(Clone, Debug)]
@@ -38,28 +35,6 @@ pub(crate) fn eliminate<'a>(
         dependents.push(solved);
     }
     dependents
-}
-
-/// The index of an equality that only rounding keeps from following from those before it, as
-/// `0.1*x + 0.3*y` from `x + 3*y`. Taken exactly, it would shrink the domain by a dimension.
-pub(crate) fn nearly_redundant(known: &[Known], variables: &[Variable]) -> Option<usize> {
-    let equalities =
-        |end: usize| known[..end].iter().filter(|row| row.is_equality()).map(Known::sum);
-    let mut span: Vec<Vec<f64>> = Vec::new();
-    let mut redundant = Vec::new();
-    for (index, row) in known.iter().enumerate().filter(|(_, row)| row.is_equality()) {
-        let free = row.sum().coefficients.iter().zip(variables).filter(|(_, v)| !v.is_fixed());
-        let normal: Vec<f64> = free.map(|(coefficient, _)| coefficient.to_f64()).collect();
-        let rest = rejection(&unit(&normal), &span);
-        if norm(&rest) > ROUNDING {
-            span.push(unit(&rest));
-        } else {
-            redundant.push((index, span.len()));
-        }
-    }
-    let is_exactly_redundant =
-        |&(index, rank): &(usize, usize)| eliminate(equalities(index + 1), variables).len() <= rank;
-    redundant.get(redundant.partition_point(is_exactly_redundant)).map(|&(index, _)| index)
 }
 
 impl Dependent {

@@ -16,21 +16,26 @@
 
 mod answer;
 mod builder;
+mod coefficients;
 mod domain;
 mod equalities;
 mod lab;
 mod linear;
 mod parse;
 mod problem;
+mod rank;
 mod rounding;
+mod sparse;
 mod transcript;
+mod written;
 
 pub use answer::{Answer, Oracle, OracleError, OracleKind, UnknownKind};
-pub use builder::{Field, ProblemBuilder, ProblemError};
+pub use builder::{Field, ProblemBuilder, ProblemError, is_check_name};
 pub use domain::{Domain, THICKNESS};
 pub use lab::{Lab, Stop};
 pub use linear::{Known, Linear, Objective};
 pub use problem::{MAX_CHECKS, MAX_VARIABLES, Problem, Roam, Variable};
+pub use rounding::ROUNDING;
 pub use transcript::{Transcript, Trial, TrialError};
 
 /// The candidate that `name` is most likely a misspelling of.

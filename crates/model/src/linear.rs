@@ -6,6 +6,7 @@ use unknown_lp_numbers::{Halfspace, Rational};
 
 use crate::Variable;
 use crate::parse::{self, Relation};
+use crate::sparse::Work;
 
 /// The share of its terms' size by which an equality may be missed: a few dozen roundings.
 const EQUALITY_ROUNDING: f64 = 1e-14;
@@ -78,18 +79,24 @@ pub struct Known {
 }
 
 impl Known {
-    pub(crate) fn parse(text: &str, variables: &[Variable]) -> Result<Self, String> {
-        let (mut sum, relation, right) = parse::row(text, variables)?;
-        sum.add_scaled(&Rational::from(-1), &right);
-        if relation == Relation::AtMost {
-            sum = sum.times(&Rational::from(-1));
-        }
+    pub(crate) fn parse(
+        text: &str,
+        variables: &[Variable],
+        work: &mut Work,
+    ) -> Result<Self, String> {
+        let (sum, relation) = parse::row(text, variables, work)?;
         Ok(Self { text: text.into(), sum, equality: relation == Relation::Equal })
     }
 
     /// The greater side less the smaller; for an equality, the left less the right.
     pub fn sum(&self) -> &Linear {
         &self.sum
+    }
+
+    /// The coefficients of the variables that are not fixed.
+    pub(crate) fn normal(&self, variables: &[Variable]) -> impl Iterator<Item = &Rational> {
+        let terms = self.sum.coefficients.iter().zip(variables);
+        terms.filter(|(_, variable)| !variable.is_fixed()).map(|(coefficient, _)| coefficient)
     }
 
     /// Whether the row is an equality.

@@ -7,17 +7,17 @@
 //! factor = number | name | "`" text "`" | "(" sum ")" | ("+" | "-") factor
 //! ```
 
+use std::collections::HashMap;
+
 use unknown_lp_numbers::Rational;
 
-use crate::builder::MAX_MAGNITUDE;
+use crate::sparse::{Sparse, Work};
 use crate::{Linear, Variable, nearest_name};
 
 /// The deepest nesting of brackets and signs, which bounds the recursion.
 const MAX_DEPTH: usize = 32;
 /// The longest row, in bytes.
 const MAX_LENGTH: usize = 100_000;
-/// The longest coefficient, in bits: enough for any sum of doubles.
-const MAX_BITS: u64 = 4096;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Relation {
@@ -27,33 +27,52 @@ pub(crate) enum Relation {
 }
 
 pub(crate) fn sum(text: &str, variables: &[Variable]) -> Result<Linear, String> {
-    Parser::read(text, variables, |parser| parser.sum(0))
+    let sum = Parser::read(text, variables, &mut Work::default(), |parser| parser.sum(0))?;
+    Ok(sum.dense(variables.len()))
 }
 
-pub(crate) fn row(text: &str, vars: &[Variable]) -> Result<(Linear, Relation, Linear), String> {
-    Parser::read(text, vars, |parser| Ok((parser.sum(0)?, parser.relation()?, parser.sum(0)?)))
+/// A row's greater side less its smaller, or an equality's left side less its right.
+pub(crate) fn row(
+    text: &str,
+    variables: &[Variable],
+    work: &mut Work,
+) -> Result<(Linear, Relation), String> {
+    let (sum, relation) = Parser::read(text, variables, work, Parser::row)?;
+    Ok((sum.dense(variables.len()), relation))
 }
 
 struct Parser<'a> {
     rest: &'a str,
     variables: &'a [Variable],
+    index_by_name: HashMap<&'a str, usize>,
+    work: &'a mut Work,
 }
 
 impl<'a> Parser<'a> {
     fn read<T>(
         text: &'a str,
         variables: &'a [Variable],
+        work: &'a mut Work,
         rule: impl FnOnce(&mut Self) -> Result<T, String>,
     ) -> Result<T, String> {
         if text.len() > MAX_LENGTH {
             return Err(format!("it is longer than the limit of {MAX_LENGTH} bytes"));
         }
-        let mut parser = Self { rest: text.trim(), variables };
+        let index_by_name = variables.iter().map(Variable::name).zip(0..).collect();
+        let mut parser = Self { rest: text.trim(), variables, index_by_name, work };
         let parsed = rule(&mut parser).and_then(|value| match parser.rest {
             "" => Ok(value),
             _ => Err(parser.unexpected("the end")),
         });
         parsed.map_err(|cause| format!("in {text:?}, {cause}"))
+    }
+
+    fn row(&mut self) -> Result<(Sparse, Relation), String> {
+        let (left, relation, right) = (self.sum(0)?, self.relation()?, self.sum(0)?);
+        let (mut greater, smaller) =
+            if relation == Relation::AtMost { (right, left) } else { (left, right) };
+        greater.add_scaled(&Rational::from(-1), &smaller, self.work)?;
+        Ok((greater, relation))
     }
 
     fn relation(&mut self) -> Result<Relation, String> {
@@ -68,37 +87,39 @@ impl<'a> Parser<'a> {
         })
     }
 
-    fn sum(&mut self, depth: usize) -> Result<Linear, String> {
+    fn sum(&mut self, depth: usize) -> Result<Sparse, String> {
         let mut total = self.term(depth)?;
         while let Some(sign) = self.sign() {
-            total.add_scaled(&sign, &self.term(depth)?);
-            check_size(&total)?;
+            let term = self.term(depth)?;
+            total.add_scaled(&sign, &term, self.work)?;
+            total.check_size_at(&term)?;
         }
         Ok(total)
     }
 
-    fn term(&mut self, depth: usize) -> Result<Linear, String> {
+    fn term(&mut self, depth: usize) -> Result<Sparse, String> {
         let mut product = self.factor(depth)?;
         loop {
-            check_size(&product)?;
+            product.check_size_at(&product)?;
             product = if self.rest.starts_with('^') || self.rest.starts_with("**") {
                 return Err("a power is not linear".into());
             } else if self.eat("*") {
-                multiply(&product, &self.factor(depth)?)?
+                product.multiply(&self.factor(depth)?, self.work)?
             } else if self.eat("/") {
-                divide(&product, &self.factor(depth)?)?
+                product.divide(&self.factor(depth)?, self.work)?
             } else {
                 return Ok(product);
             };
         }
     }
 
-    fn factor(&mut self, depth: usize) -> Result<Linear, String> {
+    fn factor(&mut self, depth: usize) -> Result<Sparse, String> {
         if depth > MAX_DEPTH {
             return Err(format!("brackets are nested more than {MAX_DEPTH} deep"));
         }
+        self.work.spend(1)?;
         if let Some(sign) = self.sign() {
-            return Ok(self.factor(depth + 1)?.times(&sign));
+            return self.factor(depth + 1)?.times(&sign, self.work);
         }
         if self.eat("(") {
             let inner = self.sum(depth + 1)?;
@@ -116,7 +137,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    fn number(&mut self) -> Result<Linear, String> {
+    fn number(&mut self) -> Result<Sparse, String> {
         let mut previous = ' ';
         let word = self.take_while(|c| {
             let signs_exponent = matches!((previous, c), ('e' | 'E', '+' | '-'));
@@ -125,10 +146,10 @@ impl<'a> Parser<'a> {
         });
         let value = word.parse().ok().and_then(Rational::from_f64);
         let cause = || format!("`{word}` is not a finite number; write products as `2*x`");
-        Ok(self.constant(value.ok_or_else(cause)?))
+        Ok(Sparse::constant(value.ok_or_else(cause)?))
     }
 
-    fn name(&mut self) -> Result<Linear, String> {
+    fn name(&mut self) -> Result<Sparse, String> {
         let name = self.take_while(|c| c.is_alphanumeric() || c == '_');
         if self.rest.starts_with('(') {
             return Err(format!("`{name}(...)` is not linear"));
@@ -136,21 +157,15 @@ impl<'a> Parser<'a> {
         self.variable(name)
     }
 
-    fn variable(&self, name: &str) -> Result<Linear, String> {
-        let names = || self.variables.iter().map(Variable::name);
-        let Some(index) = names().position(|candidate| candidate == name) else {
-            let nearest = nearest_name(name, names()).unwrap_or_default();
+    fn variable(&self, name: &str) -> Result<Sparse, String> {
+        let Some(&index) = self.index_by_name.get(name) else {
+            let names = self.variables.iter().map(Variable::name);
+            let nearest = nearest_name(name, names).unwrap_or_default();
             let plain = nearest.chars().all(|c| c.is_alphanumeric() || c == '_');
             let advice = if plain { "" } else { ", with its backticks" };
             return Err(format!("`{name}` is not a variable; did you mean `{nearest}`{advice}?"));
         };
-        let mut sum = self.constant(Rational::zero());
-        sum.coefficients[index] = Rational::one();
-        Ok(sum)
-    }
-
-    fn constant(&self, constant: Rational) -> Linear {
-        Linear { coefficients: vec![Rational::zero(); self.variables.len()], constant }
+        Ok(Sparse::variable(index))
     }
 
     fn sign(&mut self) -> Option<Rational> {
@@ -180,31 +195,5 @@ impl<'a> Parser<'a> {
             }
             Some(_) => format!("expected {expected} at {:?}; products need a `*`", self.rest),
         }
-    }
-}
-
-fn as_constant(sum: &Linear) -> Option<&Rational> {
-    sum.coefficients.iter().all(Rational::is_zero).then_some(&sum.constant)
-}
-
-fn multiply(left: &Linear, right: &Linear) -> Result<Linear, String> {
-    match (as_constant(left), as_constant(right)) {
-        (Some(factor), _) => Ok(right.times(factor)),
-        (_, Some(factor)) => Ok(left.times(factor)),
-        _ => Err("a product of variables is not linear".into()),
-    }
-}
-
-fn divide(left: &Linear, right: &Linear) -> Result<Linear, String> {
-    let divisor = as_constant(right).ok_or("dividing by a variable is not linear")?;
-    Ok(left.times(&Rational::one().checked_div(divisor).ok_or("it divides by zero")?))
-}
-
-fn check_size(sum: &Linear) -> Result<(), String> {
-    let modest = |n: &Rational| n.bits() <= MAX_BITS && n.to_f64().abs() <= MAX_MAGNITUDE;
-    if sum.coefficients.iter().chain([&sum.constant]).filter(|n| !n.is_zero()).all(modest) {
-        Ok(())
-    } else {
-        Err(format!("a coefficient is beyond ±1e100 or longer than {MAX_BITS} bits"))
     }
 }

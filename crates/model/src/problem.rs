@@ -90,8 +90,8 @@ impl Roam {
 /// assert!(problem.allows(&[70.0, 30.0]));
 /// # Ok::<(), unknown_lp_model::ProblemError>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "ProblemBuilder", into = "ProblemBuilder")]
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[serde(into = "ProblemBuilder")]
 pub struct Problem {
     pub(crate) source: ProblemBuilder,
     pub(crate) known: Vec<Known>,
@@ -134,7 +134,17 @@ impl Problem {
 
     /// The radius of the smallest passing ball worth finding, where every range is `[-1, 1]`.
     pub fn tolerance(&self) -> f64 {
-        self.source.tolerance
+        self.source.tolerance.radius
+    }
+
+    /// The size of the checks' whole numbers, if [it was given](ProblemBuilder::coefficients).
+    pub fn coefficients(&self) -> Option<u64> {
+        self.source.coefficients
+    }
+
+    /// Whether it uses anything that a journal or certificate of version 1 cannot hold.
+    pub fn needs_version_2(&self) -> bool {
+        self.coefficients().is_some()
     }
 
     /// The rows that every trial obeys.

@@ -1,4 +1,9 @@
-//! Numbers that a person can type.
+//! How much a checker may round, and numbers that a person can type.
+
+/// The share of each value by which a checker's rounding may have moved a point: 2⁻⁴⁸.
+///
+/// Proofs are charged for it, so that none rests on two trials that only rounding tells apart.
+pub const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// The decimal with the fewest digits within `leeway` of `value`.
 pub(crate) fn shortest_within(value: f64, leeway: f64) -> f64 {

@@ -128,3 +128,73 @@ fn the_lab_caches_and_keeps_to_its_budget() {
     assert!(matches!(lab.ask(&[1.0; 3]), Err(Stop::Budget)));
     assert_eq!(calls, 2);
 }
+
+#[test]
+fn whole_coefficients_set_the_tolerance() {
+    let square = || Problem::builder().variable("x", -10.0, 10.0).variable("y", -10.0, 10.0);
+    let tolerance = |builder: ProblemBuilder| builder.coefficients(20).build().unwrap().tolerance();
+    // 2 Δ C |h| = 2 · 3^1.5 · 400 · 20 · √200 = 1.18e6, which is just above 2^20.
+    assert_eq!(tolerance(square()), 0.5f64.powi(21));
+    assert_eq!(tolerance(square().variable("z", 7.0, 7.0)), 0.5f64.powi(21));
+    // A row of length √2 takes the place of one of length 20 √3, and two of length 500 of both.
+    assert_eq!(tolerance(square().known("x + y == 1").known("2*x + 2*y == 2")), 0.5f64.powi(16));
+    assert_eq!(tolerance(square().known("300*x + 400*y <= 1")), 0.5f64.powi(28));
+
+    let problem = square().coefficients(20).build().unwrap();
+    assert!(problem.needs_version_2() && !square().build().unwrap().needs_version_2());
+    let json = serde_json::to_string(&problem).unwrap();
+    assert_eq!(serde_json::from_str::<Problem>(&json).unwrap(), problem);
+    let larger = json.replace("\"coefficients\":20", "\"coefficients\":200");
+    let message = serde_json::from_str::<Problem>(&larger).unwrap_err().to_string();
+    assert!(message.contains("sets the tolerance"), "{message}");
+    let reopened = ProblemBuilder::from(problem).variable("z", 0.0, 1.0).build().unwrap();
+    assert!(reopened.tolerance() < 0.5f64.powi(21));
+}
+
+#[test]
+fn coefficients_are_refused_where_they_cannot_give_an_exact_verdict() {
+    let cases = [
+        (recipe().coefficients(2).tolerance(0.001), "remove either"),
+        (recipe().coefficients(0), "at least 1"),
+        (recipe().coefficients(2).variable("x", 0.0, 0.5), "`x`: with `coefficients`"),
+        (recipe().coefficients(2).variable("x", 0.5, 0.5), "`x`: with `coefficients`"),
+        (recipe().coefficients(2).known("oil/2 <= 3"), "whole numbers"),
+        (recipe().coefficients(2).known("oil <= 2.5"), "whole numbers"),
+        (recipe().coefficients(1000), "finer than doubles"),
+        (recipe().coefficients(u64::MAX), "finer than doubles"),
+        (recipe().coefficients(2).variable("x", 1e12, 1e12 + 2.0), "finer than doubles"),
+    ];
+    for (builder, remedy) in cases {
+        let message = builder.build().unwrap_err().to_string();
+        assert!(message.contains(remedy), "{message}");
+    }
+}
+
+#[test]
+fn only_an_exactly_redundant_equality_is_accepted_among_many() {
+    let mut random = Random::new(0);
+    let mut dense = |rows: usize| {
+        let mut builder = Problem::builder();
+        for k in 0..100 {
+            builder = builder.variable(format!("x{k}"), -1.0, 1.0);
+        }
+        let mut sum = String::new();
+        for _ in 0..rows {
+            let normal = random.in_cube(100, 1.0);
+            sum = normal.iter().enumerate().map(|(k, a)| format!("+ {a}*x{k}")).collect();
+            builder = builder.known(format!("{sum} == 0"));
+        }
+        (builder, sum)
+    };
+    let (builder, last) = dense(90);
+    assert!(builder.clone().known(format!("-({last})/3 == 0")).build().is_ok());
+    let error = builder.known(format!("{last} + 1e-17*x0 == 0")).build().unwrap_err();
+    assert_eq!(error.field(), &Field::Known(90));
+}
+
+#[test]
+fn rows_that_take_endless_arithmetic_are_refused() {
+    let churn = format!("oil{}{} <= 1", "/1.1".repeat(60), "*1.1/1.1".repeat(10_000));
+    let builder = std::iter::repeat_n(churn, 1000).fold(recipe(), ProblemBuilder::known);
+    assert!(builder.build().unwrap_err().to_string().contains("too much arithmetic"));
+}

@@ -8,7 +8,7 @@ use unknown_lp_model::{Answer, Problem, Transcript};
 use crate::{Proof, Refusal};
 
 const FORMAT: &str = "unknown-lp-certificate";
-const VERSION: u64 = 1;
+const NEWEST_VERSION: u64 = 2;
 
 /// The longest certificate that is read, in bytes.
 pub const MAX_CERTIFICATE_BYTES: usize = 128 << 20;
@@ -57,7 +57,7 @@ impl Certificate {
         };
         let (problem, trials) =
             (transcript.problem().clone(), cited.iter().filter_map(record).collect());
-        Self { format: FORMAT.into(), version: VERSION, problem, trials, proof }
+        Self { format: FORMAT.into(), version: version_for(&problem), problem, trials, proof }
     }
 
     /// Reads a certificate, without verifying it.
@@ -88,15 +88,27 @@ impl Certificate {
     }
 
     pub(crate) fn check_format(&self) -> Result<(), Refusal> {
-        check_format(&self.format, self.version)
+        check_format(&self.format, self.version)?;
+        let (version, needed) = (self.version, version_for(&self.problem));
+        if version != needed {
+            return Err(Refusal::new(format!(
+                "it has version {version}, and what it holds makes it version {needed}"
+            )));
+        }
+        Ok(())
     }
+}
+
+/// The oldest version that can hold a problem, so that older releases read whatever they can.
+fn version_for(problem: &Problem) -> u64 {
+    if problem.needs_version_2() { 2 } else { 1 }
 }
 
 fn check_format(format: &str, version: u64) -> Result<(), Refusal> {
     match (format, version) {
-        (FORMAT, VERSION) => Ok(()),
+        (FORMAT, 1..=NEWEST_VERSION) => Ok(()),
         (FORMAT, _) => Err(Refusal::new(format!(
-            "it has version {version}, and this release reads version {VERSION}; upgrade unknown-lp"
+            "it has version {version}, and this release reads versions 1 to {NEWEST_VERSION}; upgrade unknown-lp"
         ))),
         _ => Err(Refusal::new(format!("its `format` is not \"{FORMAT}\""))),
     }

@@ -20,9 +20,13 @@ impl fmt::Display for Proved {
             let side = if objective.sense() > 0.0 { "above" } else { "below" };
             write!(f, "that has {objective} {side} {bound} ")?;
         }
-        writeln!(f, "passes with room to spare.")?;
-        let tolerance = problem.tolerance();
-        writeln!(f, "Room means a ball of radius {tolerance} half-ranges: {}.", self.margins())?;
+        if self.is_exact() {
+            writeln!(f, "passes at all.")?;
+        } else {
+            writeln!(f, "passes with room to spare.")?;
+            let (tolerance, margins) = (problem.tolerance(), self.margins());
+            writeln!(f, "Room means a ball of radius {tolerance} half-ranges: {margins}.")?;
+        }
         match self.checks() {
             [] => writeln!(
                 f,
@@ -42,7 +46,14 @@ impl fmt::Display for Proved {
         if oracle == OracleKind::Furthest {
             write!(f, " in which no two names are one half-space")?;
         }
-        write!(f, ".")
+        write!(f, ".")?;
+        if let Some(size) = problem.coefficients().filter(|_| self.is_exact()) {
+            write!(
+                f,
+                "\nIt also assumes that every check is a·x > b, strictly, with whole numbers of size at most {size}."
+            )?;
+        }
+        Ok(())
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use unknown_lp_model::OracleKind;
+use unknown_lp_model::{OracleKind, is_check_name};
 use unknown_lp_numbers::Rational;
 
 use super::space::Space;
@@ -39,8 +39,7 @@ impl<'a> Evidence<'a> {
         for (index, trial) in certificate.trials.iter().enumerate() {
             let require = |holds, cause: &str| require(holds, format!("trials[{index}] {cause}"));
             let is_listed = |name: &String| listed.is_empty() || order.contains_key(name.as_str());
-            let is_no_letter = |c: char| c.is_control() || c.is_whitespace() || c == ',';
-            let is_word = |name: &String| !name.is_empty() && !name.contains(is_no_letter);
+            let is_word = |name: &String| is_check_name(name);
             require(trial.point.len() == problem.variables().len(), "has the wrong length")?;
             require(trial.failed.iter().all(is_word), "has a name that is not one printable word")?;
             require(trial.failed.iter().all(is_listed), "names a check that is not listed")?;

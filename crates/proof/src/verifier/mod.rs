@@ -61,6 +61,14 @@ impl Proved {
         self.certificate.proof.bound
     }
 
+    /// Whether the claim is that no point passes at all, however little room it has.
+    ///
+    /// That needs a problem with [`coefficients`](unknown_lp_model::Problem::coefficients). A
+    /// bound on the objective always speaks of balls.
+    pub fn is_exact(&self) -> bool {
+        self.certificate.problem.coefficients().is_some() && self.bound().is_none()
+    }
+
     /// The checks that the proof uses, sorted by name: the requirements in conflict.
     pub fn checks(&self) -> &[String] {
         &self.checks
