@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use unknown_lp_geometry::{Backend, Diagram, Extreme, Halfspace, LpError};
+use unknown_lp_geometry::{Backend, Diagram, Extreme, Guarded, Halfspace, LpError};
 use unknown_lp_model::{Lab, OracleKind, Stop};
 use unknown_lp_numbers::vector::{axis, dot, moved, scaled};
 use unknown_lp_proof::Proved;
@@ -36,7 +36,7 @@ pub fn furthest_alg(lab: &mut Lab, backend: &dyn Backend) -> Result<Proved, Stop
             "this method needs the oracle \"furthest\", with no equality or fixed variable".into(),
         ));
     }
-    let metric = Metric::new(lab.domain());
+    let (metric, backend) = (Metric::new(lab.domain()), &Guarded::new(backend));
     let (pairs, reach) = survey(lab, &metric, backend)?;
     for scale in SCALES {
         let Ok(candidates) = Candidates::new(&pairs, reach, scale) else { continue };
@@ -185,7 +185,7 @@ impl Search<'_, '_> {
         }
         let Some(estimate) = self.estimate() else { return Ok(Attempt::Short(f64::INFINITY)) };
         self.lab.ask(&self.metric.position(estimate.apex()))?;
-        let attempt = estimate.prove(self.lab.transcript());
+        let attempt = estimate.prove_with(self.lab.transcript(), self.backend);
         if let Attempt::Proved(_, confirmations) = &attempt {
             for (position, check) in confirmations {
                 if self.lab.ask(position)?.failed() != [*check] {
@@ -207,7 +207,7 @@ impl Search<'_, '_> {
 
     fn estimate(&self) -> Option<Estimate> {
         let rows = self.candidates.checks().iter().copied().zip(self.recovered_system());
-        Estimate::new(self.lab.domain(), rows.collect())
+        Estimate::new_with(self.lab.domain(), rows.collect(), self.backend)
     }
 
     /// The centre's system, with the normals that the confirmed facets give if they are unique.

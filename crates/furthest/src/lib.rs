@@ -28,6 +28,6 @@ pub use lemma::{Lemma, support_lemma};
 pub use metric::Metric;
 pub use sites::{Boundary, SitesError, recover_sites};
 pub use support::{Attempt, Estimate};
-pub use unknown_lp_geometry::{Backend, Halfspace, Minilp};
+pub use unknown_lp_geometry::{Backend, Halfspace, Minilp, Solving};
 pub use unknown_lp_model::{Answer, Lab, OracleKind, Problem, Roam, Stop};
 pub use unknown_lp_proof::Proved;

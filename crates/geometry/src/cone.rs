@@ -3,8 +3,8 @@
 use unknown_lp_numbers::Halfspace;
 use unknown_lp_numbers::vector::{norm, scaled, unit};
 
-use crate::Cell;
 use crate::nnls::nnls;
+use crate::{Backend, Cell, Projection};
 
 /// A vector is in a cone when less than this share of it is outside.
 pub(crate) const INSIDE: f64 = 1e-11;
@@ -63,9 +63,20 @@ impl Cone {
     /// The nearest point to `target`.
     pub fn nearest(&self, target: &[f64]) -> Combination {
         let target: Vec<f64> = padded(target, self.dimension).collect();
-        let (mut weights, residual) = nnls(&self.units, &target);
-        weights.iter_mut().for_each(|(ray, weight)| *weight /= self.lengths[*ray]);
-        Combination { weights, residual }
+        self.on_given_rays(nnls(&Projection { rays: &self.units, target: &target }))
+    }
+
+    /// [`nearest`](Self::nearest), by a chosen back end, unless that fails.
+    pub fn nearest_with(&self, target: &[f64], backend: &dyn Backend) -> Option<Combination> {
+        let target: Vec<f64> = padded(target, self.dimension).collect();
+        let nearest = backend.project(&Projection { rays: &self.units, target: &target }).ok()?;
+        Some(self.on_given_rays(nearest))
+    }
+
+    /// Weights on unit rays as weights on the rays that were added.
+    fn on_given_rays(&self, mut nearest: Combination) -> Combination {
+        nearest.weights.iter_mut().for_each(|(ray, weight)| *weight /= self.lengths[*ray]);
+        nearest
     }
 
     /// The distance to `target`.

@@ -3,7 +3,7 @@
 use unknown_lp_numbers::Halfspace;
 use unknown_lp_numbers::vector::{axis, norm};
 
-use crate::{Backend, LpError, Optimum, Program, Simplex, Solution};
+use crate::{Backend, DualSimplex, LpError, Optimum, Program, Simplex, Solution};
 
 /// Rows tie for the worst violation when they differ by less than this share of their terms.
 const TIE: f64 = 1e-9;
@@ -51,6 +51,16 @@ impl Extreme {
 /// The optimum's point ends with the least slack there. Its multipliers, on rows of the system
 /// only, add up to one.
 pub fn deepest_point(system: &[Halfspace], walls: &[Halfspace], radius: f64) -> Option<Optimum> {
+    deepest_point_with(system, walls, radius, &DualSimplex)
+}
+
+/// [`deepest_point`], by a chosen back end. There is none if that fails.
+pub fn deepest_point_with(
+    system: &[Halfspace],
+    walls: &[Halfspace],
+    radius: f64,
+    backend: &dyn Backend,
+) -> Option<Optimum> {
     let dimension = system.first()?.normal.len();
     let reach = radius * (dimension as f64).sqrt();
     let sizes = system.iter().map(|row| norm(&row.normal) * reach + row.offset.abs());
@@ -58,7 +68,7 @@ pub fn deepest_point(system: &[Halfspace], walls: &[Halfspace], radius: f64) -> 
     bounds.push(2.0 * sizes.fold(f64::MIN_POSITIVE, f64::max));
     let mut simplex = Simplex::within(bounds);
     with_depth(system, 1.0).chain(with_depth(walls, 0.0)).for_each(|row| simplex.add(&row));
-    let mut optimum = simplex.maximize(&axis(dimension + 1, dimension)).ok()?;
+    let mut optimum = simplex.maximize_with(&axis(dimension + 1, dimension), backend).ok()?;
     optimum.multipliers.retain(|&(row, _)| row < system.len());
     Some(optimum)
 }

@@ -5,7 +5,7 @@ use unknown_lp_numbers::Halfspace;
 use unknown_lp_numbers::vector::{add_scaled, norm, scale, unit};
 
 use crate::cone::{INSIDE, padded};
-use crate::nnls::nnls;
+use crate::{Backend, DualSimplex, Projection};
 
 /// The default cost of leverage, which only keeps weights finite.
 const SLIGHT: f64 = 1e-13;
@@ -77,6 +77,11 @@ impl Hull {
 
     /// The nearest point to `target`, unless the hull is empty.
     pub fn nearest(&self, target: &[f64]) -> Option<Nearest> {
+        self.nearest_with(target, &DualSimplex)
+    }
+
+    /// [`nearest`](Self::nearest), by a chosen back end. There is none if that fails.
+    pub fn nearest_with(&self, target: &[f64], backend: &dyn Backend) -> Option<Nearest> {
         // Seen from the target, the hull is the slice at height one of a cone. The cone's nearest
         // point to the apex of that height lies on the ray through the hull's nearest point.
         let dimension = self.members.ncols();
@@ -84,7 +89,7 @@ impl Hull {
         let (rays, lengths) = self.rays_from(&target);
         let mut apex = vec![0.0; dimension + 2];
         apex[dimension] = 1.0;
-        let (mut weights, _) = nnls(&rays, &apex);
+        let mut weights = backend.project(&Projection { rays: &rays, target: &apex }).ok()?.weights;
 
         let mut sum = vec![0.0; dimension + 2];
         for (member, weight) in &mut weights {
@@ -101,12 +106,22 @@ impl Hull {
 
     /// The distance to `target`, which is infinite if the hull is empty.
     pub fn distance(&self, target: &[f64]) -> f64 {
-        self.nearest(target).map_or(f64::INFINITY, |nearest| nearest.distance)
+        self.distance_with(target, &DualSimplex)
+    }
+
+    /// [`distance`](Self::distance), by a chosen back end. It is infinite if that fails.
+    pub fn distance_with(&self, target: &[f64], backend: &dyn Backend) -> f64 {
+        self.nearest_with(target, backend).map_or(f64::INFINITY, |nearest| nearest.distance)
     }
 
     /// Whether it holds `target`, to within rounding.
     pub fn contains(&self, target: &[f64]) -> bool {
-        self.distance(target) <= INSIDE * (1.0 + norm(target))
+        self.contains_with(target, &DualSimplex)
+    }
+
+    /// [`contains`](Self::contains), by a chosen back end. It is false if that fails.
+    pub fn contains_with(&self, target: &[f64], backend: &dyn Backend) -> bool {
+        self.distance_with(target, backend) <= INSIDE * (1.0 + norm(target))
     }
 
     /// The half-space that holds the hull and is furthest from `target`, if there is one.

@@ -1,7 +1,8 @@
 //! The geometry behind `unknown-lp`. It knows nothing of trials or solvers.
 //!
-//! - Linear programs: a [`Program`] goes to a [`Backend`], such as [`Minilp`] or [`Exact`].
-//!   [`Simplex`] is for inner loops that need multipliers.
+//! - Linear programs: a [`Program`] goes to a [`Backend`], such as [`Minilp`], [`DualSimplex`] or
+//!   [`Exact`]. [`Simplex`] is for inner loops that need multipliers.
+//! - A solver holds its back end as a [`Solving`], and passes that to each function that takes one.
 //! - Convex sets given by points: [`Hull`] and [`Cone`].
 //! - Polytopes with exact vertices: [`Cell`].
 //! - Which half-space is furthest where: [`Diagram`] and [`Extreme`].
@@ -18,6 +19,7 @@
 //! # Ok::<(), unknown_lp_geometry::LpError>(())
 //! ```
 
+mod backend;
 mod cell;
 mod cone;
 mod extreme;
@@ -27,10 +29,12 @@ mod nnls;
 mod volume;
 mod voronoi;
 
+pub use backend::{Backend, DualSimplex, Exact, Guarded, Minilp, Solving};
 pub use cell::Cell;
 pub use cone::{Combination, Cone};
-pub use extreme::{Extreme, deepest_point};
+pub use extreme::{Extreme, deepest_point, deepest_point_with};
 pub use hull::{Hull, Nearest};
-pub use lp::{Backend, Exact, LpError, Minilp, Optimum, Program, Simplex, SimplexError, Solution};
+pub use lp::{LpError, Optimum, Program, Simplex, SimplexError, Solution};
+pub use nnls::Projection;
 pub use unknown_lp_numbers::{Halfspace, Rational};
 pub use voronoi::{Diagram, Facet, is_non_degenerate};

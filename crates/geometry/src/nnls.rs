@@ -2,6 +2,8 @@
 
 use unknown_lp_numbers::vector::{add_scaled, dot, largest, norm, scale};
 
+use crate::Combination;
+
 /// A column helps when its cosine with the residual is above this.
 const HELPS: f64 = 1e-11;
 /// A residual below this share of the target is rounding.
@@ -11,9 +13,39 @@ const DEPENDENT: f64 = 1e-13;
 /// Additions for each dimension, after which rounding must be making the method cycle.
 const PATIENCE: usize = 30;
 
-/// The non-negative weights that bring a sum of columns nearest to `target`, and `target` less
-/// that sum. The columns lie end to end in `columns`, and have length one or zero.
-pub(crate) fn nnls(columns: &[f64], target: &[f64]) -> (Vec<(usize, f64)>, Vec<f64>) {
+/// A nearest-point problem: which weights, none negative, bring a sum of rays nearest to a target?
+///
+/// Every question about a [`Hull`](crate::Hull) or a [`Cone`](crate::Cone) reaches a
+/// [`Backend`](crate::Backend) in this form.
+#[derive(Clone, Copy, Debug)]
+pub struct Projection<'a> {
+    /// The rays, end to end.
+    pub(crate) rays: &'a [f64],
+    pub(crate) target: &'a [f64],
+}
+
+impl<'a> Projection<'a> {
+    /// The rays. Each is as long as the target, and has length one or zero.
+    pub fn rays(&self) -> impl ExactSizeIterator<Item = &'a [f64]> + Clone + use<'a> {
+        self.rays.chunks_exact(self.target.len().max(1))
+    }
+
+    /// The point to come near to.
+    pub fn target(&self) -> &'a [f64] {
+        self.target
+    }
+
+    /// The answer that has these weights, each with the index of its ray.
+    pub fn combination(&self, weights: Vec<(usize, f64)>) -> Combination {
+        let mut residual = self.target.to_vec();
+        for &(ray, weight) in &weights {
+            add_scaled(&mut residual, -weight, self.rays().nth(ray).unwrap_or_default());
+        }
+        Combination { weights, residual }
+    }
+}
+
+pub(crate) fn nnls(&Projection { rays: columns, target }: &Projection) -> Combination {
     let dimension = target.len().max(1);
     let mut active =
         ActiveSet { columns, target, weights: Vec::new(), q: Vec::new(), r: Vec::new() };
@@ -28,7 +60,7 @@ pub(crate) fn nnls(columns: &[f64], target: &[f64]) -> (Vec<(usize, f64)>, Vec<f
         residual.copy_from_slice(target);
         active.reject(&mut residual, &mut []);
     }
-    (active.weights, residual)
+    Combination { weights: active.weights, residual }
 }
 
 /// The columns with positive weights, and their QR factors.

@@ -2,12 +2,13 @@
 
 use approx::assert_abs_diff_eq;
 use unknown_lp_geometry::{
-    Backend, Cell, Exact, Halfspace, LpError, Minilp, Program, Rational, Simplex, Solution,
+    Backend, Cell, DualSimplex, Exact, Halfspace, LpError, Minilp, Program, Rational, Simplex,
+    Solution,
 };
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{add_scaled, dot, norm};
 
-const BACKENDS: [&dyn Backend; 2] = [&Minilp, &Exact];
+const BACKENDS: [&dyn Backend; 3] = [&Minilp, &DualSimplex, &Exact];
 
 fn row(normal: &[f64], offset: f64) -> Halfspace {
     Halfspace::new(normal.to_vec(), offset)

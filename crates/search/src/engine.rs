@@ -36,7 +36,7 @@ impl Engine {
     pub(crate) fn notes(&self) -> &[Note] {
         match self {
             Self::Auto(auto) => auto.notes(),
-            Self::Paper(_) => &[],
+            Self::Paper(replay) => replay.notes(),
         }
     }
 }

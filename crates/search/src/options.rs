@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
-use unknown_lp_geometry::{Backend, Minilp};
+use unknown_lp_geometry::{Backend, Solving};
 
 /// The method that chooses trials.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -67,7 +67,7 @@ impl Default for Options {
             solver: Solver::default(),
             budget: Self::DEFAULT_BUDGET,
             seed: 0,
-            backend: Arc::new(Minilp),
+            backend: Arc::new(Solving::default()),
         }
     }
 }
@@ -91,7 +91,7 @@ impl Options {
         Self { seed, ..self }
     }
 
-    /// Sets the LP back end, which is [`Minilp`] by default.
+    /// Sets the LP back end, which is the default [`Solving`] unless set.
     ///
     /// It places the first trial, and solves the programs of the paper's algorithms. Inner loops
     /// that need multipliers have a routine of their own.

@@ -9,10 +9,10 @@ use unknown_lp_furthest::furthest_alg;
 use unknown_lp_model::{
     Answer, Domain, Lab, Oracle, OracleError, OracleKind, Problem, Roam, Stop, Transcript,
 };
-use unknown_lp_worst_case::{cylinders, few_constraints};
+use unknown_lp_worst_case::{Solving, cylinders_with, few_constraints};
 
 use crate::moves::Move;
-use crate::{Options, Reason, Solver};
+use crate::{Note, Options, Reason, Solver};
 
 /// What a solver needs and a problem lacks, if anything.
 pub(crate) fn lack(solver: Solver, problem: &Problem) -> Option<&'static str> {
@@ -41,6 +41,7 @@ pub(crate) struct Replay {
     answers: Sender<Answer>,
     /// The move that the solver is waiting on.
     current: Option<Move>,
+    notes: Vec<Note>,
 }
 
 struct Relay {
@@ -55,10 +56,11 @@ impl Replay {
         let _ = std::thread::Builder::new().spawn(move || {
             let mut relay = Relay { moves: send_move, answers: get_answer };
             let lab = &mut Lab::resume(Transcript::new(domain), &mut relay, usize::MAX);
+            let backend = &Solving::new(options.backend);
             let outcome = match options.solver {
-                Solver::Voronoi => furthest_alg(lab, &*options.backend),
-                Solver::Ellipsoid => Err(few_constraints(lab, &*options.backend)),
-                Solver::Cylinders | Solver::Auto => cylinders(lab),
+                Solver::Voronoi => furthest_alg(lab, backend),
+                Solver::Ellipsoid => Err(few_constraints(lab, backend)),
+                Solver::Cylinders | Solver::Auto => cylinders_with(lab, backend),
             };
             relay.moves.send(match outcome {
                 Ok(proved) => Move::Proved(proved),
@@ -66,7 +68,12 @@ impl Replay {
                 Err(stop) => Move::Stuck(Reason::Precision(stop.to_string())),
             })
         });
-        Self { moves, answers, current: None }
+        Self { moves, answers, current: None, notes: Vec::new() }
+    }
+
+    /// The steps that failed so far, and what the solver did instead.
+    pub(crate) fn notes(&self) -> &[Note] {
+        &self.notes
     }
 
     pub(crate) fn next(&mut self, transcript: &Transcript, open: &[&[f64]]) -> Move {

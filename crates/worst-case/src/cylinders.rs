@@ -4,7 +4,7 @@
 //! the slice of the domain on which the next coordinate is tan γ, and a sector cylinder is the
 //! slab between two slices. We halve the slope and not the angle, so that slices are rational.
 
-use unknown_lp_geometry::{Cell, Halfspace};
+use unknown_lp_geometry::{Cell, Halfspace, Solving};
 use unknown_lp_model::{Lab, Stop};
 use unknown_lp_numbers::vector::axis;
 use unknown_lp_proof::{Certificate, Proof, Proved};
@@ -16,10 +16,15 @@ use crate::{Cover, Coverage, Hulls};
 ///
 /// A pass ends it with [`Stop::Passed`]. It takes trials exponential in the number of variables.
 pub fn cylinders(lab: &mut Lab) -> Result<Proved, Stop> {
+    cylinders_with(lab, &Solving::default())
+}
+
+/// [`cylinders`], with a chosen back end for its nearest points.
+pub fn cylinders_with(lab: &mut Lab, backend: &Solving) -> Result<Proved, Stop> {
     let domain = lab.domain();
     let space = allowed(domain, None).ok_or_else(too_large)?;
     let resolution = GAP * domain.problem().tolerance() / domain.dimension().max(1) as f64;
-    let mut search = Search { lab, hulls: Hulls::default(), resolution };
+    let mut search = Search { lab, hulls: Hulls::new(backend.clone()), resolution };
     search.hulls.update(search.lab.transcript());
     search.alg_lp(&space, &mut Vec::new())?;
     search.prove(space)

@@ -4,7 +4,7 @@
 //! so that is tried. The check that fails there passes in the centre's system, which is a cut.
 
 use unknown_lp_ellipsoid::{Cut, Ellipsoid, Nonemptiness, Size, find_exactly};
-use unknown_lp_geometry::{Backend, Exact, Extreme, Halfspace, Program, Rational};
+use unknown_lp_geometry::{Backend, Exact, Extreme, Guarded, Halfspace, Program, Rational};
 use unknown_lp_model::{Lab, Stop};
 use unknown_lp_numbers::vector::{lifted, moved};
 use unknown_lp_numbers::{Random, vector};
@@ -25,7 +25,7 @@ pub fn few_constraints(lab: &mut Lab, backend: &dyn Backend) -> Stop {
     let mut systems = Ellipsoid::ball(Vec::new(), 1.0);
     let mut named = Vec::new();
     loop {
-        if let Err(stop) = step(lab, backend, &mut systems, &mut named) {
+        if let Err(stop) = step(lab, &Guarded::new(backend), &mut systems, &mut named) {
             return stop;
         }
     }

@@ -1,6 +1,6 @@
 //! Where each check is known to fail.
 
-use unknown_lp_geometry::{Hull, Nearest};
+use unknown_lp_geometry::{Backend, Hull, Nearest, Solving};
 use unknown_lp_model::{Transcript, Trial};
 
 /// Leverage counts as a whole tolerance at this weight, which keeps trials' rounding across known
@@ -17,6 +17,7 @@ const PRUNE_UP_TO: usize = 6;
 #[derive(Clone, Debug, Default)]
 pub struct Hulls {
     by_check: Vec<Region>,
+    backend: Solving,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -30,18 +31,23 @@ struct Region {
 }
 
 impl Hulls {
+    /// No hulls yet. Their nearest points, and those of any cover by them, come from `backend`.
+    pub fn new(backend: Solving) -> Self {
+        Self { by_check: Vec::new(), backend }
+    }
+
     /// Takes in the trials that a transcript has gained since the last call.
     pub fn update(&mut self, transcript: &Transcript) {
         self.by_check.resize_with(transcript.checks().len(), Region::default);
         for (check, region) in self.by_check.iter_mut().enumerate() {
-            region.update(check, transcript);
+            region.update(check, transcript, &self.backend);
         }
     }
 
     /// The nearest point of a check's hull, unless it has none. Its weights are on trials.
     pub fn nearest(&self, check: usize, position: &[f64]) -> Option<Nearest> {
         let region = self.by_check.get(check)?;
-        let mut nearest = region.hull.as_ref()?.nearest(position)?;
+        let mut nearest = region.hull.as_ref()?.nearest_with(position, &self.backend)?;
         nearest.weights.iter_mut().for_each(|(member, _)| *member = region.members[*member]);
         Some(nearest)
     }
@@ -59,7 +65,7 @@ impl Hulls {
 }
 
 impl Region {
-    fn update(&mut self, check: usize, transcript: &Transcript) {
+    fn update(&mut self, check: usize, transcript: &Transcript, backend: &dyn Backend) {
         let trials = transcript.trials();
         let passes = |trial: &Trial| transcript.passes(trial, check).filter(|_| trial.in_domain());
         let fresh = self.members.len();
@@ -74,7 +80,7 @@ impl Region {
         if self.members.len() >= PRUNE_FROM.max(2 * self.corners)
             && transcript.domain().dimension() <= PRUNE_UP_TO
         {
-            self.prune(trials, |index| passes(&trials[index]));
+            self.prune(trials, |index| passes(&trials[index]), backend);
         }
         let domain = transcript.domain();
         let start = if self.hull.is_some() { fresh } else { 0 };
@@ -91,7 +97,12 @@ impl Region {
     }
 
     /// Drops each member that lies among others with the same answer.
-    fn prune(&mut self, trials: &[Trial], answer: impl Fn(usize) -> Option<bool>) {
+    fn prune(
+        &mut self,
+        trials: &[Trial],
+        answer: impl Fn(usize) -> Option<bool>,
+        backend: &dyn Backend,
+    ) {
         for member in self.members.clone() {
             let alike = self
                 .members
@@ -99,7 +110,7 @@ impl Region {
                 .filter(|&&other| other != member && answer(other) == answer(member));
             let position = trials[member].position();
             if Hull::of(position.len(), alike.map(|&other| trials[other].position()))
-                .distance(position)
+                .distance_with(position, backend)
                 < 1e-14
             {
                 self.members.retain(|&other| other != member);

@@ -1,6 +1,6 @@
 //! The linear program whose unknowns are each violation's gradient, and its value at the apex.
 
-use unknown_lp_geometry::{Simplex, SimplexError};
+use unknown_lp_geometry::{Backend, Simplex, SimplexError};
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{dot, lifted, norm, unit};
 use unknown_lp_proof::Fact;
@@ -19,6 +19,7 @@ const EASING: f64 = 1e-6;
 
 pub(super) struct Facts<'a> {
     estimate: &'a Estimate,
+    backend: &'a dyn Backend,
     program: Simplex,
     /// What each of the program's rows cites. The verifier knows the rest without being told.
     cited: Vec<Option<Fact>>,
@@ -33,6 +34,7 @@ impl<'a> Facts<'a> {
         cells: &[Vec<Sighting>],
         facets: &[Facet],
         radius: f64,
+        backend: &'a dyn Backend,
     ) -> Self {
         let n = estimate.apex.len();
         let corner = estimate
@@ -49,6 +51,7 @@ impl<'a> Facts<'a> {
         });
         let mut facts = Self {
             estimate,
+            backend,
             program: Simplex::within(bounds.collect()),
             cited: Vec::new(),
             width: n + 1,
@@ -79,7 +82,7 @@ impl<'a> Facts<'a> {
             .iter()
             .flat_map(|(_, row)| unit(&row.opposite().normal).into_iter().chain([0.0]));
         let objective: Vec<f64> = gradients.collect();
-        match self.program.maximize(&objective) {
+        match self.program.maximize_with(&objective, self.backend) {
             Ok(optimum) => {
                 Some(dot(&objective, &optimum.point) >= NOT_ZERO * self.estimate.rows.len() as f64)
             }
@@ -94,7 +97,7 @@ impl<'a> Facts<'a> {
         let mut objective = vec![0.0; self.estimate.rows.len() * self.width];
         let places = objective.iter_mut().skip(coefficient).step_by(self.width);
         places.zip(&self.estimate.weights).for_each(|(place, weight)| *place = -sign * weight);
-        let optimum = self.program.maximize(&objective).ok()?;
+        let optimum = self.program.maximize_with(&objective, self.backend).ok()?;
         let length = self.estimate.metric.unit;
         let per_trial = if coefficient + 1 == self.width { 1.0 } else { length.recip() };
         let weighted = |(row, weight): (usize, f64)| match *self.cited[row]

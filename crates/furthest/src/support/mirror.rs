@@ -2,8 +2,8 @@
 
 use std::collections::BTreeSet;
 
-use unknown_lp_geometry::Cone;
-use unknown_lp_numbers::vector::{axis, difference, dot, norm, rejection, scaled, unit};
+use unknown_lp_geometry::{Backend, Cone};
+use unknown_lp_numbers::vector::{axis, difference, norm, rejection, scaled, unit};
 use unknown_lp_proof::{Fact, Mirror, Support, Witness};
 
 use super::{Estimate, Sighting};
@@ -28,6 +28,7 @@ impl Facet {
         rows: [usize; 2],
         cells: &[Vec<Sighting>],
         estimate: &Estimate,
+        backend: &dyn Backend,
     ) -> Option<Self> {
         let [first, second] = rows.map(|row| &estimate.rows[row].1);
         let (direction, n) = (unit(&difference(&second.normal, &first.normal)), first.normal.len());
@@ -41,14 +42,19 @@ impl Facet {
                 .map(|(seen, sign)| scaled(&[&seen.offset[..], &[BALANCE]].concat(), *sign)),
         );
         // If a step leads straight back, the cells overlap, and the checks are one half-space.
-        (steps.distance(&scaled(&direction, -1.0)) > 0.5).then_some(())?;
+        if norm(&steps.nearest_with(&scaled(&direction, -1.0), backend)?.residual) <= 0.5 {
+            return None;
+        }
 
         let (mut witnesses, mut errors) = (Vec::new(), Vec::new());
         for k in 0..n {
             let along = rejection(&axis(n, k), std::slice::from_ref(&direction));
-            let found = [1.0, -1.0].map(|way| steps.nearest(&scaled(&along, way)));
+            let nearest = |way| steps.nearest_with(&scaled(&along, way), backend);
+            let found = [nearest(1.0)?, nearest(-1.0)?];
             errors.push(norm(&found[0].residual).max(norm(&found[1].residual)));
-            (dot(&errors, &errors) < USEFUL * USEFUL).then_some(())?;
+            if norm(&errors) >= USEFUL {
+                return None;
+            }
             witnesses.push(found.map(|found| {
                 let in_users_units = |(ray, weight): (usize, f64)| {
                     (signed[ray].0.trial, signed[ray].1 * weight / estimate.metric.unit)

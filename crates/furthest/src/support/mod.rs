@@ -8,7 +8,7 @@ mod facts;
 mod mirror;
 
 use nalgebra::DMatrix;
-use unknown_lp_geometry::{Halfspace, Hull, deepest_point};
+use unknown_lp_geometry::{Backend, Halfspace, Hull, Solving, deepest_point_with};
 use unknown_lp_model::{Domain, OracleKind, Transcript};
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{add_scaled, difference, largest, moved, norm, scaled};
@@ -59,13 +59,24 @@ impl Estimate {
     /// Finds the extreme point of some checks' estimated rows, among the allowed places.
     ///
     /// Only the support is kept if it is a full simplex, whose facets alone fix its normals.
-    pub fn new(domain: &Domain, mut rows: Vec<(usize, Halfspace)>) -> Option<Self> {
+    pub fn new(domain: &Domain, rows: Vec<(usize, Halfspace)>) -> Option<Self> {
+        Self::new_with(domain, rows, &Solving::default())
+    }
+
+    /// [`new`](Self::new), by a chosen back end.
+    pub fn new_with(
+        domain: &Domain,
+        mut rows: Vec<(usize, Halfspace)>,
+        backend: &dyn Backend,
+    ) -> Option<Self> {
         let (metric, n) = (Metric::new(domain), domain.dimension());
         let is_furthest = domain.problem().effective_oracle() == OracleKind::Furthest;
-        (is_furthest && n == domain.problem().variables().len()).then_some(())?;
-        rows.iter().all(|(_, row)| row.normal.len() == n).then_some(())?;
+        let rows_fit = rows.iter().all(|(_, row)| row.normal.len() == n);
+        if !is_furthest || n != domain.problem().variables().len() || !rows_fit {
+            return None;
+        }
         let system: Vec<Halfspace> = rows.iter().map(|(_, row)| row.clone()).collect();
-        let mut optimum = deepest_point(&system, &metric.walls(domain), 1.0)?;
+        let mut optimum = deepest_point_with(&system, &metric.walls(domain), 1.0, backend)?;
         let mut weights = vec![0.0; rows.len()];
         optimum.multipliers.iter().for_each(|&(row, weight)| weights[row] = weight);
         if weights.iter().filter(|&&weight| weight > FIRM / n as f64).count() > n {
@@ -111,16 +122,21 @@ impl Estimate {
 
     /// Tries to prove from a transcript that no ball passes.
     pub fn prove(&self, transcript: &Transcript) -> Attempt {
-        self.attempt(transcript).unwrap_or(Attempt::Short(f64::INFINITY))
+        self.prove_with(transcript, &Solving::default())
     }
 
-    fn attempt(&self, transcript: &Transcript) -> Option<Attempt> {
+    /// [`prove`](Self::prove), by a chosen back end.
+    pub fn prove_with(&self, transcript: &Transcript, backend: &dyn Backend) -> Attempt {
+        self.attempt(transcript, backend).unwrap_or(Attempt::Short(f64::INFINITY))
+    }
+
+    fn attempt(&self, transcript: &Transcript, backend: &dyn Backend) -> Option<Attempt> {
         let (domain, n) = (transcript.domain(), self.apex.len());
         let cells = self.cells(transcript);
         let pairs = (0..cells.len()).flat_map(|i| (0..i).map(move |j| [i, j]));
         let facets: Vec<Facet> =
-            pairs.filter_map(|pair| Facet::measure(pair, &cells, self)).collect();
-        let facts = Facts::new(self, &cells, &facets, self.radius(domain));
+            pairs.filter_map(|pair| Facet::measure(pair, &cells, self, backend)).collect();
+        let facts = Facts::new(self, &cells, &facets, self.radius(domain), backend);
         if !facts.admit_unit_normals()? {
             return Some(Attempt::Contradicted);
         }
@@ -149,7 +165,7 @@ impl Estimate {
             .ok()?;
         Some(Attempt::Proved(
             proved,
-            self.confirmations(&cells, mirrored, transcript.trials().len()),
+            self.confirmations(&cells, mirrored, transcript.trials().len(), backend),
         ))
     }
 
@@ -189,6 +205,7 @@ impl Estimate {
         cells: &[Vec<Sighting>],
         rows: Vec<usize>,
         seed: usize,
+        backend: &dyn Backend,
     ) -> Vec<(Vec<f64>, usize)> {
         let mut random = Random::new(seed as u64);
         let mut inside = |cell: &[Sighting]| {
@@ -199,18 +216,19 @@ impl Estimate {
                 .for_each(|(seen, weight)| add_scaled(&mut place, weight / total, &seen.offset));
             self.metric.position(&place)
         };
-        let repeated = rows
-            .into_iter()
-            .flat_map(|row| vec![row; CONFIRMATIONS.saturating_sub(confirmed(&cells[row]))]);
+        let repeated = rows.into_iter().flat_map(|row| {
+            vec![row; CONFIRMATIONS.saturating_sub(confirmed(&cells[row], backend))]
+        });
         repeated.map(|row| (inside(&cells[row]), self.rows[row].0)).collect()
     }
 }
 
 /// How many of a cell's latest trials were confirmations, because they lie among its earlier ones.
-fn confirmed(cell: &[Sighting]) -> usize {
+fn confirmed(cell: &[Sighting], backend: &dyn Backend) -> usize {
     let is_among_earlier = |&index: &usize| {
         let offset = &cell[index].offset;
-        Hull::of(offset.len(), cell[..index].iter().map(|seen| &seen.offset)).contains(offset)
+        Hull::of(offset.len(), cell[..index].iter().map(|seen| &seen.offset))
+            .contains_with(offset, backend)
     };
     (0..cell.len()).rev().take(4 * CONFIRMATIONS).filter(is_among_earlier).count()
 }

@@ -20,7 +20,7 @@ enum Variable {
 use Variable::{Free, Slack, Zero};
 
 /// Each line has a coefficient for each column, then a constant.
-pub(super) struct Dictionary {
+pub(crate) struct Dictionary {
     basic: Vec<Variable>,
     columns: Vec<Variable>,
     lines: Vec<Vec<Rational>>,
@@ -30,7 +30,7 @@ pub(super) struct Dictionary {
 }
 
 impl Dictionary {
-    pub(super) fn new(program: &Program<Rational>) -> Self {
+    pub(crate) fn new(program: &Program<Rational>) -> Self {
         let line =
             |normal: &[Rational], constant| normal.iter().cloned().chain([constant]).collect();
         let variable = |row| if row < program.rows().len() { Slack(row) } else { Zero(row) };
@@ -45,7 +45,7 @@ impl Dictionary {
     }
 
     /// Moves to a feasible point, trying the rows of `guess` first, or names rows that conflict.
-    pub(super) fn become_feasible(&mut self, guess: &[usize]) -> Result<(), Vec<usize>> {
+    pub(crate) fn become_feasible(&mut self, guess: &[usize]) -> Result<(), Vec<usize>> {
         let equalities: Vec<usize> = self.lines_where(|v| matches!(v, Zero(_))).collect();
         for line in equalities {
             if !self.solve_for_a_coordinate(line) && !self.constant(line).is_zero() {
@@ -61,7 +61,7 @@ impl Dictionary {
     }
 
     /// The primal simplex method, from a feasible point.
-    pub(super) fn optimize(mut self) -> Solution<Rational> {
+    pub(crate) fn optimize(mut self) -> Solution<Rational> {
         let mut unblocked = self.columns.iter().zip(&self.objectives[0]);
         if unblocked.any(|(variable, gain)| matches!(variable, Free(_)) && !gain.is_zero()) {
             return Solution::Unbounded;

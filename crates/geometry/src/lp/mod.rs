@@ -1,14 +1,12 @@
-//! Linear programs, and the trait behind which they are solved.
+//! Linear programs, and the simplex methods that solve them.
 
+mod basis;
 mod dictionary;
-mod exact;
-mod minilp;
 mod simplex;
 
 use unknown_lp_numbers::{Halfspace, Rational};
 
-pub use self::exact::Exact;
-pub use self::minilp::Minilp;
+pub(crate) use self::dictionary::Dictionary;
 pub use self::simplex::{Optimum, Simplex, SimplexError};
 
 /// A linear program over free variables, in doubles or in [`Rational`]s.
@@ -46,14 +44,6 @@ pub enum LpError {
     Failed(String),
 }
 
-/// A solver of linear programs. Implement it to plug in your own.
-///
-/// Its results only choose trials, so a faulty one can cost time but never change a verdict.
-pub trait Backend: Send + Sync {
-    /// Solves a program. An optimal point should obey the rows to within rounding.
-    fn solve(&self, program: &Program) -> Result<Solution, LpError>;
-}
-
 impl<T> Program<T> {
     /// The program that maximises `objective · x`, with one variable for each coefficient.
     pub fn maximize(objective: Vec<T>) -> Self {
@@ -87,16 +77,19 @@ impl<T> Program<T> {
         &self.equalities
     }
 
-    fn all_rows(&self) -> impl Iterator<Item = &Halfspace<T>> {
+    pub(crate) fn all_rows(&self) -> impl Iterator<Item = &Halfspace<T>> {
         self.rows.iter().chain(&self.equalities)
     }
 
-    fn check_shape(&self) -> Result<(), LpError> {
+    pub(crate) fn check_shape(&self) -> Result<(), LpError> {
         let fits = self.all_rows().all(|row| row.normal.len() == self.objective.len());
         if fits { Ok(()) } else { Err(LpError::Shape) }
     }
 
-    fn convert<U>(&self, number: impl Fn(&T) -> Option<U>) -> Result<Program<U>, LpError> {
+    pub(crate) fn convert<U>(
+        &self,
+        number: impl Fn(&T) -> Option<U>,
+    ) -> Result<Program<U>, LpError> {
         let list = |list: &[T]| list.iter().map(&number).collect::<Option<Vec<U>>>();
         let row =
             |row: &Halfspace<T>| Some(Halfspace::new(list(&row.normal)?, number(&row.offset)?));
@@ -111,7 +104,15 @@ impl<T> Program<T> {
 }
 
 impl Program {
-    fn to_exact(&self) -> Result<Program<Rational>, LpError> {
+    /// Refuses rows of the wrong length, and numbers that are not finite.
+    pub(crate) fn check(&self) -> Result<(), LpError> {
+        self.check_shape()?;
+        let rows = self.all_rows().flat_map(|row| row.normal.iter().chain([&row.offset]));
+        let is_finite = rows.chain(&self.objective).all(|number| number.is_finite());
+        if is_finite { Ok(()) } else { Err(LpError::NotFinite) }
+    }
+
+    pub(crate) fn to_exact(&self) -> Result<Program<Rational>, LpError> {
         self.convert(|&number| Rational::from_f64(number))
     }
 }

@@ -2,8 +2,9 @@
 
 use unknown_lp_numbers::Rational;
 
-use super::dictionary::Dictionary;
-use super::{Backend, LpError, Program, Simplex, SimplexError, Solution};
+use super::dual_simplex::within_box;
+use crate::lp::Dictionary;
+use crate::{Backend, LpError, Program, SimplexError, Solution};
 
 /// The box in which doubles guess a basis. A poor guess costs only exact pivots.
 const GUESSING_BOX: f64 = 1e7;
@@ -50,10 +51,7 @@ impl Exact {
 /// The inequalities that doubles find tight at the optimum, or in conflict.
 fn guess_basis(program: &Program<Rational>) -> Vec<usize> {
     let Ok(rounded) = program.convert(|number| Some(number.to_f64())) else { return Vec::new() };
-    let mut simplex = Simplex::within(vec![GUESSING_BOX; rounded.objective().len()]);
-    rounded.all_rows().for_each(|row| simplex.add(row));
-    rounded.equalities().iter().for_each(|row| simplex.add(&row.opposite()));
-    let multipliers = match simplex.maximize(rounded.objective()) {
+    let multipliers = match within_box(&rounded, GUESSING_BOX) {
         Ok(optimum) => optimum.multipliers,
         Err(SimplexError::Infeasible(multipliers)) => multipliers,
         Err(SimplexError::Stalled) => Vec::new(),

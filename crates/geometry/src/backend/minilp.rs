@@ -1,4 +1,4 @@
-//! The default back end: `minilp`, checked, with the exact simplex behind it.
+//! `minilp`, checked, with the exact simplex behind it.
 
 use std::panic::catch_unwind;
 
@@ -6,39 +6,25 @@ use minilp::{ComparisonOp, OptimizationDirection, Problem};
 use unknown_lp_numbers::Halfspace;
 use unknown_lp_numbers::vector::{norm, scaled, unit};
 
-use super::{Backend, Exact, LpError, Program, Solution};
-use crate::Cone;
-
-/// The share of its terms' size by which a row may be missed. `minilp` itself allows an absolute
-/// 1e-8, which is wider than some systems.
-const ROUNDING: f64 = 1e-13;
-/// A row counts as tight below this share of its terms' size.
-const TIGHT: f64 = 1e-11;
-/// How far the unit objective may lie from the cone of the tight rows at an optimum.
-const DUAL_RESIDUAL: f64 = 1e-11;
+use super::optimality::{is_optimum, or_exactly};
+use crate::{Backend, LpError, Program, Solution};
 
 /// Solves in doubles with `minilp`, and checks the result.
 ///
 /// An optimum must obey the rows and have multipliers. Anything else, a claim of infeasibility or
-/// a panic included, is left to [`Exact`].
+/// a panic included, is left to [`Exact`](crate::Exact).
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Minilp;
 
 impl Backend for Minilp {
     fn solve(&self, program: &Program) -> Result<Solution, LpError> {
-        program.check_shape()?;
-        let program = &program.convert(|&number| number.is_finite().then_some(number))?;
-        match checked_optimum(program) {
-            Some(point) => Ok(Solution::Optimal(point)),
-            None => Exact.solve(program),
-        }
+        or_exactly(program, checked_optimum)
     }
 }
 
 fn checked_optimum(program: &Program) -> Option<Vec<f64>> {
     // `minilp` panics on a singular basis.
-    let point = catch_unwind(|| propose(program)).ok()??;
-    (is_feasible(program, &point) && is_optimal(program, &point)).then_some(point)
+    catch_unwind(|| propose(program)).ok()?.filter(|point| is_optimum(program, point))
 }
 
 fn propose(program: &Program) -> Option<Vec<f64>> {
@@ -66,26 +52,6 @@ fn propose(program: &Program) -> Option<Vec<f64>> {
 fn to_common_scale(row: &Halfspace) -> Option<Halfspace> {
     let factor = (-norm(&row.normal).log2().round()).exp2();
     factor.is_normal().then(|| Halfspace::new(scaled(&row.normal, factor), row.offset * factor))
-}
-
-fn relative_slack(row: &Halfspace, point: &[f64]) -> f64 {
-    let size = norm(&row.normal) * norm(point) + row.offset.abs();
-    row.slack(point) / size.max(f64::MIN_POSITIVE)
-}
-
-fn is_feasible(program: &Program, point: &[f64]) -> bool {
-    point.iter().all(|x| x.is_finite())
-        && program.rows().iter().all(|row| relative_slack(row, point) >= -ROUNDING)
-        && program.equalities().iter().all(|row| relative_slack(row, point).abs() <= ROUNDING)
-}
-
-fn is_optimal(program: &Program, point: &[f64]) -> bool {
-    let mut blocked = Cone::new(point.len());
-    for row in program.all_rows().filter(|row| relative_slack(row, point) <= TIGHT) {
-        blocked.add(&row.opposite().normal);
-    }
-    program.equalities().iter().for_each(|row| blocked.add(&row.normal));
-    blocked.distance(&unit(program.objective())) <= DUAL_RESIDUAL
 }
 
 #[cfg(test)]
