@@ -1,16 +1,18 @@
-//! Putting a problem together, and everything that can be wrong with one.
+//! Putting a problem together, and checking it.
 
 use std::collections::HashSet;
-use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
+use crate::aim::WrittenObjective;
 use crate::coefficients::{exact_tolerance, is_whole_row};
+use crate::error::require;
+use crate::nature::Hints;
 use crate::problem::{MAX_CHECKS, MAX_VARIABLES};
 use crate::rank::nearly_redundant;
 use crate::sparse::Work;
 use crate::written::Tolerance;
-use crate::{Known, Objective, OracleKind, Problem, Roam, Variable};
+use crate::{Curved, Field, Known, OracleKind, Problem, ProblemError, Roam, Variable};
 
 /// The default for both `tolerance` and `gap`.
 const THOUSANDTH: f64 = 0.001;
@@ -23,65 +25,6 @@ const MAX_KNOWN: usize = 2000;
 /// The longest name, in bytes.
 pub(crate) const MAX_NAME: usize = 1000;
 
-/// The part of a problem that an error is about.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Field {
-    /// The variables as a whole.
-    Variables,
-    /// The variable of this name.
-    Variable(String),
-    /// The list of checks.
-    Checks,
-    /// The tolerance.
-    Tolerance,
-    /// The known row at this index.
-    Known(usize),
-    /// The objective.
-    Objective,
-    /// The gap.
-    Gap,
-    /// The limit on roaming.
-    Roam,
-    /// The size of the checks' whole numbers.
-    Coefficients,
-}
-
-impl fmt::Display for Field {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Self::Variables => f.write_str("variables"),
-            Self::Variable(name) => write!(f, "variable `{name}`"),
-            Self::Checks => f.write_str("checks"),
-            Self::Tolerance => f.write_str("tolerance"),
-            Self::Known(index) => write!(f, "known row {}", index + 1),
-            Self::Objective => f.write_str("objective"),
-            Self::Gap => f.write_str("gap"),
-            Self::Roam => f.write_str("roam"),
-            Self::Coefficients => f.write_str("coefficients"),
-        }
-    }
-}
-
-/// A mistake in a problem: where it is, and what to change.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{field}: {cause}")]
-pub struct ProblemError {
-    field: Field,
-    cause: String,
-}
-
-impl ProblemError {
-    /// The part of the problem that is wrong.
-    pub fn field(&self) -> &Field {
-        &self.field
-    }
-}
-
-fn require(holds: bool, field: Field, cause: impl Into<String>) -> Result<(), ProblemError> {
-    if holds { Ok(()) } else { Err(ProblemError { field, cause: cause.into() }) }
-}
-
 /// A [`Problem`] under construction. Nothing is checked before [`build`](Self::build).
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -93,17 +36,33 @@ pub struct ProblemBuilder {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) checks: Option<Vec<String>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    known: Vec<String>,
+    pub(crate) known: Vec<String>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    maximize: Option<String>,
+    pub(crate) maximize: Option<WrittenObjective>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    minimize: Option<String>,
+    pub(crate) minimize: Option<WrittenObjective>,
     #[serde(default = "default_gap")]
     pub(crate) gap: f64,
     #[serde(default)]
     pub(crate) roam: Roam,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) coefficients: Option<u64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) curved: Option<Curved>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) noisy: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) confirm: Option<usize>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) target: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) patience: Option<usize>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) centre: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) margin: Option<f64>,
+    #[serde(default, skip_serializing_if = "Hints::is_empty")]
+    pub(crate) hints: Hints,
 }
 
 fn default_gap() -> f64 {
@@ -123,14 +82,27 @@ impl Default for ProblemBuilder {
             gap: default_gap(),
             roam: Roam::default(),
             coefficients: None,
+            curved: None,
+            noisy: false,
+            confirm: None,
+            target: None,
+            patience: None,
+            centre: false,
+            margin: None,
+            hints: Hints::new(),
         }
     }
 }
 
 impl ProblemBuilder {
     /// Adds a variable. Equal ends fix it.
-    pub fn variable(mut self, name: impl Into<String>, low: f64, high: f64) -> Self {
-        self.variables.push(Variable { name: name.into(), range: [low, high] });
+    pub fn variable(self, name: impl Into<String>, low: f64, high: f64) -> Self {
+        self.declare(Variable::between(name, low, high))
+    }
+
+    /// Adds a variable of any kind: with steps, listed values, choices or a log scale.
+    pub fn declare(mut self, variable: Variable) -> Self {
+        self.variables.push(variable);
         self
     }
 
@@ -171,12 +143,12 @@ impl ProblemBuilder {
 
     /// Asks for the pass with the highest value of a linear sum.
     pub fn maximize(self, sum: impl Into<String>) -> Self {
-        Self { maximize: Some(sum.into()), ..self }
+        Self { maximize: Some(WrittenObjective::Sum(sum.into())), ..self }
     }
 
     /// Asks for the pass with the lowest value of a linear sum.
     pub fn minimize(self, sum: impl Into<String>) -> Self {
-        Self { minimize: Some(sum.into()), ..self }
+        Self { minimize: Some(WrittenObjective::Sum(sum.into())), ..self }
     }
 
     /// Sets [`Problem::gap`]. The default is 0.001.
@@ -191,9 +163,11 @@ impl ProblemBuilder {
 
     /// Checks the problem.
     pub fn build(mut self) -> Result<Problem, ProblemError> {
-        self.check_variables()?;
+        self.prepare_variables()?;
         self.check_checks()?;
         self.check_numbers()?;
+        self.check_nature()?;
+        self.check_aim()?;
         let (known, objective) = (self.parse_known()?, self.parse_objective()?);
         if let Some(size) = self.coefficients {
             self.tolerance.radius = self.tolerance_from(size, &known)?;
@@ -201,25 +175,16 @@ impl ProblemBuilder {
         Ok(Problem { known, objective, source: self })
     }
 
-    fn check_variables(&self) -> Result<(), ProblemError> {
+    fn prepare_variables(&mut self) -> Result<(), ProblemError> {
         let count = self.variables.len();
         require(count > 0, Field::Variables, "there are none; add one, such as x = [0, 1]")?;
         let cause = format!("there are {count}, and the limit is {MAX_VARIABLES}");
         require(count <= MAX_VARIABLES, Field::Variables, cause)?;
         let mut seen = HashSet::new();
-        for Variable { name, range: [low, high] } in &self.variables {
-            let require = |holds, cause: &str| require(holds, Field::Variable(name.clone()), cause);
-            require(is_name(name), "a name must be printable, and 1 to 1000 bytes long")?;
-            require(seen.insert(name), "it is declared twice")?;
-            require(
-                low.abs() <= MAX_MAGNITUDE && high.abs() <= MAX_MAGNITUDE,
-                "the ends of a range must be finite numbers within ±1e100, not NaN or inf",
-            )?;
-            require(low <= high, &format!("the range is reversed; write [{high}, {low}]"))?;
-            require(
-                low == high || high - low >= MAX_MAGNITUDE.recip(),
-                "the range is narrower than 1e-100; change its units",
-            )?;
+        for variable in &mut self.variables {
+            let field = Field::Variable(variable.name.clone());
+            variable.prepare().map_err(|cause| ProblemError::new(field.clone(), cause))?;
+            require(seen.insert(&variable.name), field, "it is declared twice")?;
         }
         Ok(())
     }
@@ -255,7 +220,7 @@ impl ProblemBuilder {
         let cause = "it sets the tolerance, so remove either it or `tolerance`";
         require(!self.tolerance.is_given, Field::Coefficients, cause)?;
         require(size > 0, Field::Coefficients, "it must be a whole number of at least 1")?;
-        for Variable { name, range } in &self.variables {
+        for Variable { name, range, .. } in &self.variables {
             let cause = "with `coefficients`, the ends of a range must be whole numbers";
             let is_whole = range.iter().all(|end| end.fract() == 0.0);
             require(is_whole, Field::Variable(name.clone()), cause)?;
@@ -265,7 +230,7 @@ impl ProblemBuilder {
             require(is_whole_row(row), Field::Known(index), cause)?;
         }
         exact_tolerance(size, &self.variables, known)
-            .map_err(|cause| ProblemError { field: Field::Coefficients, cause })
+            .map_err(|cause| ProblemError::new(Field::Coefficients, cause))
     }
 
     fn parse_known(&self) -> Result<Vec<Known>, ProblemError> {
@@ -274,26 +239,16 @@ impl ProblemBuilder {
         let mut work = Work::default();
         let parse = |(index, text): (usize, &String)| {
             Known::parse(text, &self.variables, &mut work)
-                .map_err(|cause| ProblemError { field: Field::Known(index), cause })
+                .map_err(|cause| ProblemError::new(Field::Known(index), cause))
         };
         let known = self.known.iter().enumerate().map(parse).collect::<Result<Vec<_>, _>>()?;
         let Some(index) = nearly_redundant(&known, &self.variables) else { return Ok(known) };
         let cause = "it follows from the equalities before it, or contradicts them, but for rounding; remove it";
-        Err(ProblemError { field: Field::Known(index), cause: cause.into() })
-    }
-
-    fn parse_objective(&self) -> Result<Option<Objective>, ProblemError> {
-        let parsed = match (&self.maximize, &self.minimize) {
-            (None, None) => return Ok(None),
-            (Some(text), None) => Objective::parse(text, true, &self.variables),
-            (None, Some(text)) => Objective::parse(text, false, &self.variables),
-            (Some(_), Some(_)) => Err("give maximize or minimize, not both".into()),
-        };
-        parsed.map(Some).map_err(|cause| ProblemError { field: Field::Objective, cause })
+        Err(ProblemError::new(Field::Known(index), cause))
     }
 }
 
-fn is_name(name: &str) -> bool {
+pub(crate) fn is_name(name: &str) -> bool {
     !name.trim().is_empty() && name.len() <= MAX_NAME && !name.contains(char::is_control)
 }
 

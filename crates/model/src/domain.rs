@@ -1,9 +1,12 @@
 //! The one map between the user's units and the solvers' coordinates.
 
+use std::sync::OnceLock;
+
 use unknown_lp_numbers::vector::{add_scaled, complement, distance, dot, norm, rejection};
 use unknown_lp_numbers::{Halfspace, Rational};
 
 use crate::equalities::{Dependent, eliminate};
+use crate::grid::Grid;
 use crate::rounding::shortest_within;
 use crate::{Linear, Problem, Variable};
 
@@ -35,6 +38,8 @@ pub struct Domain {
     origin: Vec<f64>,
     axes: Vec<Vec<f64>>,
     walls: Vec<Halfspace>,
+    /// Made when it is first needed, which for plain ranges and linear checks is never.
+    grid: OnceLock<Grid>,
 }
 
 impl Domain {
@@ -50,7 +55,8 @@ impl Domain {
         let tight = tight_walls.iter().filter_map(|&wall| inequalities.get(wall));
         let dependents = eliminate(tight.chain(equalities(&problem)), problem.variables());
         let (origin, axes) = frame(&dependents, problem.variables());
-        let mut domain = Self { problem, dependents, origin, axes, walls: Vec::new() };
+        let mut domain =
+            Self { problem, dependents, origin, axes, walls: Vec::new(), grid: OnceLock::new() };
         domain.walls = domain.walls_within(1.0);
         domain
     }
@@ -137,12 +143,16 @@ impl Domain {
 
     /// The point at a position, if a trial may be run there or within rounding of it.
     ///
-    /// It may move by up to `leeway` for the sake of shorter numbers.
+    /// It may move by up to `leeway` for the sake of shorter numbers, and as far as it must to be on
+    /// the steps.
     pub fn point(&self, position: &[f64], leeway: f64) -> Option<Vec<f64>> {
         let may_try = |point: &Vec<f64>| self.problem.permits(point);
         let short = self.assemble(position, |value, half| {
             shortest_within(value, half * leeway / self.radius())
         });
+        if self.problem.has_steps() {
+            return self.grid().nearest(&self.problem, &short, |_| true);
+        }
         let near = |point: &Vec<f64>| distance(&self.position(point), position) <= 2.0 * leeway;
         let nudged = NUDGES.iter().flat_map(|&margin| {
             let inside = self.nudge(position, margin);
@@ -150,6 +160,10 @@ impl Domain {
         });
         let short = Some(short).filter(|point| leeway <= 0.0 || near(point));
         short.into_iter().chain(nudged).find(may_try)
+    }
+
+    pub(crate) fn grid(&self) -> &Grid {
+        self.grid.get_or_init(|| Grid::new(&self.problem, &self.dependents))
     }
 
     /// Whether a point is near enough to the equalities, and on the fixed values, for proofs.

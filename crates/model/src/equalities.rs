@@ -13,9 +13,6 @@ pub(crate) struct Dependent {
 }
 
 /// Gauss-Jordan elimination of `row = 0` for each row. Rows that add nothing are dropped.
-///
-/// Each row is solved for the variable that moves it most over its range, so that rounding the
-/// others disturbs that variable least.
 pub(crate) fn eliminate<'a>(
     rows: impl Iterator<Item = &'a Linear>,
     variables: &[Variable],
@@ -24,11 +21,7 @@ pub(crate) fn eliminate<'a>(
     for row in rows {
         let mut row = row.clone();
         dependents.iter().for_each(|dependent| dependent.substitute_in(&mut row));
-        let terms = row.coefficients.iter().zip(variables);
-        let effects = terms.map(|(c, variable)| c.to_f64().abs() * variable.half_range());
-        let Some((variable, _)) = largest(effects).filter(|&(_, effect)| effect > 0.0) else {
-            continue;
-        };
+        let Some(variable) = pivot(&row, variables) else { continue };
         let pivot = std::mem::take(&mut row.coefficients[variable]);
         let solved = Dependent { variable, value: row.times(&(Rational::from(-1) / pivot)) };
         dependents.iter_mut().for_each(|earlier| solved.substitute_in(&mut earlier.value));
@@ -37,8 +30,24 @@ pub(crate) fn eliminate<'a>(
     dependents
 }
 
+/// The variable to solve a row for: the continuous one that moves it most over its range, so that
+/// rounding the others disturbs it least. Failing that, it is the one whose steps move the row
+/// least, which is the likeliest to land on a step.
+fn pivot(row: &Linear, variables: &[Variable]) -> Option<usize> {
+    let effect = |k: usize| row.coefficients[k].to_f64().abs() * variables[k].half_range();
+    let by_range = |k: usize| if variables[k].levels().is_none() { effect(k) } else { 0.0 };
+    let by_step = |k: usize| match variables[k].levels() {
+        Some(levels) if effect(k) > 0.0 => (levels.count() - 1) as f64 / effect(k),
+        _ => 0.0,
+    };
+    let best = |score: &dyn Fn(usize) -> f64| {
+        largest((0..variables.len()).map(score)).filter(|&(_, score)| score > 0.0)
+    };
+    best(&by_range).or_else(|| best(&by_step)).map(|(variable, _)| variable)
+}
+
 impl Dependent {
-    fn substitute_in(&self, sum: &mut Linear) {
+    pub(crate) fn substitute_in(&self, sum: &mut Linear) {
         let factor = std::mem::take(&mut sum.coefficients[self.variable]);
         if !factor.is_zero() {
             sum.add_scaled(&factor, &self.value);

@@ -5,6 +5,7 @@ use std::fmt;
 use unknown_lp_numbers::{Halfspace, Rational};
 
 use crate::Variable;
+use crate::levels::decimal;
 use crate::parse::{self, Relation};
 use crate::sparse::Work;
 
@@ -76,6 +77,8 @@ pub struct Known {
     text: String,
     sum: Linear,
     equality: bool,
+    /// The stepped variables in it. If there are any, it is worked out in decimal.
+    stepped: Vec<usize>,
 }
 
 impl Known {
@@ -84,8 +87,14 @@ impl Known {
         variables: &[Variable],
         work: &mut Work,
     ) -> Result<Self, String> {
-        let (sum, relation) = parse::row(text, variables, work)?;
-        Ok(Self { text: text.into(), sum, equality: relation == Relation::Equal })
+        let (mut sum, relation) = parse::row(text, variables, false, work)?;
+        let is_stepped =
+            |&k: &usize| variables[k].levels().is_some() && !sum.coefficients[k].is_zero();
+        let stepped: Vec<usize> = (0..variables.len()).filter(is_stepped).collect();
+        if !stepped.is_empty() {
+            (sum, _) = parse::row(text, variables, true, work)?;
+        }
+        Ok(Self { text: text.into(), sum, equality: relation == Relation::Equal, stepped })
     }
 
     /// The greater side less the smaller; for an equality, the left less the right.
@@ -105,14 +114,22 @@ impl Known {
     }
 
     /// Whether a point obeys the row: exactly for an inequality, to rounding for an equality.
+    ///
+    /// Stepped values count as their decimals, and an equality among them alone must hold exactly.
     pub fn holds(&self, point: &[f64]) -> bool {
-        self.sum.at(point).is_some_and(|value| {
-            if self.equality {
-                value.to_f64().abs() <= EQUALITY_ROUNDING * self.sum.size_at(point)
-            } else {
-                !value.is_negative()
-            }
-        })
+        let Some(mut value) = self.sum.at(point) else { return false };
+        for (&k, x) in self.stepped.iter().filter_map(|k| Some((k, *point.get(*k)?))) {
+            let rounding = decimal(x) - Rational::from_f64(x).unwrap_or_default();
+            value += &self.sum.coefficients[k] * rounding;
+        }
+        if !self.equality {
+            return !value.is_negative();
+        }
+        let terms = self.sum.coefficients.iter().filter(|c| !c.is_zero()).count();
+        if terms > 0 && terms == self.stepped.len() {
+            return value.is_zero();
+        }
+        value.to_f64().abs() <= EQUALITY_ROUNDING * self.sum.size_at(point)
     }
 }
 

@@ -11,8 +11,9 @@ use std::collections::HashMap;
 
 use unknown_lp_numbers::Rational;
 
+use crate::levels::decimal;
 use crate::sparse::{Sparse, Work};
-use crate::{Linear, Variable, nearest_name};
+use crate::{Linear, Variable, did_you_mean, nearest_name};
 
 /// The deepest nesting of brackets and signs, which bounds the recursion.
 const MAX_DEPTH: usize = 32;
@@ -27,7 +28,7 @@ pub(crate) enum Relation {
 }
 
 pub(crate) fn sum(text: &str, variables: &[Variable]) -> Result<Linear, String> {
-    let sum = Parser::read(text, variables, &mut Work::default(), |parser| parser.sum(0))?;
+    let sum = Parser::read(text, variables, false, &mut Work::default(), |parser| parser.sum(0))?;
     Ok(sum.dense(variables.len()))
 }
 
@@ -35,9 +36,10 @@ pub(crate) fn sum(text: &str, variables: &[Variable]) -> Result<Linear, String> 
 pub(crate) fn row(
     text: &str,
     variables: &[Variable],
+    is_decimal: bool,
     work: &mut Work,
 ) -> Result<(Linear, Relation), String> {
-    let (sum, relation) = Parser::read(text, variables, work, Parser::row)?;
+    let (sum, relation) = Parser::read(text, variables, is_decimal, work, Parser::row)?;
     Ok((sum.dense(variables.len()), relation))
 }
 
@@ -45,6 +47,8 @@ struct Parser<'a> {
     rest: &'a str,
     variables: &'a [Variable],
     index_by_name: HashMap<&'a str, usize>,
+    /// Whether numbers stand for their decimals, and not for the nearest doubles.
+    is_decimal: bool,
     work: &'a mut Work,
 }
 
@@ -52,6 +56,7 @@ impl<'a> Parser<'a> {
     fn read<T>(
         text: &'a str,
         variables: &'a [Variable],
+        is_decimal: bool,
         work: &'a mut Work,
         rule: impl FnOnce(&mut Self) -> Result<T, String>,
     ) -> Result<T, String> {
@@ -59,7 +64,7 @@ impl<'a> Parser<'a> {
             return Err(format!("it is longer than the limit of {MAX_LENGTH} bytes"));
         }
         let index_by_name = variables.iter().map(Variable::name).zip(0..).collect();
-        let mut parser = Self { rest: text.trim(), variables, index_by_name, work };
+        let mut parser = Self { rest: text.trim(), variables, index_by_name, is_decimal, work };
         let parsed = rule(&mut parser).and_then(|value| match parser.rest {
             "" => Ok(value),
             _ => Err(parser.unexpected("the end")),
@@ -144,7 +149,9 @@ impl<'a> Parser<'a> {
             previous = c;
             c.is_alphanumeric() || c == '.' || signs_exponent
         });
-        let value = word.parse().ok().and_then(Rational::from_f64);
+        let read =
+            |value| if self.is_decimal { Some(decimal(value)) } else { Rational::from_f64(value) };
+        let value = word.parse().ok().filter(|value: &f64| value.is_finite()).and_then(read);
         let cause = || format!("`{word}` is not a finite number; write products as `2*x`");
         Ok(Sparse::constant(value.ok_or_else(cause)?))
     }
@@ -159,12 +166,19 @@ impl<'a> Parser<'a> {
 
     fn variable(&self, name: &str) -> Result<Sparse, String> {
         let Some(&index) = self.index_by_name.get(name) else {
-            let names = self.variables.iter().map(Variable::name);
-            let nearest = nearest_name(name, names).unwrap_or_default();
-            let plain = nearest.chars().all(|c| c.is_alphanumeric() || c == '_');
-            let advice = if plain { "" } else { ", with its backticks" };
-            return Err(format!("`{name}` is not a variable; did you mean `{nearest}`{advice}?"));
+            let names = || self.variables.iter().map(Variable::name);
+            let nearest = nearest_name(name, names()).unwrap_or_default();
+            let is_plain = nearest.chars().all(|c| c.is_alphanumeric() || c == '_');
+            let advice = if is_plain {
+                did_you_mean(name, names())
+            } else {
+                format!("; did you mean `{nearest}`, with its backticks?")
+            };
+            return Err(format!("`{name}` is not a variable{advice}"));
         };
+        if self.variables[index].choices().is_some() {
+            return Err(format!("`{name}` is a choice among words, so it cannot be in a sum"));
+        }
         Ok(Sparse::variable(index))
     }
 

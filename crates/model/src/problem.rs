@@ -1,56 +1,13 @@
 //! A problem that has been checked to make sense.
 
-use serde::{Deserialize, Serialize};
-use unknown_lp_numbers::Rational;
+use serde::Serialize;
 
-use crate::{Known, Objective, OracleKind, ProblemBuilder};
+use crate::{Known, Objective, OracleKind, ProblemBuilder, Variable};
 
 /// The most variables in a problem.
 pub const MAX_VARIABLES: usize = 500;
 /// The most checks in a problem, listed or learnt.
 pub const MAX_CHECKS: usize = 50_000;
-
-/// A setting to choose, and its range.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Variable {
-    pub(crate) name: String,
-    pub(crate) range: [f64; 2],
-}
-
-impl Variable {
-    /// Its name.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// Its lowest and highest values.
-    pub fn range(&self) -> [f64; 2] {
-        self.range
-    }
-
-    /// Whether its range is a single value.
-    pub fn is_fixed(&self) -> bool {
-        self.range[0] == self.range[1]
-    }
-
-    /// The middle of its range, rounded.
-    pub fn middle(&self) -> f64 {
-        self.range[0].midpoint(self.range[1])
-    }
-
-    /// Half the width of its range, rounded.
-    pub fn half_range(&self) -> f64 {
-        (self.range[1] - self.range[0]) / 2.0
-    }
-
-    /// The middle of its range and half the width, exactly.
-    pub fn exact_middle_and_half(&self) -> (Rational, Rational) {
-        let [low, high] = self.range.map(|end| Rational::from_f64(end).unwrap_or_default());
-        let half = (high - &low) * Rational::power_of_two(-1);
-        (low + &half, half)
-    }
-}
 
 /// How far trials may leave the ranges. They never leave the known rows.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -109,6 +66,11 @@ impl Problem {
         &self.source.variables
     }
 
+    /// Whether some variable that is not fixed has steps, listed values or choices.
+    pub fn has_steps(&self) -> bool {
+        self.variables().iter().any(|variable| variable.levels().is_some() && !variable.is_fixed())
+    }
+
     /// The declared kind of checker.
     pub fn oracle(&self) -> OracleKind {
         self.source.oracle
@@ -144,7 +106,16 @@ impl Problem {
 
     /// Whether it uses anything that a journal or certificate of version 1 cannot hold.
     pub fn needs_version_2(&self) -> bool {
-        self.coefficients().is_some()
+        let ProblemBuilder { curved, noisy, confirm, target, patience, hints, .. } = &self.source;
+        let has_new_key = self.coefficients().is_some()
+            || self.measured().is_some()
+            || self.wants_window()
+            || curved.is_some()
+            || *noisy
+            || confirm.or(*patience).is_some()
+            || target.is_some()
+            || !hints.is_empty();
+        has_new_key || !self.variables().iter().all(Variable::is_plain)
     }
 
     /// The rows that every trial obeys.
@@ -152,7 +123,7 @@ impl Problem {
         &self.known
     }
 
-    /// What to optimise, if anything.
+    /// The linear sum to optimise, if any. See also [`measured`](Self::measured).
     pub fn objective(&self) -> Option<&Objective> {
         self.objective.as_ref()
     }
@@ -167,7 +138,7 @@ impl Problem {
         self.source.roam
     }
 
-    /// Whether a point obeys the ranges and inequalities exactly, and the equalities to rounding.
+    /// Whether a point is on the steps, and obeys the ranges and inequalities exactly and the equalities to rounding.
     pub fn allows(&self, point: &[f64]) -> bool {
         self.allows_within(point, 1.0)
     }
@@ -177,16 +148,25 @@ impl Problem {
         self.allows_within(point, self.roam().reach())
     }
 
-    /// Whether a pass at this point answers the problem. Roaming counts, unless it is optimising.
+    /// Whether a pass at this point answers the problem. Roaming counts, unless the problem has an
+    /// objective or wants a window.
     pub fn accepts(&self, point: &[f64]) -> bool {
-        if self.objective.is_some() { self.allows(point) } else { self.permits(point) }
+        if self.sense().is_some() || self.wants_window() {
+            self.allows(point)
+        } else {
+            self.permits(point)
+        }
     }
 
     fn allows_within(&self, point: &[f64], reach: f64) -> bool {
         let inside = |(variable, value): (&Variable, &f64)| {
             let [low, high] = variable.range;
+            if let Some(levels) = variable.levels() {
+                return levels.contains(*value);
+            }
             (low..=high).contains(value)
                 || (reach > 1.0
+                    && !variable.is_log()
                     && value.is_finite()
                     && (value - variable.middle()).abs() <= reach * variable.half_range())
         };

@@ -3,7 +3,7 @@
 use serde::de::Error;
 use serde::{Deserialize, Serialize};
 
-use crate::{Problem, ProblemBuilder, Roam};
+use crate::{Curved, Problem, ProblemBuilder, Roam};
 
 impl<'de> Deserialize<'de> for Problem {
     fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
@@ -60,6 +60,34 @@ impl<'de> Deserialize<'de> for Roam {
             WrittenRoam::Switch(false) => Self::No,
             WrittenRoam::Switch(true) => Self::Anywhere,
             WrittenRoam::Times(factor) => Self::Times(factor),
+        })
+    }
+}
+
+/// `curved` as it is written: `false`, `true` or a list of names.
+#[derive(Serialize, Deserialize)]
+#[serde(untagged)]
+enum WrittenCurved {
+    Switch(bool),
+    Names(Vec<String>),
+}
+
+impl Serialize for Curved {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Only(names) => WrittenCurved::Names(names.clone()),
+            switch => WrittenCurved::Switch(*switch == Self::Yes),
+        }
+        .serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Curved {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Ok(match WrittenCurved::deserialize(deserializer)? {
+            WrittenCurved::Switch(false) => Self::No,
+            WrittenCurved::Switch(true) => Self::Yes,
+            WrittenCurved::Names(names) => Self::Only(names),
         })
     }
 }

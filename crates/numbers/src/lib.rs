@@ -12,6 +12,7 @@
 
 mod gcd;
 mod halfspace;
+pub mod normal;
 mod random;
 mod rational;
 pub mod vector;

@@ -1,0 +1,36 @@
+//! The standard normal distribution, cut off at a point.
+
+use std::f64::consts::{PI, SQRT_2};
+
+/// Below this the distribution function underflows, and its asymptotic series takes over.
+const FAR_TAIL: f64 = -25.0;
+
+/// φ(z) / Φ(z): how far a cut at zero moves the mean of a unit Gaussian whose mean is `z`.
+pub fn mills(z: f64) -> f64 {
+    if z < FAR_TAIL {
+        return -z - 1.0 / z + 2.0 / z.powi(3);
+    }
+    libm::exp(-z * z / 2.0) * (2.0 / PI).sqrt() / libm::erfc(-z / SQRT_2)
+}
+
+/// The logarithm of Φ(z).
+pub fn log_cdf(z: f64) -> f64 {
+    if z < FAR_TAIL {
+        return -z * z / 2.0 - libm::log(-z * (2.0 * PI).sqrt());
+    }
+    libm::log(libm::erfc(-z / SQRT_2) / 2.0)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_mills_ratio_is_the_slope_of_the_log_distribution_on_both_sides_of_the_tail() {
+        for z in [-40.0, -25.1, -24.9, -3.0, 0.0, 2.0] {
+            let slope = (log_cdf(z + 1e-5) - log_cdf(z - 1e-5)) / 2e-5;
+            assert!((slope / mills(z) - 1.0).abs() < 1e-4, "at {z}");
+        }
+        assert_eq!(log_cdf(0.0), 0.5f64.ln());
+    }
+}
