@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand};
+use unknown_lp::runner::Outputs;
 use unknown_lp::{Options, OracleKind, Solver};
 
 /// The most trials in flight, or asked for, at once.
@@ -107,9 +108,6 @@ pub(crate) enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
-    /// Internal: stops the checkers of a parent that was killed
-    #[command(hide = true, name = "internal-reaper")]
-    Reaper,
 }
 
 #[derive(Debug, Args)]
@@ -133,13 +131,13 @@ pub(crate) struct Settings {
     pub(crate) seed: u64,
     /// Where to write the proof of infeasibility, or of the bound
     #[arg(long, value_name = "F")]
-    pub(crate) certificate: Option<PathBuf>,
+    certificate: Option<PathBuf>,
     /// Record trials here and resume from them [default for ask, tell and the like: PROBLEM.journal.jsonl]
     #[arg(long, value_name = "F")]
     pub(crate) journal: Option<PathBuf>,
     /// Where to write a picture of the run
     #[arg(long, value_name = "F.svg")]
-    pub(crate) plot: Option<PathBuf>,
+    plot: Option<PathBuf>,
 }
 
 #[derive(Debug, Args)]
@@ -180,6 +178,12 @@ pub(crate) struct Simulate {
 impl Settings {
     pub(crate) fn options(&self) -> Options {
         Options::default().solver(self.solver).budget(self.budget).seed(self.seed)
+    }
+
+    pub(crate) fn outputs(&self) -> Outputs {
+        let mut outputs = Outputs::default();
+        (outputs.certificate, outputs.plot) = (self.certificate.clone(), self.plot.clone());
+        outputs
     }
 }
 

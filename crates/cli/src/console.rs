@@ -4,7 +4,15 @@ use std::fmt::Display;
 use std::io::{IsTerminal, Write, stderr};
 use std::sync::atomic::{AtomicBool, Ordering};
 
+use unknown_lp::runner::words::printable;
+use unknown_lp::runner::{Notice, Observer, Progress};
+
+use crate::signals::Interruption;
+
 static SHOWS_PROGRESS: AtomicBool = AtomicBool::new(false);
+
+/// The user at a terminal, who watches a run and may interrupt it.
+pub(crate) struct Console(pub(crate) Interruption);
 
 /// Writes a line. A closed standard error must not stop a run, so failures are ignored.
 pub(crate) fn say(line: impl Display) {
@@ -16,7 +24,7 @@ pub(crate) fn note(line: impl Display) {
     say(format_args!("note: {line}"));
 }
 
-pub(crate) fn show_progress(line: &str) {
+fn show_progress(line: &str) {
     if stderr().is_terminal() {
         SHOWS_PROGRESS.store(true, Ordering::Relaxed);
         // A line that wrapped could not be overwritten.
@@ -31,12 +39,27 @@ pub(crate) fn clear_progress() {
     }
 }
 
-/// Text from a file or a checker must not be able to steer the terminal.
-pub(crate) fn printable(text: &str) -> String {
-    text.replace(|c: char| c.is_control() && !matches!(c, '\n' | '\t'), "\u{fffd}")
+/// Shows a notice, with the flag that acts on it.
+pub(crate) fn notice(notice: &Notice) {
+    match notice {
+        Notice::Saved(journal) => {
+            note(format_args!("{notice}; to resume, add --journal {}", journal.display()));
+        }
+        Notice::Unsaved(_) => note(format_args!("{notice}; use --journal to keep them")),
+        _ => note(notice),
+    }
 }
 
-/// "1 trial", "2 trials".
-pub(crate) fn trials(count: usize) -> String {
-    format!("{count} trial{}", if count == 1 { "" } else { "s" })
+impl Observer for Console {
+    fn notice(&mut self, news: &Notice) {
+        notice(news);
+    }
+
+    fn progress(&mut self, progress: &Progress) {
+        show_progress(&progress.to_string());
+    }
+
+    fn is_interrupted(&mut self) -> bool {
+        self.0.has_come()
+    }
 }

@@ -3,6 +3,9 @@
 use std::fmt;
 use std::path::Path;
 
+use unknown_lp::TellError;
+use unknown_lp::runner::Error;
+
 #[derive(Debug)]
 pub(crate) enum Failure {
     /// A file or the checker could not be used.
@@ -12,10 +15,6 @@ pub(crate) enum Failure {
 }
 
 impl Failure {
-    pub(crate) fn of_file(path: &Path, cause: impl fmt::Display) -> Self {
-        Self::CannotRun(format!("{}: {cause}", path.display()))
-    }
-
     pub(crate) fn in_file(path: &Path, cause: impl fmt::Display) -> Self {
         Self::Mistake(format!("{}: {cause}", path.display()))
     }
@@ -39,5 +38,25 @@ impl fmt::Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (Self::CannotRun(message) | Self::Mistake(message)) = self;
         f.write_str(message)
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        let message = error.to_string();
+        let failure =
+            if error.is_mistake() { Self::Mistake(message) } else { Self::CannotRun(message) };
+        match error {
+            Error::Damaged { .. } | Error::OtherProblem { .. } => {
+                failure.and("--journal names another.")
+            }
+            _ => failure,
+        }
+    }
+}
+
+impl From<TellError> for Failure {
+    fn from(error: TellError) -> Self {
+        Self::Mistake(error.to_string())
     }
 }

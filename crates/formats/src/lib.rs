@@ -18,6 +18,6 @@ mod text;
 pub use journal::{Event, Journal, Recorded};
 pub use plot::plot;
 pub use problem::read_problem;
-pub use protocol::{Reply, number_text, trial_line};
+pub use protocol::{LineSplitter, Reply, number_text, trial_line};
 pub use table::{read_table, write_table};
 pub use text::{FormatError, decode};

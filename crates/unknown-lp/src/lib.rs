@@ -17,6 +17,7 @@
 //! ```
 //!
 //! For a budget, a seed, another solver, or trials that you run yourself, use a [`Session`].
+//! For a journal, retries and parallel trials, use the [`runner`].
 //! The modules are the crates behind this one, and each can be depended on alone.
 
 pub use unknown_lp_ellipsoid as ellipsoid;
@@ -29,6 +30,7 @@ pub use unknown_lp_model::{Answer, Oracle, OracleKind, Problem, ProblemError, Ro
 pub use unknown_lp_numbers as numbers;
 pub use unknown_lp_proof as proof;
 pub use unknown_lp_proof::{Certificate, Proved};
+pub use unknown_lp_runner as runner;
 pub use unknown_lp_search::{
     Entry, Note, Options, Reason, RunError, Session, SetupError, Solver, TellError, UnknownSolver,
     Verdict,

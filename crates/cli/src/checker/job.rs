@@ -1,233 +1,247 @@
-//! One job: it puts a trial to its process, reads the reply, and retries.
+//! One job: it keeps a process for its trials, and makes sure that the replies were to those trials.
+//!
+//! A process that is kept running and once writes a reply too many is *out of step* from then on:
+//! each reply is taken for the next trial's. That shows only when it ends, so every end is examined.
 
-use std::collections::VecDeque;
 use std::ffi::OsString;
+use std::process::ExitStatus;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use unknown_lp::formats::{Reply, number_text, trial_line};
+use unknown_lp::formats::{Reply, trial_line};
+use unknown_lp::runner::Fault;
 use unknown_lp::{Answer, Entry};
 
 use super::Setup;
+use super::command::shown;
+use super::conversation::{Conversation, Trouble, was_killed};
 use super::process::{Output, Process};
+use super::stopwatch::Stopwatch;
 use crate::console;
-use crate::failure::Failure;
 
-/// The first try, and two more.
-const TRIES: usize = 3;
-/// A first reply that takes longer than this may be stuck in the checker's buffer.
-const SLOW: Duration = Duration::from_secs(3);
-const FLUSH_HINT: &str = "the command may need to flush its output after each reply (in Python, print(..., flush=True)), or to be run with --each";
-/// The last lines of output that a failure shows, and the characters of each.
-const SHOWN: [usize; 2] = [5, 200];
+/// A process that does not exit when its input ends may be working on a reply that it owes. It gets
+/// twice its longest trial and at least the first of these, or the second if no trial is timed yet.
+const LAST_REPLY: Duration = Duration::from_secs(1);
+const UNTIMED_REPLY: Duration = Duration::from_secs(5);
+/// The time to exit for a process that has failed, or after an interruption.
+const HURRIED: Duration = Duration::from_millis(100);
+const TICK: Duration = Duration::from_millis(10);
 
 pub(super) struct Job<'a> {
     setup: &'a Setup,
-    process: Option<Process<'a>>,
-    /// The trials that the running process has answered, and its last answer.
+    checker: Option<Checker<'a>>,
+    doubts: Doubts,
+}
+
+/// What a job's processes have left unsettled.
+#[derive(Default)]
+pub(super) struct Doubts {
+    /// The trials that were answered by a process that was not seen to be in step.
+    pub(super) unconfirmed: Vec<usize>,
+    pub(super) was_out_of_step: bool,
+}
+
+/// One process, and the work that it has done.
+struct Checker<'a> {
+    conversation: Conversation<'a>,
     answered: Vec<usize>,
-    last: Option<Answer>,
-    has_replied: bool,
-    is_out_of_step: bool,
-    printed: VecDeque<String>,
+    longest: Duration,
+    last: Option<Sample>,
+    /// The latest trial whose answer differs from the next one's, and so would be wrong if shifted.
+    telling: Option<Sample>,
+}
+
+/// A point, and the answer that was taken to be its own.
+type Sample = (Vec<f64>, Answer);
+
+#[derive(Clone, Copy, PartialEq)]
+enum Step {
+    In,
+    Out,
+    Unknown,
 }
 
 impl<'a> Job<'a> {
     pub(super) fn new(setup: &'a Setup) -> Self {
-        let (process, answered, last, printed) = Default::default();
-        Self { setup, process, answered, last, has_replied: false, is_out_of_step: false, printed }
+        Self { setup, checker: None, doubts: Doubts::default() }
     }
 
-    pub(super) fn run(&mut self, trial: &Entry) -> Result<Answer, Failure> {
-        let command = self.command(trial.point());
-        let mut tries = 0;
-        loop {
-            let running = self
-                .process
-                .take()
-                .map_or_else(|| Process::start(&command, &self.setup.reaper), Ok);
-            let mut process = running.map_err(|error| {
-                Failure::CannotRun(format!("cannot start `{}`: {error}", shown(&command)))
-            })?;
-            self.printed.clear();
-            let cause = match self.try_once(&mut process, trial.point()) {
-                Ok(answer) => {
-                    self.has_replied = true;
-                    if !self.setup.each {
-                        (self.process, self.last) = (Some(process), Some(answer.clone()));
-                        self.answered.push(trial.number());
-                    }
-                    return Ok(answer);
-                }
-                Err(cause) => cause,
-            };
-            let ending = process.stop();
-            tries += 1;
-            if tries == TRIES
-                || self.is_out_of_step
-                || self.setup.is_stopping.load(Ordering::Relaxed)
-            {
-                return Err(self.failure(trial, &command, &cause, &ending));
+    /// One try at a trial. After a fault, the next try has a new process.
+    pub(super) fn run(&mut self, trial: &Entry) -> Result<Answer, Fault> {
+        let Setup { command, each, .. } = self.setup;
+        let command = if *each { command.filled(trial.point()) } else { command.as_typed() };
+        let mut checker = self.checker.take().map_or_else(|| self.start(&command), Ok)?;
+        let trouble = match checker.ask(trial) {
+            Ok(answer) if *each => return Ok(answer),
+            Ok(answer) => {
+                self.checker = Some(checker);
+                return Ok(answer);
             }
-            self.answered.clear();
-            console::note(format_args!(
-                "trial {}: {cause}; starting the command again",
-                trial.number()
-            ));
-        }
-    }
-
-    /// Ends the process. Gives the trials whose answers are in doubt, because it replied more often
-    /// than it was asked, so that a reply may have been taken for the next trial's.
-    pub(super) fn finish(mut self) -> Vec<usize> {
-        let lines = self.process.take().map(Process::last_lines).unwrap_or_default();
-        let is_answer = |line: &String| match Reply::read(line) {
-            Reply::Answer(answer) => Some(answer),
-            _ => None,
+            Err(trouble) => trouble,
         };
-        let unasked: Vec<Answer> = lines.iter().filter_map(is_answer).collect();
-        // A loop that sees the end of its input late repeats its last reply, which is harmless.
-        let is_in_step =
-            !self.is_out_of_step && (unasked.is_empty() || unasked == self.last.as_slice());
-        if is_in_step { Vec::new() } else { self.answered }
+        let printed = checker.conversation.printed();
+        let (step, status) = self.end(checker, Some(&trouble));
+        let ending =
+            status.map_or("it was still running, and was stopped".into(), |s| s.to_string());
+        Err(fault(trouble, step)
+            .with_detail(format_args!("  command: {}", shown(&command)))
+            .with_detail(format_args!("    input: {}", trial_line(trial.point())))
+            .with_detail(format_args!("  printed: {printed}"))
+            .with_detail(format_args!("    ended: {ending}")))
     }
 
-    fn try_once(&mut self, process: &mut Process, point: &[f64]) -> Result<Answer, String> {
-        let mut replies = Vec::new();
-        // A reply that came unasked would be taken for the answer to this trial.
-        while let Some(Output::Lines(lines)) =
-            process.has_been_asked().then(|| process.read(Duration::ZERO))
-        {
-            self.sort(lines, &mut replies)?;
-            if !replies.is_empty() {
-                return Err(self.too_many_replies());
-            }
+    pub(super) fn finish(mut self) -> Doubts {
+        if let Some(checker) = self.checker.take() {
+            self.end(checker, None);
         }
-        process.ask(trial_line(point), self.setup.each);
-        let start = Instant::now();
-        while self.setup.each || replies.is_empty() {
-            self.check_patience(start.elapsed())?;
-            match process.read(Duration::from_millis(20)) {
-                Output::Lines(lines) => self.sort(lines, &mut replies)?,
-                Output::Silence => {}
-                Output::EndlessLine => return Err("it wrote a line of more than 4 MB".into()),
-                Output::Exited(status, last) => {
-                    // Without --each, a last line with no end may have been cut short by a crash.
-                    let is_whole = status.code().is_some_and(|code| code == 0 || self.setup.each);
-                    self.sort(vec![last], &mut replies)
-                        .ok()
-                        .filter(|()| is_whole)
-                        .ok_or("it died before it had replied")?;
-                    break;
-                }
-            }
-        }
-        match <[Reply; 1]>::try_from(replies) {
-            Ok([Reply::Answer(answer)]) => Ok(answer),
-            Ok([Reply::Error(text)]) => Err(format!("it replied `error {}`", clipped(&text))),
-            Err(replies) if replies.len() > 1 => Err(self.too_many_replies()),
-            _ if self.has_replied && !self.setup.each => {
-                Err("it exited without a reply; if it answers one trial and exits, add --each"
-                    .into())
-            }
-            _ => {
-                Err("it exited without a reply; it must write `pass`, `fail NAME` or `error`"
-                    .into())
-            }
-        }
+        self.doubts
     }
 
-    fn too_many_replies(&mut self) -> String {
-        self.is_out_of_step = !self.setup.each;
-        "it wrote several replies to one trial; join the names on one line, as in `fail a b`, and start other lines with #".into()
+    fn start(&self, command: &[OsString]) -> Result<Checker<'a>, Fault> {
+        let conversation = Conversation::start(command, self.setup)
+            .map_err(|error| Fault::fatal(format!("cannot start `{}`: {error}", shown(command))))?;
+        let (answered, longest) = (Vec::new(), Duration::ZERO);
+        Ok(Checker { conversation, answered, longest, last: None, telling: None })
     }
 
-    /// Keeps the lines that are replies. Other output is allowed only with --each.
-    fn sort(&mut self, lines: Vec<String>, replies: &mut Vec<Reply>) -> Result<(), String> {
-        for line in lines.into_iter().filter(|line| !line.trim().is_empty()) {
-            self.printed.drain(..(self.printed.len() + 1).saturating_sub(SHOWN[0]));
-            self.printed.push_back(clipped(&line));
-            match Reply::read(&line) {
-                Reply::Unreadable if !self.setup.each => {
-                    return Err(format!(
-                        "`{}` is not a reply; write `pass`, `fail NAME` or `error`, and start other lines with #",
-                        clipped(&line)
-                    ));
-                }
-                reply @ (Reply::Answer(_) | Reply::Error(_)) if replies.len() < 2 => {
-                    replies.push(reply)
-                }
-                _ => {}
-            }
-        }
-        Ok(())
-    }
-
-    fn check_patience(&self, waited: Duration) -> Result<(), String> {
-        let may_be_buffered = !self.has_replied && !self.setup.each;
-        if may_be_buffered && waited > SLOW && !self.setup.has_hinted.swap(true, Ordering::Relaxed)
-        {
-            console::note(format_args!("no reply yet; {FLUSH_HINT}"));
-        }
-        match self.setup.timeout.filter(|&timeout| waited > timeout) {
-            _ if self.setup.is_stopping.load(Ordering::Relaxed) => Err("the run ended".into()),
-            Some(timeout) if may_be_buffered => {
-                Err(format!("it timed out after {timeout:?}; {FLUSH_HINT}"))
-            }
-            Some(timeout) => Err(format!("it timed out after {timeout:?}")),
-            None => Ok(()),
-        }
-    }
-
-    fn command(&self, point: &[f64]) -> Vec<OsString> {
-        let filled = |word: &OsString| match word.to_str().filter(|_| self.setup.each) {
-            Some(text) => fill(text, &self.setup.variables, point).into(),
-            None => word.clone(),
+    /// Ends a process, and notes whether its answers can be trusted.
+    fn end(
+        &mut self,
+        mut checker: Checker,
+        trouble: Option<&Trouble>,
+    ) -> (Step, Option<ExitStatus>) {
+        let step = match trouble {
+            Some(Trouble::OutOfStep(_)) => Some(Step::Out),
+            _ if checker.answered.is_empty() => Some(Step::In),
+            None | Some(Trouble::Declined(_)) => self.after_rest(&mut checker),
+            Some(Trouble::NoReply(_) | Trouble::Fatal(_)) => self.after_failure(&mut checker),
         };
-        self.setup.command.iter().map(filled).collect()
+        let Checker { mut conversation, answered, longest, last, telling } = checker;
+        conversation.process.close_input();
+        let status = conversation.process.exit_within(HURRIED);
+        // The checker may hold a rig or a licence, so it must be gone before another starts.
+        drop(conversation);
+        let step =
+            step.unwrap_or_else(|| self.spot_check(telling.into_iter().chain(last), longest));
+        if step != Step::In {
+            self.doubts.unconfirmed.extend(answered);
+        }
+        self.doubts.was_out_of_step |= step == Step::Out;
+        (step, status)
     }
 
-    fn failure(&self, trial: &Entry, command: &[OsString], cause: &str, ending: &str) -> Failure {
-        let printed = if self.printed.is_empty() {
-            "nothing".into()
-        } else {
-            Vec::from(self.printed.clone()).join("\n           ")
-        };
-        Failure::CannotRun(format!("the checker failed on trial {}: {cause}", trial.number()))
-            .and(format_args!(
-                "  command: {}\n    input: {}",
-                shown(command),
-                trial_line(trial.point())
-            ))
-            .and(format_args!("  printed: {printed}\n    ended: {ending}"))
+    /// A process that owes no reply should exit without one. `None` calls for a spot check.
+    fn after_rest(&self, checker: &mut Checker) -> Option<Step> {
+        // If it is out of step, its first reply took no time at all.
+        let least = if checker.answered.len() > 1 { LAST_REPLY } else { UNTIMED_REPLY };
+        let patience = least.max(2 * checker.longest);
+        let (unasked, status) = self.last_words(&mut checker.conversation.process, patience);
+        match (&unasked[..], &checker.last) {
+            ([], _) if status.is_some_and(was_killed) => None,
+            ([], _) if status.is_some() => Some(Step::In),
+            ([], _) => Some(Step::Unknown),
+            // A loop that sees the end of its input late repeats its last reply. So may chance.
+            ([only], Some((_, last))) if only == last => {
+                checker.last = None;
+                None
+            }
+            _ => Some(Step::Out),
+        }
     }
-}
 
-/// Replaces each `{name}` by its value, in one pass, and leaves other braces alone.
-fn fill(mut text: &str, names: &[String], point: &[f64]) -> String {
-    let mut filled = String::new();
-    while let Some((before, after)) = text.split_once('{') {
-        let named = names.iter().zip(point).find_map(|(name, value)| {
-            Some((after.strip_prefix(name)?.strip_prefix('}')?, number_text(*value)))
+    /// A process that fails without having read its trial may have been at work on the one before.
+    /// `None` calls for a spot check.
+    fn after_failure(&self, checker: &mut Checker) -> Option<Step> {
+        let process = &mut checker.conversation.process;
+        let has_chosen_to_exit = process.exit_within(HURRIED).is_some_and(|status| {
+            status.success() || (checker.answered.len() == 1 && !was_killed(status))
         });
-        let (rest, replacement) = named.unwrap_or((after, "{".into()));
-        filled += &(before.to_owned() + &replacement);
-        text = rest;
+        let is_stopping = self.setup.is_stopping.load(Ordering::Relaxed);
+        if is_stopping || has_chosen_to_exit || !process.has_unread_input() {
+            return Some(Step::Unknown);
+        }
+        None
     }
-    filled + text
+
+    /// Runs trials again, each in a process of its own, whose last reply must then be to that trial.
+    fn spot_check(&self, samples: impl Iterator<Item = Sample>, longest: Duration) -> Step {
+        for (point, answer) in samples {
+            if self.setup.interruption.has_come() {
+                return Step::Unknown;
+            }
+            console::note("running a trial again, to make sure that the replies were in step");
+            let command = self.setup.command.as_typed();
+            let Ok(mut process) = Process::start(&command, &self.setup.reaper) else {
+                return Step::Unknown;
+            };
+            process.send(trial_line(&point));
+            match self.last_words(&mut process, UNTIMED_REPLY + 2 * longest).0.last() {
+                Some(again) if *again == answer => {}
+                Some(_) => return Step::Out,
+                None => return Step::Unknown,
+            }
+        }
+        Step::In
+    }
+
+    /// Closes a process's input. Gives the first few answers that it still writes, and how it exits.
+    fn last_words(
+        &self,
+        process: &mut Process,
+        patience: Duration,
+    ) -> (Vec<Answer>, Option<ExitStatus>) {
+        process.close_input();
+        let patience =
+            self.setup.timeout.map_or(patience, |timeout| timeout.max(LAST_REPLY).min(patience));
+        let (mut answers, mut stopwatch) = (Vec::new(), Stopwatch::start());
+        while answers.len() <= 2 {
+            match process.read(TICK) {
+                Output::Lines(lines) => {
+                    answers.extend(lines.iter().filter_map(|line| answer_in(line)))
+                }
+                Output::Exited(status, rest) => {
+                    answers.extend(answer_in(&rest).filter(|_| status.success()));
+                    return (answers, Some(status));
+                }
+                Output::EndlessLine => break,
+                Output::Silence => {}
+            }
+            let limit = if self.setup.interruption.has_come() { LAST_REPLY / 2 } else { patience };
+            if stopwatch.read() > limit {
+                break;
+            }
+        }
+        (answers, None)
+    }
 }
 
-/// A command as it could be typed into a shell.
-fn shown(command: &[OsString]) -> String {
-    let word = |word: &OsString| {
-        let word = word.to_string_lossy();
-        let is_plain = !word.is_empty()
-            && word.chars().all(|c| c.is_alphanumeric() || "-_./=:,+@".contains(c));
-        if is_plain { word.into_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
-    };
-    command.iter().map(word).collect::<Vec<_>>().join(" ")
+impl Checker<'_> {
+    fn ask(&mut self, trial: &Entry) -> Result<Answer, Trouble> {
+        let start = Instant::now();
+        let answer = self.conversation.ask(trial.point())?;
+        self.longest = self.longest.max(start.elapsed());
+        self.answered.push(trial.number());
+        let before = self.last.replace((trial.point().to_vec(), answer.clone()));
+        self.telling = before.filter(|(_, earlier)| *earlier != answer).or(self.telling.take());
+        Ok(answer)
+    }
 }
 
-fn clipped(line: &str) -> String {
-    line.trim().chars().take(SHOWN[1]).collect()
+fn fault(trouble: Trouble, step: Step) -> Fault {
+    match trouble {
+        Trouble::Declined(cause) | Trouble::NoReply(cause) if step != Step::Out => {
+            Fault::new(cause)
+        }
+        Trouble::Declined(cause)
+        | Trouble::NoReply(cause)
+        | Trouble::OutOfStep(cause)
+        | Trouble::Fatal(cause) => Fault::fatal(cause),
+    }
+}
+
+fn answer_in(line: &str) -> Option<Answer> {
+    match Reply::read(line) {
+        Reply::Answer(answer) => Some(answer),
+        _ => None,
+    }
 }

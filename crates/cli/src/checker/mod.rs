@@ -1,101 +1,111 @@
 //! The user's checker, as a pool of child processes.
+//!
+//! The pool hands each trial to a job. A job holds a conversation with one process at a time, and
+//! starts another when that one fails.
 
+mod command;
+mod conversation;
+mod group;
 mod job;
 mod process;
-pub(crate) mod reaper;
+mod reaper;
+mod stopwatch;
 
-use std::ffi::OsString;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use unknown_lp::{Answer, Entry, Problem};
+use unknown_lp::Entry;
+use unknown_lp::runner::{Fault, Finished, Workers};
 
-use self::job::Job;
+pub(crate) use self::command::Template;
+use self::job::{Doubts, Job};
 use self::reaper::Reaper;
 use crate::args::Trials;
-use crate::drive::Checkers;
-use crate::failure::Failure;
+use crate::signals::Interruption;
 
 /// What every job needs to know.
 struct Setup {
-    command: Vec<OsString>,
-    variables: Vec<String>,
+    command: Template,
     each: bool,
     timeout: Option<Duration>,
     reaper: Reaper,
+    interruption: Interruption,
     is_stopping: AtomicBool,
+    /// Whether any process has replied, which shows that the command flushes its output.
+    has_replied: AtomicBool,
     has_hinted: AtomicBool,
 }
-
-/// A job's index, and the number and outcome of its trial.
-type Done = (usize, usize, Result<Answer, Failure>);
 
 /// One thread for each job, started when it is first needed. Dropping the pool ends every child.
 pub(crate) struct Pool {
     setup: Arc<Setup>,
-    jobs: Vec<(Sender<Entry>, JoinHandle<Vec<usize>>)>,
+    jobs: Vec<(Sender<Entry>, JoinHandle<Doubts>)>,
     idle: Vec<usize>,
-    done: (Sender<Done>, Receiver<Done>),
+    /// Each try that ends, with the index of its job.
+    sender: Sender<(usize, Finished)>,
+    finished: Receiver<(usize, Finished)>,
 }
 
 impl Pool {
-    pub(crate) fn new(command: Vec<OsString>, problem: &Problem, trials: &Trials) -> Self {
-        let variables =
-            problem.variables().iter().map(|variable| variable.name().to_owned()).collect();
-        let (is_stopping, has_hinted) = Default::default();
+    pub(crate) fn new(command: Template, trials: &Trials, interruption: Interruption) -> Self {
         let setup = Setup {
             command,
-            variables,
             each: trials.each,
             timeout: trials.timeout,
             reaper: Reaper::start(),
-            is_stopping,
-            has_hinted,
+            interruption,
+            is_stopping: AtomicBool::new(false),
+            has_replied: AtomicBool::new(false),
+            has_hinted: AtomicBool::new(false),
         };
-        Self { setup: Arc::new(setup), jobs: Vec::new(), idle: Vec::new(), done: channel() }
+        let (sender, finished) = channel();
+        Self { setup: Arc::new(setup), jobs: Vec::new(), idle: Vec::new(), sender, finished }
     }
 
-    fn add_job(&mut self) -> Result<usize, Failure> {
-        let (index, setup, done) = (self.jobs.len(), Arc::clone(&self.setup), self.done.0.clone());
+    fn add_job(&mut self) -> Result<usize, Fault> {
+        let (index, setup, sender) =
+            (self.jobs.len(), Arc::clone(&self.setup), self.sender.clone());
         let (send, trials) = channel::<Entry>();
         let work = move || {
             let mut job = Job::new(&setup);
             // The pool is gone if a send fails, and the channel of trials ends with it.
             for trial in trials {
-                drop(done.send((index, trial.number(), job.run(&trial))));
+                drop(sender.send((index, Finished::new(trial.number(), job.run(&trial)))));
             }
             job.finish()
         };
         let thread = process::thread(work)
-            .map_err(|error| Failure::CannotRun(format!("cannot start another job: {error}")))?;
+            .map_err(|error| Fault::fatal(format!("cannot start another job: {error}")))?;
         self.jobs.push((send, thread));
         Ok(index)
     }
 }
 
-impl Checkers for Pool {
-    fn start(&mut self, trial: &Entry) -> Result<(), Failure> {
+impl Workers for Pool {
+    fn start(&mut self, trial: &Entry) -> Result<(), Fault> {
         let job = self.idle.pop().map_or_else(|| self.add_job(), Ok)?;
-        self.jobs[job]
-            .0
-            .send(trial.clone())
-            .map_err(|_| Failure::CannotRun("a job ended early".into()))
+        self.jobs[job].0.send(trial.clone()).map_err(|_| Fault::fatal("a job ended early"))
     }
 
-    fn wait(&mut self, patience: Duration) -> Option<(usize, Result<Answer, Failure>)> {
-        let (job, number, outcome) = self.done.1.recv_timeout(patience).ok()?;
+    fn wait(&mut self, patience: Duration) -> Option<Finished> {
+        let (job, finished) = self.finished.recv_timeout(patience).ok()?;
         self.idle.push(job);
-        Some((number, outcome))
+        Some(finished)
     }
 
-    fn finish(&mut self) -> Vec<usize> {
+    /// They all run one command, so one process that is out of step puts in doubt every other that
+    /// was not seen to be in step.
+    fn finish(&mut self) -> Option<Vec<usize>> {
         self.setup.is_stopping.store(true, Ordering::Relaxed);
         // All the channels close before any thread is waited for, so the children end together.
         let threads: Vec<_> = self.jobs.drain(..).map(|(_, thread)| thread).collect();
-        threads.into_iter().flat_map(|thread| thread.join().unwrap_or_default()).collect()
+        let doubts: Vec<Doubts> = threads.into_iter().flat_map(JoinHandle::join).collect();
+        let was_out_of_step = doubts.iter().any(|job| job.was_out_of_step);
+        let unconfirmed: Vec<usize> = doubts.into_iter().flat_map(|job| job.unconfirmed).collect();
+        (was_out_of_step && !unconfirmed.is_empty()).then_some(unconfirmed)
     }
 }
 

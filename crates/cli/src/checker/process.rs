@@ -2,23 +2,25 @@
 
 use std::ffi::OsString;
 use std::io::{self, Read, Write};
-use std::process::{Child, ChildStdout, Command, ExitStatus, Stdio};
+use std::process::{Child, ChildStdin, ChildStdout, Command, ExitStatus, Stdio};
+use std::sync::Arc;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, SyncSender, channel, sync_channel};
 use std::thread::{self, JoinHandle};
 use std::time::{Duration, Instant};
 
-use unknown_lp::formats::decode;
+use unknown_lp::formats::LineSplitter;
 
-use super::reaper::{Reaper, Signal, in_own_group, signal_group};
-use crate::files::MEGABYTE;
+use super::group::{self, NOTICE};
+use super::reaper::Reaper;
+use super::stopwatch::Stopwatch;
 
 /// The longest line of output. It holds the names of the most checks.
-const MAX_LINE: usize = 4 * MEGABYTE;
-/// How long a process has to exit by itself, and then again once it has been asked to.
-const GRACE: Duration = Duration::from_millis(500);
-/// The most lines that are read from a process that has been told to end.
-const MAX_LAST_LINES: usize = 1000;
+const MAX_LINE: usize = 4 << 20;
+/// How long output is still awaited after an exit, if something else holds the pipe open.
+const LINGER: Duration = Duration::from_millis(500);
+/// How often to look for an exit, and for the end of a whole group, which costs more.
 const POLL: Duration = Duration::from_micros(500);
+const GROUP_POLL: Duration = Duration::from_millis(10);
 /// These threads only move bytes, and small stacks let there be many jobs.
 const STACK: usize = 256 * 1024;
 
@@ -34,111 +36,78 @@ pub(super) enum Output {
 pub(super) struct Process<'a> {
     child: Child,
     reaper: &'a Reaper,
-    input: Option<Sender<String>>,
+    input: Option<Input>,
     output: Receiver<Vec<u8>>,
-    unfinished: Vec<u8>,
-    has_been_asked: bool,
-    /// When it was first seen to have exited.
-    exited: Option<Instant>,
+    splitter: LineSplitter,
+    since_exit: Option<Stopwatch>,
+}
+
+/// A pipe, and the thread that writes lines to it. Dropping it closes the pipe once they are written.
+struct Input {
+    pipe: Arc<ChildStdin>,
+    lines: Sender<String>,
+    writer: JoinHandle<io::Result<()>>,
 }
 
 impl<'a> Process<'a> {
     pub(super) fn start(command: &[OsString], reaper: &'a Reaper) -> io::Result<Self> {
-        let mut child = in_own_group(Command::new(&command[0]).args(&command[1..]))
+        let mut child = group::lead_own(Command::new(&command[0]).args(&command[1..]))
             .stdin(Stdio::piped())
             .stdout(Stdio::piped())
             .spawn()?;
         reaper.watch(child.id());
-        let ((input, lines), (chunks, output)) = (channel::<String>(), sync_channel(4));
         let pipes = child.stdin.take().zip(child.stdout.take());
-        let process = Self {
-            child,
-            reaper,
-            input: Some(input),
-            output,
-            unfinished: Vec::new(),
-            has_been_asked: false,
-            exited: None,
-        };
-        let (mut stdin, stdout) = pipes.ok_or_else(|| io::Error::other("it has no pipes"))?;
-        // A process that closes its input shows that by its output, so a failed write needs no report.
-        thread(move || drop(lines.iter().try_for_each(|line| stdin.write_all(line.as_bytes()))))?;
+        let ((chunks, output), splitter) = (sync_channel(4), LineSplitter::default());
+        let mut process = Self { child, reaper, input: None, output, splitter, since_exit: None };
+        let (stdin, stdout) = pipes.ok_or_else(|| io::Error::other("it has no pipes"))?;
+        process.input = Some(Input::new(stdin)?);
         thread(move || forward(stdout, &chunks))?;
         Ok(process)
     }
 
-    pub(super) fn has_been_asked(&self) -> bool {
-        self.has_been_asked
+    pub(super) fn id(&self) -> u32 {
+        self.child.id()
     }
 
-    /// Sends a line, and then closes the input if it is the last.
-    pub(super) fn ask(&mut self, line: String, is_last: bool) {
-        self.has_been_asked = true;
-        self.input = self.input.take().filter(|input| input.send(line + "\n").is_ok() && !is_last);
+    /// A process that has closed its input shows that by its output, so a failure needs no report.
+    pub(super) fn send(&self, line: String) {
+        let _ = self.input.as_ref().map(|input| input.lines.send(line + "\n"));
+    }
+
+    pub(super) fn close_input(&mut self) {
+        self.input = None;
+    }
+
+    /// Whether it has left some of its input unread, or had closed it before that was written.
+    pub(super) fn has_unread_input(&self) -> bool {
+        let Some(input) = &self.input else { return false };
+        input.writer.is_finished() || group::has_unread_input(&input.pipe)
     }
 
     pub(super) fn read(&mut self, patience: Duration) -> Output {
         let has_ended = match self.output.recv_timeout(patience) {
-            Ok(chunk) => return self.take_lines(&chunk),
-            Err(RecvTimeoutError::Disconnected) => true,
-            Err(RecvTimeoutError::Timeout) => false,
+            Ok(chunk) if self.splitter.waiting() + chunk.len() > MAX_LINE => {
+                return Output::EndlessLine;
+            }
+            Ok(chunk) => return Output::Lines(self.splitter.push(&chunk)),
+            Err(cause) => cause == RecvTimeoutError::Disconnected,
         };
         let Some(status) = self.exit_within(if has_ended { patience } else { Duration::ZERO })
         else {
             return Output::Silence;
         };
-        // Something that it started may hold its output open.
-        signal_group(&mut self.child, Signal::Kill);
-        if has_ended || self.exited.get_or_insert_with(Instant::now).elapsed() > GRACE {
-            return Output::Exited(
-                status,
-                decode(&std::mem::take(&mut self.unfinished)).into_owned(),
-            );
+        if has_ended || self.since_exit.as_mut().is_some_and(|since| since.read() > LINGER) {
+            return Output::Exited(status, self.splitter.take_rest());
+        }
+        if self.since_exit.is_none() {
+            // Something that it started may hold its output open.
+            group::terminate(self.id());
+            self.since_exit = Some(Stopwatch::start());
         }
         Output::Silence
     }
 
-    /// Closes its input, and gives the first lines that it still writes as it ends.
-    pub(super) fn last_lines(mut self) -> Vec<String> {
-        let (start, mut last) = (Instant::now(), Vec::new());
-        self.input = None;
-        while start.elapsed() < GRACE && last.len() < MAX_LAST_LINES {
-            match self.read(GRACE / 50) {
-                Output::Lines(lines) => last.extend(lines),
-                Output::Silence => {}
-                Output::EndlessLine | Output::Exited(..) => break,
-            }
-        }
-        // One that only talks for long still gets its time to exit.
-        self.exit_within(GRACE.saturating_sub(start.elapsed()));
-        last
-    }
-
-    /// Ends it, and says how it ended.
-    pub(super) fn stop(mut self) -> String {
-        self.input = None;
-        self.exit_within(GRACE / 5)
-            .map_or("it was still running, and was stopped".into(), |status| status.to_string())
-    }
-
-    fn take_lines(&mut self, chunk: &[u8]) -> Output {
-        let whole = chunk
-            .iter()
-            .rposition(|&byte| byte == b'\n')
-            .map_or(0, |last| self.unfinished.len() + last + 1);
-        self.unfinished.extend(chunk);
-        if self.unfinished.len() > MAX_LINE {
-            return Output::EndlessLine;
-        }
-        let lines = self.unfinished[..whole]
-            .split(|&byte| byte == b'\n')
-            .map(|line| decode(line).into_owned())
-            .collect();
-        self.unfinished.drain(..whole);
-        Output::Lines(lines)
-    }
-
-    fn exit_within(&mut self, patience: Duration) -> Option<ExitStatus> {
+    pub(super) fn exit_within(&mut self, patience: Duration) -> Option<ExitStatus> {
         let start = Instant::now();
         loop {
             match self.child.try_wait() {
@@ -147,19 +116,37 @@ impl<'a> Process<'a> {
             }
         }
     }
+
+    fn is_group_alive(&mut self) -> bool {
+        self.exit_within(Duration::ZERO).is_none() || group::is_alive(self.id())
+    }
 }
 
-/// Closes its input, then asks it to end, then kills it and whatever it started.
+/// Asks it and whatever it started to end, and then kills them. A launcher behind a shell needs
+/// the whole notice, though the shell exits at once.
 impl Drop for Process<'_> {
     fn drop(&mut self) {
-        let was_idle = self.input.take().is_some();
-        if self.exit_within(if was_idle { GRACE } else { Duration::ZERO }).is_none() {
-            signal_group(&mut self.child, Signal::Terminate);
-            self.exit_within(GRACE);
+        self.close_input();
+        if self.since_exit.is_none() {
+            group::terminate(self.id());
         }
-        signal_group(&mut self.child, Signal::Kill);
+        let mut stopwatch = Stopwatch::start();
+        while self.is_group_alive() && stopwatch.read() < NOTICE {
+            thread::sleep(GROUP_POLL);
+        }
+        group::kill(self.id());
+        // This is all that can be done where there are no groups.
+        let _ = self.child.kill();
         let _ = self.child.wait();
-        self.reaper.forget(self.child.id());
+        self.reaper.forget(self.id());
+    }
+}
+
+impl Input {
+    fn new(pipe: ChildStdin) -> io::Result<Self> {
+        let (pipe, (lines, queue)) = (Arc::new(pipe), channel());
+        let shared = Arc::clone(&pipe);
+        Ok(Self { pipe, lines, writer: thread(move || write_each(&shared, &queue))? })
     }
 }
 
@@ -167,6 +154,10 @@ pub(super) fn thread<T: Send + 'static>(
     work: impl FnOnce() -> T + Send + 'static,
 ) -> io::Result<JoinHandle<T>> {
     thread::Builder::new().stack_size(STACK).spawn(work)
+}
+
+fn write_each(mut pipe: &ChildStdin, lines: &Receiver<String>) -> io::Result<()> {
+    lines.iter().try_for_each(|line| pipe.write_all(line.as_bytes()))
 }
 
 fn forward(mut stdout: ChildStdout, chunks: &SyncSender<Vec<u8>>) {

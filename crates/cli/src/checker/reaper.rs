@@ -1,41 +1,59 @@
 //! No checker is left behind, even when we are killed outright.
 //!
-//! Each checker leads a process group. A helper process is told of every group, and kills those
-//! that are left when its input closes, which happens however we end.
+//! Each checker leads a process group. A helper process is told of every group, and ends those
+//! that are left when its input closes, which happens however we end. The helper is a shell
+//! script, since the program that we run in need not be our own.
 
-use std::collections::HashSet;
-use std::io::{BufRead, Write};
+use std::io::Write;
 use std::process::{Child, Command, Stdio};
 
-pub(super) struct Reaper(Option<Child>);
+use super::group::{self, NOTICE};
 
-#[derive(Clone, Copy)]
-pub(super) enum Signal {
-    Terminate,
-    Kill,
+/// Reads `+ GROUP` and `- GROUP`. Its argument is the tenths of a second from SIGTERM to SIGKILL.
+const SCRIPT: &str = r#"
+trap '' HUP INT TERM
+groups=' '
+while read -r change group; do
+    case $change in
+        +) groups="$groups$group " ;;
+        -) groups="${groups%% $group *} ${groups#* $group }" ;;
+    esac
+done
+send() {
+    left=
+    for group in $groups; do kill "-$1" "-$group" && left="$left $group"; done
+    groups=$left
 }
+send TERM
+send CONT
+tenths=$1
+while [ -n "$groups" ] && [ "$tenths" -gt 0 ]; do
+    sleep 0.1
+    tenths=$((tenths - 1))
+    send 0
+done
+send KILL
+"#;
+
+pub(super) struct Reaper(Option<Child>);
 
 impl Reaper {
     /// A run can do without the helper, so failing to start it is no error.
     pub(super) fn start() -> Self {
-        let spawn = |program| {
-            let mut command = Command::new(program);
-            command
-                .arg("internal-reaper")
-                .stdin(Stdio::piped())
-                .stdout(Stdio::null())
-                .stderr(Stdio::null());
-            in_own_group(&mut command).spawn()
-        };
-        Self(std::env::current_exe().and_then(spawn).ok())
+        let tenths = (NOTICE.as_millis() / 100).to_string();
+        let mut shell = Command::new("/bin/sh");
+        shell.args(["-c", SCRIPT, "unknown-lp-reaper", &tenths]);
+        shell.stdin(Stdio::piped()).stdout(Stdio::null()).stderr(Stdio::null());
+        Self(group::lead_own(&mut shell).spawn().ok())
     }
 
     pub(super) fn watch(&self, group: u32) {
-        self.send(&format!("+{group}\n"));
+        self.send(&format!("+ {group}\n"));
     }
 
+    /// Call it just once for each group that is watched.
     pub(super) fn forget(&self, group: u32) {
-        self.send(&format!("-{group}\n"));
+        self.send(&format!("- {group}\n"));
     }
 
     fn send(&self, line: &str) {
@@ -51,55 +69,3 @@ impl Drop for Reaper {
         let _ = self.0.as_mut().map(Child::wait);
     }
 }
-
-/// The helper's whole life.
-pub(crate) fn serve() {
-    let mut groups = HashSet::new();
-    for change in std::io::stdin()
-        .lock()
-        .lines()
-        .map_while(Result::ok)
-        .filter_map(|line| line.parse::<i32>().ok())
-    {
-        if change > 0 {
-            groups.insert(change)
-        } else {
-            groups.remove(&change.saturating_neg())
-        };
-    }
-    groups.into_iter().for_each(|group| signal(group, Signal::Kill));
-}
-
-pub(super) fn signal_group(leader: &mut Child, which: Signal) {
-    signal(leader.id() as i32, which);
-    if matches!(which, Signal::Kill) {
-        // This is all that can be done where there are no groups.
-        let _ = leader.kill();
-    }
-}
-
-#[cfg(unix)]
-pub(super) fn in_own_group(command: &mut Command) -> &mut Command {
-    std::os::unix::process::CommandExt::process_group(command, 0)
-}
-
-#[cfg(unix)]
-fn signal(group: i32, which: Signal) {
-    use rustix::process::{self, Pid};
-    let signal = match which {
-        Signal::Terminate => process::Signal::TERM,
-        Signal::Kill => process::Signal::KILL,
-    };
-    // Group 1 would mean every process. A group that is already gone is what was wanted.
-    let _ = Pid::from_raw(group)
-        .filter(|_| group > 1)
-        .map(|group| process::kill_process_group(group, signal));
-}
-
-#[cfg(not(unix))]
-pub(super) fn in_own_group(command: &mut Command) -> &mut Command {
-    command
-}
-
-#[cfg(not(unix))]
-fn signal(_: i32, _: Signal) {}

@@ -2,29 +2,24 @@
 
 use std::path::{Path, PathBuf};
 
-use serde_json::{Value, json};
-use unknown_lp::formats::{Event, Reply, read_table, write_table};
+use unknown_lp::formats::{Reply, read_table, write_table};
 use unknown_lp::model::nearest_name;
+use unknown_lp::runner::{Ending, Notebook, Report, files, words};
 use unknown_lp::{Answer, Entry, Problem, TellError};
 
-use super::{check_outputs, conclude};
+use super::{new_notebook, pass_on_notices, write_outputs};
 use crate::args::Run;
+use crate::console;
 use crate::failure::Failure;
-use crate::notebook::Notebook;
-use crate::report::{Report, answer_text, by_variable, point_json, point_text};
-use crate::{console, files};
 
 pub(super) fn ask(run: &Run, count: usize) -> Result<Report, Failure> {
     let mut notebook = to_write(run, &[])?;
-    while notebook.session.open().len() < count && notebook.ask()?.is_some() {}
-    let wanted =
-        if notebook.session.is_over() { 0 } else { count.min(notebook.session.budget_left()) };
-    let trials: Vec<Entry> = notebook.session.open().take(wanted).cloned().collect();
-    if notebook.session.transcript().trials().is_empty() {
-        notebook.session.notes().into_iter().for_each(console::note);
+    let trials = notebook.open_trials(count)?;
+    if notebook.session().transcript().trials().is_empty() {
+        notebook.session().notes().into_iter().for_each(console::note);
     }
     let mut report = after(&mut notebook, run, "")?;
-    list(&mut report, "ask", &trials, notebook.session.problem());
+    report.list("ask", &trials, notebook.session().problem());
     Ok(report)
 }
 
@@ -35,15 +30,13 @@ pub(super) fn tell(
     at: &[String],
 ) -> Result<Report, Failure> {
     let mut notebook = to_write(run, &[])?;
-    let entry = number.checked_sub(1).and_then(|index| notebook.session.entries().get(index));
-    let entry = entry.cloned().ok_or_else(|| {
-        refused(TellError::NoSuchTrial(number)).and("`ask` gives the open trials.")
-    })?;
-    let point = moved(entry.point(), at, notebook.session.problem())?;
+    let entry = notebook.entry(number);
+    let entry = entry.map_err(|error| Failure::from(error).and("`ask` gives the open trials."))?;
+    let point = moved(entry.point(), at, notebook.session().problem())?;
     let answer = match Reply::read(reply) {
         Reply::Answer(answer) => answer,
         Reply::Error(_) if entry.answer().is_some() => {
-            return Err(refused(TellError::Answered(number)));
+            return Err(TellError::Answered(number).into());
         }
         Reply::Error(_) => {
             let advice = format!(
@@ -57,32 +50,32 @@ pub(super) fn tell(
             )));
         }
     };
-    notebook.tell(number, &point, &answer)?.map_err(refused)?;
-    note_idle_passes(&notebook.session.entries()[number - 1..number], notebook.session.problem());
-    after(&mut notebook, run, &format!("Recorded trial {number}: {}", answer_text(&answer)))
+    notebook.tell_at(number, &point, &answer)?;
+    let session = notebook.session();
+    note_idle_passes(&session.entries()[number - 1..number], session.problem());
+    after(&mut notebook, run, &format!("Recorded trial {number}: {}", words::reply(&answer)))
 }
 
 pub(super) fn undo(run: &Run, number: usize) -> Result<Report, Failure> {
     let mut notebook = to_write(run, &[])?;
-    notebook.record(&Event::Undo(number))?.map_err(refused)?;
+    notebook.undo(&[number])?;
     after(&mut notebook, run, &format!("Trial {number} is open again."))
 }
 
 pub(super) fn import(run: &Run, table: &Path) -> Result<Report, Failure> {
     let text = files::read_text(table, files::MAX_DATA)?;
     let mut notebook = to_write(run, &[table])?;
-    let trials = read_table(&text, notebook.session.transcript())
+    let trials = read_table(&text, notebook.session().transcript())
         .map_err(|error| Failure::in_file(table, error).and("Nothing was imported."))?;
-    let (count, known) = (trials.len(), notebook.session.transcript().checks().len());
-    if count > 0 {
-        notebook.record(&Event::Import(trials))?.map_err(refused)?;
-    }
-    let (entries, checks) = (notebook.session.entries(), notebook.session.transcript().checks());
-    note_idle_passes(&entries[entries.len() - count..], notebook.session.problem());
+    let (count, known) = (trials.len(), notebook.session().transcript().checks().len());
+    notebook.import(trials)?;
+    let session = notebook.session();
+    let (entries, checks) = (session.entries(), session.transcript().checks());
+    note_idle_passes(&entries[entries.len() - count..], session.problem());
     if checks.len() > known {
         console::note(format_args!("these names are new checks: {}", checks[known..].join(", ")));
     }
-    let done = format!("Imported {} that the journal did not have.", console::trials(count));
+    let done = format!("Imported {} that the journal did not have.", words::trials(count));
     let mut report = after(&mut notebook, run, &done)?;
     report.set("imported", count);
     Ok(report)
@@ -91,27 +84,25 @@ pub(super) fn import(run: &Run, table: &Path) -> Result<Report, Failure> {
 pub(super) fn status(run: &Run) -> Result<Report, Failure> {
     let mut notebook = to_read(run)?;
     let mut report = standing(&mut notebook, run)?;
-    let open: Vec<Entry> = if notebook.session.is_over() {
-        Vec::new()
-    } else {
-        notebook.session.open().cloned().collect()
-    };
-    list(&mut report, "open", &open, notebook.session.problem());
-    notebook.session.notes().into_iter().for_each(console::note);
+    let open: Vec<Entry> =
+        if notebook.is_over() { Vec::new() } else { notebook.session().open().cloned().collect() };
+    report.list("open", &open, notebook.session().problem());
+    notebook.session().notes().into_iter().for_each(console::note);
     Ok(report)
 }
 
 pub(super) fn export(run: &Run) -> Result<Report, Failure> {
     let mut notebook = to_read(run)?;
-    let (mut report, table) = (after(&mut notebook, run, "")?, write_table(&notebook.session));
-    report.set("csv", table.as_str());
-    report.text = table;
+    let (mut report, table) = (standing(&mut notebook, run)?, write_table(notebook.session()));
+    report.set("csv", &table).set_text(table);
     Ok(report)
 }
 
 fn to_write(run: &Run, inputs: &[&Path]) -> Result<Notebook, Failure> {
     let (mut notebook, journal) = prepare(run, inputs)?;
-    notebook.resume(&journal).map(|()| notebook)
+    notebook.keep_in(journal)?;
+    pass_on_notices(&mut notebook);
+    Ok(notebook)
 }
 
 fn to_read(run: &Run) -> Result<Notebook, Failure> {
@@ -119,39 +110,33 @@ fn to_read(run: &Run) -> Result<Notebook, Failure> {
     if run.settings.journal.is_some() && !journal.exists() {
         console::note(format_args!("there is no journal {} yet", journal.display()));
     }
-    notebook.read(&journal).map(|()| notebook)
+    notebook.read(journal)?;
+    pass_on_notices(&mut notebook);
+    Ok(notebook)
 }
 
 fn prepare(run: &Run, inputs: &[&Path]) -> Result<(Notebook, PathBuf), Failure> {
     let problem = files::problem(&run.problem)?;
     let journal = run.settings.journal.clone().unwrap_or_else(|| Notebook::beside(&run.problem));
-    check_outputs(&run.settings, &[inputs, &[&run.problem]].concat(), Some(&journal))?;
-    Ok((Notebook::new(problem, run.settings.options(), &run.problem)?, journal))
+    run.settings.outputs().check(&[inputs, &[&run.problem]].concat(), Some(&journal))?;
+    Ok((new_notebook(problem, &run.settings, &run.problem)?, journal))
 }
 
 fn standing(notebook: &mut Notebook, run: &Run) -> Result<Report, Failure> {
-    let problem = notebook.session.problem().clone();
-    conclude(notebook, &run.settings, false, &|point| by_variable(&problem, point))
+    // A verdict can take long, and other jobs may be waiting to tell their answers.
+    notebook.unlock();
+    let mut report = Report::of(notebook, Ending::Complete);
+    write_outputs(notebook, &run.settings, &mut report)?;
+    Ok(report)
 }
 
 /// The report of a command that did its job: what it did, then the verdict if there is one.
 fn after(notebook: &mut Notebook, run: &Run, done: &str) -> Result<Report, Failure> {
     let mut report = standing(notebook, run)?;
-    let verdict =
-        if notebook.session.is_over() { std::mem::take(&mut report.text) } else { String::new() };
-    report.text = if done.is_empty() { verdict } else { format!("{done}\n{verdict}") };
-    report.exit_code = 0;
+    let verdict = if notebook.is_over() { report.text() } else { "" };
+    let text = if done.is_empty() { verdict.into() } else { format!("{done}\n{verdict}") };
+    report.set_text(text);
     Ok(report)
-}
-
-fn list(report: &mut Report, key: &str, trials: &[Entry], problem: &Problem) {
-    let mut listed: Vec<Value> = Vec::new();
-    for trial in trials {
-        let values = by_variable(problem, trial.point());
-        report.line(format!("Trial {}: {}", trial.number(), point_text(&values)));
-        listed.push(json!({"number": trial.number(), "point": point_json(&values)}));
-    }
-    report.set(key, listed);
 }
 
 /// Says why a pass does not end the run, where one does not.
@@ -188,8 +173,4 @@ fn moved(point: &[f64], at: &[String], problem: &Problem) -> Result<Vec<f64>, Fa
             value.ok_or_else(|| wrong("the value must be a finite number, such as 1.5".into()))?;
     }
     Ok(point)
-}
-
-fn refused(error: TellError) -> Failure {
-    Failure::Mistake(error.to_string())
 }

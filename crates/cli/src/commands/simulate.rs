@@ -1,39 +1,31 @@
 //! `simulate`: a file's constraints stand in for a checker.
 
-use std::collections::VecDeque;
 use std::path::Path;
-use std::time::Duration;
 
 use serde_json::json;
 use unknown_lp::formats::number_text;
-use unknown_lp::instances::{Checker, LinearProgram, Simulation, Truth};
-use unknown_lp::{Answer, Entry, Oracle, Problem, Roam};
+use unknown_lp::instances::{LinearProgram, Simulation, Truth};
+use unknown_lp::runner::{Inline, Report, files};
+use unknown_lp::{Problem, Roam};
 
-use super::{check_outputs, conclude};
+use super::{drive, start, write_outputs};
 use crate::args::Simulate;
-use crate::drive::{Checkers, Driver};
 use crate::failure::Failure;
-use crate::files;
-use crate::notebook::Notebook;
-use crate::report::Report;
+use crate::signals::Interruption;
 
 pub(super) fn run(arguments: &Simulate) -> Result<Report, Failure> {
     let Simulate { file, settings, trials, .. } = arguments;
     let (program, is_ine) = read(file)?;
     let simulation = Simulation::new(&program).map_err(|error| Failure::in_file(file, error))?;
-    check_outputs(settings, &[file], settings.journal.as_deref())?;
-    let mut notebook = Notebook::new(problem(&simulation, arguments)?, settings.options(), file)?;
-    settings.journal.iter().try_for_each(|journal| notebook.resume(journal))?;
-
-    let mut checkers = Simulated {
-        checker: simulation.system().checker(arguments.oracle.into(), settings.seed),
-        queue: VecDeque::new(),
-    };
-    let was_interrupted = Driver::new(&mut notebook, &mut checkers, trials.jobs, None).run()?;
+    let mut notebook = start(problem(&simulation, arguments)?, settings, file)?;
+    let checker = simulation.system().checker(arguments.oracle.into(), settings.seed);
+    let ending =
+        drive(&mut notebook, &mut Inline::new(checker), trials, None, Interruption::watch())?;
     let in_columns = |point: &[f64]| {
         program.columns().iter().cloned().zip(simulation.in_columns(point)).collect()
     };
-    let mut report = conclude(&mut notebook, settings, was_interrupted, &in_columns)?;
+    let mut report = Report::in_terms_of(&mut notebook, ending, &in_columns);
+    write_outputs(&mut notebook, settings, &mut report)?;
     // In an .ine file the objective is an option for other tools, and not part of the polyhedron.
     add_truth(&mut report, simulation.truth(), arguments.optimize || !is_ine);
     Ok(report)
@@ -79,23 +71,4 @@ fn add_truth(report: &mut Report, truth: &Truth, with_optimum: bool) {
         optimum.map_or(String::new(), |optimum| format!(" Its optimum is {}.", short(optimum)));
     report.line(format!("The truth: the system has dimension {dimension}, and is {state}.{best}"));
     report.set("truth", json!({"feasible": radius > 0.0, "dimension": dimension, "radius": radius, "optimum": optimum}));
-}
-
-/// Answers the oldest trial in flight, one at a time, as jobs of equal speed would.
-struct Simulated<'a> {
-    checker: Checker<'a>,
-    queue: VecDeque<Entry>,
-}
-
-impl Checkers for Simulated<'_> {
-    fn start(&mut self, trial: &Entry) -> Result<(), Failure> {
-        self.queue.push_back(trial.clone());
-        Ok(())
-    }
-
-    fn wait(&mut self, patience: Duration) -> Option<(usize, Result<Answer, Failure>)> {
-        let trial = if patience.is_zero() { None } else { self.queue.pop_front() }?;
-        let answer = self.checker.answer(trial.point());
-        Some((trial.number(), answer.map_err(|error| Failure::CannotRun(error.to_string()))))
-    }
 }

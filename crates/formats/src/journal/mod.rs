@@ -1,5 +1,8 @@
 //! The journal: a header, then one event on each line, in JSON.
 
+mod checks;
+mod history;
+
 use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
@@ -7,6 +10,7 @@ use unknown_lp_model::{Answer, OracleKind, Problem};
 use unknown_lp_proof::Certificate;
 use unknown_lp_search::{Session, TellError};
 
+use self::history::History;
 use crate::FormatError;
 
 const FORMAT: &str = "unknown-lp-journal";
@@ -57,6 +61,8 @@ pub struct Recorded {
 /// A journal that has been read.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Journal {
+    /// The problem in the header, and as it was last recorded.
+    first_problem: Option<Problem>,
     problem: Option<Problem>,
     events: Vec<(usize, Event)>,
     intact: usize,
@@ -152,39 +158,28 @@ impl Journal {
             })
     }
 
-    /// Brings a new session to where the journal ends.
+    /// How many answers it holds that were not withdrawn.
+    pub fn answers(&self) -> usize {
+        History::of(self).map_or(0, |history| history.answers())
+    }
+
+    /// Brings a new session to where the journal ends, as [`restore`](Self::restore) does.
     pub fn replay(&self, session: &mut Session) -> Result<(), FormatError> {
+        self.restore(session).map(drop)
+    }
+
+    /// Brings a new session to where the journal ends, and gives the numbers of the outdated answers.
+    ///
+    /// An answer is outdated if it was given under another list of checks, and says too little about
+    /// the session's. Its trial is left open. Write an [`Event::Undo`] before answering it again.
+    ///
+    /// # Errors
+    /// If there is a [`mismatch`](Self::mismatch), or an event does not follow from those before it.
+    pub fn restore(&self, session: &mut Session) -> Result<Vec<usize>, FormatError> {
         if let Some(mismatch) = self.mismatch(session.problem()) {
             return Err(FormatError::new(1, mismatch));
         }
-        // Verifying takes time, and only the last proof can matter.
-        let last_proof =
-            self.events.iter().rposition(|(_, event)| matches!(event, Event::Proof(_)));
-        for (index, (line, event)) in self.events.iter().enumerate() {
-            if !matches!(event, Event::Proof(_)) || Some(index) == last_proof {
-                self.apply_unless_withdrawn(index, event, session)
-                    .map_err(|error| FormatError::new(*line, error))?;
-            }
-        }
-        Ok(())
-    }
-
-    /// A misspelt name that was undone must not stop `checks` from being listed later.
-    fn apply_unless_withdrawn(
-        &self,
-        index: usize,
-        event: &Event,
-        session: &mut Session,
-    ) -> Result<(), TellError> {
-        let result = event.apply(session);
-        match (event, &result) {
-            (Event::Answer { number, .. }, Err(TellError::Unfit(_)))
-                if self.events[index..].iter().any(|(_, later)| *later == Event::Undo(*number)) =>
-            {
-                session.tell(*number, Answer::Pass)
-            }
-            _ => result,
-        }
+        History::of(self)?.replay(session)
     }
 
     fn read_line(&mut self, number: usize, line: &[u8]) -> Result<(), String> {
@@ -192,6 +187,7 @@ impl Journal {
             return Ok(());
         } else if self.problem.is_none() {
             self.problem = Some(read_header(line)?);
+            self.first_problem = self.problem.clone();
             return Ok(());
         }
         let event = serde_json::from_slice(line)

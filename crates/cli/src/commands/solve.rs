@@ -1,0 +1,42 @@
+//! `solve`: the user's command is the checker.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use unknown_lp::runner::{Notebook, Report, files, words};
+
+use super::{drive, start, write_outputs};
+use crate::args::{Run, Trials};
+use crate::checker::{Pool, Template};
+use crate::console;
+use crate::failure::Failure;
+use crate::signals::Interruption;
+
+pub(super) fn run(run: &Run, trials: &Trials, checker: Vec<OsString>) -> Result<Report, Failure> {
+    let Run { problem: file, settings } = run;
+    let problem = files::problem(file)?;
+    let command = Template::new(checker, &problem);
+    if !trials.each && command.has_placeholder() {
+        console::note("{name} in the command is replaced by a value only with --each");
+    }
+    let mut notebook = start(problem, settings, file)?;
+    if settings.journal.is_none() {
+        note_unused_answers(&Notebook::beside(file));
+    }
+    let interruption = Interruption::watch();
+    let mut pool = Pool::new(command, trials, interruption.clone());
+    let ending = drive(&mut notebook, &mut pool, trials, Some(file), interruption)?;
+    let mut report = Report::of(&mut notebook, ending);
+    write_outputs(&mut notebook, settings, &mut report)?;
+    Ok(report)
+}
+
+fn note_unused_answers(journal: &Path) {
+    let (count, journal) = (Notebook::answers_in(journal), journal.display());
+    if count > 0 {
+        console::note(format_args!(
+            "{journal} has the answers to {}, which this run does not use; to use them, add --journal {journal}",
+            words::trials(count)
+        ));
+    }
+}

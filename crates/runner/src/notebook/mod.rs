@@ -1,0 +1,285 @@
+//! A session, and the journal that keeps it.
+
+mod file;
+mod lock;
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use unknown_lp_formats::{Event, Journal, Recorded};
+use unknown_lp_model::{Answer, Problem};
+use unknown_lp_search::{Entry, Options, Session, SetupError, TellError, Verdict};
+
+use self::file::JournalFile;
+use crate::{Error, Notice};
+
+/// A [`Session`] whose every change is on disk before it returns, once it is [kept](Self::keep_in)
+/// in a journal.
+///
+/// ```
+/// use unknown_lp_model::{Answer, Problem};
+/// use unknown_lp_runner::Notebook;
+/// use unknown_lp_search::Options;
+///
+/// # let folder = tempfile::tempdir()?;
+/// # let journal = folder.path().join("oven.jsonl");
+/// let problem = Problem::builder().variable("heat", 20.0, 200.0).build()?;
+/// let mut today = Notebook::new(problem.clone(), Options::default())?;
+/// today.keep_in(&journal)?;
+/// let trials = today.open_trials(2)?;
+/// drop(today);
+///
+/// let mut tomorrow = Notebook::new(problem, Options::default())?;
+/// tomorrow.keep_in(&journal)?;
+/// tomorrow.tell(trials[1].number(), &Answer::Pass)?;
+/// assert_eq!(tomorrow.verdict().point(), Some(trials[1].point()));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Notebook {
+    session: Session,
+    file: Option<JournalFile>,
+    /// The open trials that have an answer in the journal, given under another list of checks.
+    outdated: HashSet<usize>,
+    notices: Vec<Notice>,
+}
+
+impl Notebook {
+    /// A new session that is kept nowhere yet.
+    ///
+    /// # Errors
+    /// As for [`Session::new`].
+    pub fn new(problem: Problem, options: Options) -> Result<Self, SetupError> {
+        let session = Session::new(problem, options)?;
+        Ok(Self { session, file: None, outdated: HashSet::new(), notices: Vec::new() })
+    }
+
+    /// The usual name for a problem file's journal: `p.journal.jsonl` for `p.toml`.
+    pub fn beside(problem: &Path) -> PathBuf {
+        problem.with_extension("journal.jsonl")
+    }
+
+    /// How many answers a journal holds: none if it is missing or cannot be read.
+    pub fn answers_in(journal: &Path) -> usize {
+        let bytes = file::read(journal).unwrap_or_default();
+        Journal::read(&bytes).map_or(0, |journal| journal.answers())
+    }
+
+    /// Takes in a journal, or starts one, and locks it to append to. Call it before any trial.
+    ///
+    /// # Errors
+    /// If the journal is damaged, is about another problem, cannot be written, or stays in use by
+    /// another process for five seconds.
+    pub fn keep_in(&mut self, journal: impl AsRef<Path>) -> Result<(), Error> {
+        let path = journal.as_ref();
+        self.check_is_new(path)?;
+        let (mut file, bytes) = JournalFile::open(path)?;
+        let journal = self.replay(&bytes, path)?;
+        file.continue_after(&bytes[..journal.intact_length()])?;
+        let problem = self.session.problem();
+        match journal.problem() {
+            None => file.append(&Journal::header(problem))?,
+            Some(recorded) if recorded != problem => {
+                file.append(&Event::Problem(Box::new(problem.clone())).to_line())?;
+            }
+            Some(_) => {}
+        }
+        self.file = Some(file);
+        Ok(())
+    }
+
+    /// Takes in a journal, if there is one, without changing it or waiting for a process that writes it.
+    ///
+    /// # Errors
+    /// If the journal is damaged, or is about another problem.
+    pub fn read(&mut self, journal: impl AsRef<Path>) -> Result<(), Error> {
+        let path = journal.as_ref();
+        self.check_is_new(path)?;
+        self.replay(&file::read(path)?, path).map(drop)
+    }
+
+    /// Lets other processes write to the journal. A later change here locks it again, and is refused
+    /// if they have.
+    pub fn unlock(&mut self) {
+        self.file.iter_mut().for_each(JournalFile::unlock);
+    }
+
+    /// The session.
+    pub fn session(&self) -> &Session {
+        &self.session
+    }
+
+    /// The journal that it is kept in.
+    pub fn path(&self) -> Option<&Path> {
+        self.file.as_ref().map(JournalFile::path)
+    }
+
+    /// What the user should know, and has not been told yet.
+    pub fn take_notices(&mut self) -> Vec<Notice> {
+        std::mem::take(&mut self.notices)
+    }
+
+    /// Whether more trials are of no use, or the budget is spent.
+    pub fn is_over(&mut self) -> bool {
+        self.session.is_over()
+    }
+
+    /// Opens a new trial, as [`Session::ask`] does, and writes it down before anyone can run it.
+    ///
+    /// # Errors
+    /// If the journal cannot be written.
+    pub fn ask(&mut self) -> Result<Option<Entry>, Error> {
+        let Some(entry) = self.session.ask() else { return Ok(None) };
+        self.append(&[opened(&entry)])?;
+        Ok(Some(entry))
+    }
+
+    /// Up to `count` trials to run next: those that are open, and then new ones.
+    ///
+    /// # Errors
+    /// If the journal cannot be written.
+    pub fn open_trials(&mut self, count: usize) -> Result<Vec<Entry>, Error> {
+        while self.session.open().len() < count && self.ask()?.is_some() {}
+        let wanted = if self.is_over() { 0 } else { count.min(self.session.budget_left()) };
+        Ok(self.session.open().take(wanted).cloned().collect())
+    }
+
+    /// Answers an open trial.
+    ///
+    /// # Errors
+    /// If the session refuses the answer, or the journal cannot be written.
+    pub fn tell(&mut self, number: usize, answer: &Answer) -> Result<(), Error> {
+        let point = self.entry(number)?.point().to_vec();
+        self.tell_at(number, &point, answer)
+    }
+
+    /// Answers an open trial that was really run at `point`.
+    ///
+    /// # Errors
+    /// As for [`tell`](Self::tell).
+    pub fn tell_at(&mut self, number: usize, point: &[f64], answer: &Answer) -> Result<(), Error> {
+        let at = (self.entry(number)?.point() != point).then(|| point.to_vec());
+        self.session.tell_at(number, point, answer.clone())?;
+        let mut events = Vec::from_iter(self.outdated.take(&number).map(Event::Undo));
+        events.push(answered(number, answer, at));
+        self.append(&events)
+    }
+
+    /// Withdraws answers, so that their trials are open again.
+    ///
+    /// # Errors
+    /// If one of the trials has no answer, or the journal cannot be written.
+    pub fn undo(&mut self, numbers: &[usize]) -> Result<(), Error> {
+        self.session.undo_all(numbers)?;
+        let mut seen = HashSet::new();
+        let distinct = numbers.iter().copied().filter(|&number| seen.insert(number));
+        self.append(&distinct.map(Event::Undo).collect::<Vec<_>>())
+    }
+
+    /// Adds earlier trials with their answers: all of them or, on an error, none.
+    ///
+    /// # Errors
+    /// If one does not fit the problem, or the journal cannot be written.
+    pub fn import(&mut self, trials: Vec<Recorded>) -> Result<(), Error> {
+        if trials.is_empty() {
+            return Ok(());
+        }
+        let mut rehearsal = self.session.transcript().clone();
+        for trial in &trials {
+            let answer = Answer::from_failed(&trial.failed);
+            rehearsal.record(&trial.point, &answer).map_err(TellError::from)?;
+        }
+        let event = Event::Import(trials);
+        event.apply(&mut self.session)?;
+        self.append(&[event])
+    }
+
+    /// The verdict. Its proof is kept in the journal, so that a finished run stays finished.
+    pub fn verdict(&mut self) -> Verdict {
+        let verdict = self.session.verdict();
+        if let (Some(proof), Some(file)) = (verdict.proof(), &mut self.file) {
+            let line = Event::Proof(Box::new(proof.certificate().clone())).to_line();
+            // The answers are safe, and the proof can be found again from them.
+            if let Err(error) = file.append_once(&line) {
+                self.notify(Notice::Harmless(format!("the proof is not in the journal: {error}")));
+            }
+        }
+        verdict
+    }
+
+    /// The trial of this number.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn entry(&self, number: usize) -> Result<&Entry, TellError> {
+        let entry = number.checked_sub(1).and_then(|index| self.session.entries().get(index));
+        entry.ok_or(TellError::NoSuchTrial(number))
+    }
+
+    /// Writes the trials so far to a new journal beside the problem, or else among temporary files.
+    pub(crate) fn save_beside(&mut self, problem: &Path) -> Result<PathBuf, Error> {
+        let mut text = Journal::header(self.session.problem());
+        for entry in self.session.entries() {
+            text += &opened(entry).to_line();
+            if let Some(answer) = entry.answer() {
+                text += &answered(entry.number(), answer, None).to_line();
+            }
+        }
+        let elsewhere = std::env::temp_dir().join(problem.file_name().unwrap_or_default());
+        let file = JournalFile::create_beside(problem, &text)
+            .or_else(|_| JournalFile::create_beside(&elsewhere, &text))?;
+        self.outdated.clear();
+        Ok(self.file.insert(file).path().into())
+    }
+
+    pub(crate) fn notify(&mut self, notice: Notice) {
+        self.notices.push(notice);
+    }
+
+    fn check_is_new(&self, path: &Path) -> Result<(), Error> {
+        if self.file.is_some() || !self.session.entries().is_empty() {
+            return Err(Error::mistake(path, "a journal must be opened first, and only once"));
+        }
+        Ok(())
+    }
+
+    fn replay(&mut self, bytes: &[u8], path: &Path) -> Result<Journal, Error> {
+        let damaged = |cause| Error::Damaged { path: path.into(), cause };
+        let journal = Journal::read(bytes).map_err(damaged)?;
+        if let Some(difference) = journal.mismatch(self.session.problem()) {
+            return Err(Error::OtherProblem { path: path.into(), difference });
+        }
+        self.outdated = journal.restore(&mut self.session).map_err(damaged)?.into_iter().collect();
+        if !self.outdated.is_empty() {
+            self.notify(Notice::Outdated(self.outdated.len()));
+        }
+        if journal.intact_length() < bytes.len() {
+            self.notify(Notice::TornLine(path.into()));
+        }
+        Ok(journal)
+    }
+
+    fn append(&mut self, events: &[Event]) -> Result<(), Error> {
+        let Some(file) = &mut self.file else { return Ok(()) };
+        let lines: String = events.iter().map(Event::to_line).collect();
+        let what = match events.last() {
+            Some(Event::Answer { .. }) => "This answer is",
+            Some(Event::Undo(_)) => "These withdrawals are",
+            _ => return file.append(&lines),
+        };
+        file.append(&lines).map_err(|mut error| {
+            if let Error::File { cause, .. } = &mut error {
+                *cause += &format!("\n{what} not in the journal: {}", lines.trim());
+            }
+            error
+        })
+    }
+}
+
+fn answered(number: usize, answer: &Answer, at: Option<Vec<f64>>) -> Event {
+    Event::Answer { number, failed: answer.failed().to_vec(), at }
+}
+
+fn opened(entry: &Entry) -> Event {
+    Event::Trial { number: entry.number(), point: entry.point().to_vec() }
+}

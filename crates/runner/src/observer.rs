@@ -1,0 +1,113 @@
+//! What a front end hears while a run goes on, and how it stops one.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use unknown_lp_model::Answer;
+use unknown_lp_search::Note;
+
+use crate::words::{reply, trials};
+
+/// Watches a run. Its methods are called on the thread that started the run, and do nothing by default.
+pub trait Observer {
+    /// Something that the user should know.
+    fn notice(&mut self, _notice: &Notice) {}
+
+    /// Where the run stands. It is called at most twenty times a second.
+    fn progress(&mut self, _progress: &Progress) {}
+
+    /// Whether the user wants the run to stop. It is polled between trials, and while waiting for them.
+    fn is_interrupted(&mut self) -> bool {
+        false
+    }
+}
+
+/// Watches nothing, and never interrupts.
+impl Observer for () {}
+
+impl<T: Observer + ?Sized> Observer for &mut T {
+    fn notice(&mut self, notice: &Notice) {
+        T::notice(self, notice);
+    }
+
+    fn progress(&mut self, progress: &Progress) {
+        T::progress(self, progress);
+    }
+
+    fn is_interrupted(&mut self) -> bool {
+        T::is_interrupted(self)
+    }
+}
+
+/// Something that the user should know, though it stops nothing.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Notice {
+    /// A note from the solver.
+    Solver(Note),
+    /// This journal's last line was cut short, and was dropped.
+    TornLine(PathBuf),
+    /// So many answers were given under another list of checks, and say too little about this one.
+    Outdated(usize),
+    /// The trial of this number gave no answer, for this cause, and is tried again.
+    Retrying(usize, String),
+    /// The run has ended, and waits for so many trials in flight.
+    Waiting(usize),
+    /// The trials had no journal and have become costly, so they are now kept in this one.
+    Saved(PathBuf),
+    /// The trials have become costly, and cannot be saved for this cause.
+    Unsaved(String),
+    /// There is no proof to write, so this file still holds what it did before.
+    OldCertificate(PathBuf),
+    /// An error that does not change the result.
+    Harmless(String),
+}
+
+/// Where a run stands.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The answered trials, resumed ones included.
+    pub answered: usize,
+    /// The trials in flight.
+    pub running: usize,
+    /// The latest answer.
+    pub last: Option<Answer>,
+}
+
+impl fmt::Display for Notice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Solver(note) => note.fmt(f),
+            Self::TornLine(path) => {
+                write!(f, "{}: the last line is torn, and was dropped", path.display())
+            }
+            Self::Outdated(count) => write!(
+                f,
+                "`checks` has changed, so the answers to {} no longer hold and must be found again; \
+                 the journal keeps them, in case you change it back",
+                trials(*count)
+            ),
+            Self::Retrying(trial, cause) => write!(f, "trial {trial}: {cause}; trying it again"),
+            Self::Waiting(count) => {
+                write!(f, "waiting for {} still in flight; Ctrl-C stops them", trials(*count))
+            }
+            Self::Saved(path) => write!(f, "saving the trials to the journal {}", path.display()),
+            Self::Unsaved(cause) => write!(f, "the trials cannot be saved ({cause})"),
+            Self::OldCertificate(path) => write!(
+                f,
+                "there is no proof to write, so the certificate {} is still an earlier run's, and says \
+                 nothing about this result",
+                path.display()
+            ),
+            Self::Harmless(error) => f.write_str(error),
+        }
+    }
+}
+
+impl fmt::Display for Progress {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let last = self.last.as_ref().map_or("none yet".into(), reply);
+        write!(f, "{} answered, {} running; last: {last}", trials(self.answered), self.running)
+    }
+}

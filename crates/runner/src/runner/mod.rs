@@ -1,0 +1,93 @@
+//! The settings of a run, and the ways to start one.
+
+mod run;
+
+use std::path::PathBuf;
+use std::{fmt, thread};
+
+use unknown_lp_model::{Answer, OracleError};
+
+use crate::workers::Threads;
+use crate::{Error, Notebook, Observer, Workers};
+
+/// Runs a notebook's trials until there is a verdict. See the [crate's example](crate).
+#[must_use]
+pub struct Runner<'a> {
+    notebook: &'a mut Notebook,
+    observer: Box<dyn Observer + 'a>,
+    jobs: usize,
+    retries: usize,
+    save_beside: Option<PathBuf>,
+}
+
+/// Why a run ended without an error.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// Nothing cut it short.
+    #[default]
+    Complete,
+    /// The [`Observer`] asked for it.
+    Interrupted,
+}
+
+impl<'a> Runner<'a> {
+    /// How often a trial that gives no answer is tried again, unless that is set.
+    pub const DEFAULT_RETRIES: usize = 2;
+
+    /// A runner with one job, which tells nobody what it does.
+    pub fn new(notebook: &'a mut Notebook) -> Self {
+        let (observer, retries) = (Box::new(()), Self::DEFAULT_RETRIES);
+        Self { notebook, observer, jobs: 1, retries, save_beside: None }
+    }
+
+    /// Sets the number of trials in flight at once, which is at least one.
+    pub fn jobs(self, jobs: usize) -> Self {
+        Self { jobs: jobs.max(1), ..self }
+    }
+
+    /// Sets how often a trial that gives no answer is tried again.
+    pub fn retries(self, retries: usize) -> Self {
+        Self { retries, ..self }
+    }
+
+    /// Sets who hears of notices and progress, and can interrupt the run.
+    pub fn observer(self, observer: impl Observer + 'a) -> Self {
+        Self { observer: Box::new(observer), ..self }
+    }
+
+    /// If the notebook has no journal, starts one beside this problem file once the trials have
+    /// taken ten seconds in all.
+    pub fn save_beside(self, problem: impl Into<PathBuf>) -> Self {
+        Self { save_beside: Some(problem.into()), ..self }
+    }
+
+    /// Runs the open trials, and then new ones, until the run is over or interrupted.
+    ///
+    /// # Errors
+    /// If a trial gives no answer at its last try, an answer does not fit the problem, or the journal
+    /// cannot be written. The notebook keeps every answer, and can be run again.
+    pub fn run(self, workers: &mut dyn Workers) -> Result<Ending, Error> {
+        run::run(self, workers)
+    }
+
+    /// As [`run`](Self::run), with each trial on a thread. A panic counts as an error.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run).
+    pub fn run_on_threads(
+        self,
+        check: impl Fn(&[f64]) -> Result<Answer, OracleError> + Sync,
+    ) -> Result<Ending, Error> {
+        thread::scope(|scope| self.run(&mut Threads::new(scope, &check)))
+    }
+}
+
+impl fmt::Debug for Runner<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Runner")
+            .field("jobs", &self.jobs)
+            .field("retries", &self.retries)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,93 @@
+//! Whatever runs trials: the calling thread, other threads, processes or a cluster.
+
+mod inline;
+mod threads;
+
+use std::fmt;
+use std::time::Duration;
+
+use unknown_lp_model::{Answer, OracleError};
+use unknown_lp_search::Entry;
+
+pub use self::inline::Inline;
+pub(crate) use self::threads::Threads;
+
+/// Runs trials for a [`Runner`](crate::Runner), which sees to retries, the journal and the number in flight.
+pub trait Workers {
+    /// Starts one try at a trial.
+    ///
+    /// # Errors
+    /// If no trial can be started, which stops the run.
+    fn start(&mut self, trial: &Entry) -> Result<(), Fault>;
+
+    /// A try that has ended, if one does within `patience`. With no patience, it must not block.
+    fn wait(&mut self, patience: Duration) -> Option<Finished>;
+
+    /// Ends whatever still runs. [`wait`](Self::wait) is called afterwards, for answers that came meanwhile.
+    ///
+    /// If replies turn out to have been matched to the wrong trials, it gives the numbers of all
+    /// that may have been. Their answers are withdrawn, and the run fails.
+    fn finish(&mut self) -> Option<Vec<usize>> {
+        None
+    }
+}
+
+/// How one try at a trial ended.
+#[derive(Debug)]
+pub struct Finished {
+    pub(crate) number: usize,
+    pub(crate) outcome: Result<Answer, Fault>,
+}
+
+/// Why a try gave no answer. It is never evidence about the checks.
+#[derive(Debug)]
+pub struct Fault {
+    cause: OracleError,
+    details: String,
+    is_fatal: bool,
+}
+
+impl Finished {
+    /// The outcome of the trial of this number.
+    pub fn new(number: usize, outcome: Result<Answer, Fault>) -> Self {
+        Self { number, outcome }
+    }
+}
+
+impl Fault {
+    /// A fault that another try may not meet.
+    pub fn new(cause: impl Into<OracleError>) -> Self {
+        Self { cause: cause.into(), details: String::new(), is_fatal: false }
+    }
+
+    /// A fault that stops the run without another try.
+    pub fn fatal(cause: impl Into<OracleError>) -> Self {
+        Self { is_fatal: true, ..Self::new(cause) }
+    }
+
+    /// Adds a line that is shown only if this fault stops the run.
+    #[must_use]
+    pub fn with_detail(mut self, line: impl fmt::Display) -> Self {
+        self.details += &format!("\n{line}");
+        self
+    }
+
+    /// The checker's own error.
+    pub fn into_cause(self) -> OracleError {
+        self.cause
+    }
+
+    pub(crate) fn details(&self) -> &str {
+        &self.details
+    }
+
+    pub(crate) fn is_fatal(&self) -> bool {
+        self.is_fatal
+    }
+}
+
+impl fmt::Display for Fault {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.cause.fmt(f)
+    }
+}
