@@ -4,7 +4,8 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use unknown_lp::geometry::{DualSimplex, Exact, Minilp};
 use unknown_lp::runner::Outputs;
 use unknown_lp::{Options, OracleKind, Solver};
 
@@ -123,6 +124,9 @@ pub(crate) struct Settings {
     /// auto, or the paper's cylinders, voronoi or ellipsoid
     #[arg(long, value_name = "S", default_value_t)]
     solver: Solver,
+    /// What solves the solver's linear programs. It cannot change a verdict
+    #[arg(long, value_name = "B", ignore_case = true)]
+    backend: Option<Backend>,
     /// The most answered trials in all, resumed ones included
     #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_BUDGET)]
     budget: usize,
@@ -138,6 +142,13 @@ pub(crate) struct Settings {
     /// Where to write a picture of the run
     #[arg(long, value_name = "F.svg")]
     plot: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum Backend {
+    Minilp,
+    Simplex,
+    Exact,
 }
 
 #[derive(Debug, Args)]
@@ -177,7 +188,13 @@ pub(crate) struct Simulate {
 
 impl Settings {
     pub(crate) fn options(&self) -> Options {
-        Options::default().solver(self.solver).budget(self.budget).seed(self.seed)
+        let options = Options::default().solver(self.solver).budget(self.budget).seed(self.seed);
+        match self.backend {
+            None => options,
+            Some(Backend::Minilp) => options.backend(Minilp),
+            Some(Backend::Simplex) => options.backend(DualSimplex),
+            Some(Backend::Exact) => options.backend(Exact),
+        }
     }
 
     pub(crate) fn outputs(&self) -> Outputs {

@@ -27,6 +27,15 @@ fn a_pass_or_a_proof_comes_with_its_exit_code_and_count() {
 }
 
 #[test]
+fn every_back_end_reaches_the_verdict() {
+    for backend in ["minilp", "simplex", "exact"] {
+        let words = format!("solve p.toml --backend {backend}");
+        Desk::new().run(&words, &checker("16", "")).is(3, "infeasible");
+    }
+    Desk::new().run("ask p.toml --backend other", &[]).fails(2, "minilp, simplex, exact");
+}
+
+#[test]
 fn crashes_errors_and_hangs_are_retried_and_are_never_evidence() {
     let desk = Desk::new();
     let mischief = "if count == 2: os._exit(9)\nif count == 3: time.sleep(600)\nif count == 6: print('error no power', flush=True); input()";
