@@ -1,7 +1,8 @@
-//! `cargo xtask`: the regressions and the benchmarks.
+//! `cargo xtask`: the regressions, the benchmarks and the soak.
 
 mod bench;
 mod regress;
+mod soak;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -18,12 +19,15 @@ enum Task {
     Regress(regress::Arguments),
     /// Measure trials and time, and rewrite the tables and the plot in docs/
     Bench(bench::Arguments),
+    /// Kill runs, fill their disk and solve borderline systems, and count what goes wrong
+    Soak(soak::Arguments),
 }
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Regress(arguments) => regress::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
+        Task::Soak(arguments) => soak::run(&arguments),
     };
     outcome
         .inspect_err(|error| eprintln!("error: {error}"))

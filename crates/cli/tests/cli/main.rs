@@ -6,6 +6,7 @@ mod by_hand;
 mod checkers;
 mod journal;
 mod manual;
+mod mishaps;
 
 use std::fs;
 use std::path::{Path, PathBuf};
