@@ -29,6 +29,8 @@ const SLOW: Duration = Duration::from_secs(3);
 /// The last lines of output that a failure shows, and the characters of each.
 const SHOWN_LINES: usize = 5;
 const SHOWN_CHARACTERS: usize = 200;
+/// From here up, exit codes are those by which launchers such as `timeout` and `ssh` report trouble.
+const FIRST_LAUNCHER_CODE: i32 = 124;
 const FLUSH_HINT: &str = "the command may need to flush its output after each reply (in Python, print(..., flush=True)), or to be run with --each";
 const TERMINAL_HINT: &str = "a checker cannot use the terminal, as for a password; log in beforehand (with ssh-agent, say), or run the trials yourself with `ask` and `tell`";
 
@@ -201,6 +203,7 @@ impl<'a> Conversation<'a> {
             return Err(Trouble::Fatal(format!("the terminal stopped it; {TERMINAL_HINT}")));
         }
         // Only of our own child can we learn who stopped it.
+        // This hint comes before the one on flushing, which would mislead.
         if waited > SLOW / 2 && !self.has_hinted() && group::has_stopped_member(self.process.id()) {
             self.hint(&format!(
                 "a process of the checker is stopped, perhaps by the terminal; {TERMINAL_HINT}"
@@ -238,9 +241,6 @@ impl<'a> Conversation<'a> {
         self.setup.is_stopping.load(Ordering::Relaxed)
     }
 }
-
-/// From here up, exit codes are those by which launchers such as `timeout` and `ssh` report trouble.
-const FIRST_LAUNCHER_CODE: i32 = 124;
 
 /// Whether a signal ended it, or ended what it launched. Shells and `srun` report that as 128 plus
 /// the signal, a Python script that passes it on as 256 minus it, and `srun` a lack of memory as 253.

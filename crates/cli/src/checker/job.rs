@@ -39,6 +39,8 @@ pub(super) struct Doubts {
     /// The trials that were answered by a process that was not seen to be in step.
     pub(super) unconfirmed: Vec<usize>,
     pub(super) was_out_of_step: bool,
+    /// Whether the last process was idle at the end, and yet could not be seen to be in step.
+    pub(super) ended_unconfirmed: bool,
 }
 
 /// One process, and the work that it has done.
@@ -92,7 +94,7 @@ impl<'a> Job<'a> {
 
     pub(super) fn finish(mut self) -> Doubts {
         if let Some(checker) = self.checker.take() {
-            self.end(checker, None);
+            self.doubts.ended_unconfirmed = self.end(checker, None).0 == Step::Unknown;
         }
         self.doubts
     }

@@ -24,6 +24,7 @@ pub(crate) use self::command::Template;
 use self::job::{Doubts, Job};
 use self::reaper::Reaper;
 use crate::args::Trials;
+use crate::console;
 use crate::signals::Interruption;
 
 /// What every job needs to know.
@@ -104,6 +105,12 @@ impl Workers for Pool {
         let threads: Vec<_> = self.jobs.drain(..).map(|(_, thread)| thread).collect();
         let doubts: Vec<Doubts> = threads.into_iter().flat_map(JoinHandle::join).collect();
         let was_out_of_step = doubts.iter().any(|job| job.was_out_of_step);
+        if !was_out_of_step && doubts.iter().any(|job| job.ended_unconfirmed) {
+            console::note(
+                "the command did not exit when its input ended, so it may have had a reply left over; \
+                 if it ever wrote one unasked, the answers since then belong to other trials",
+            );
+        }
         let unconfirmed: Vec<usize> = doubts.into_iter().flat_map(|job| job.unconfirmed).collect();
         (was_out_of_step && !unconfirmed.is_empty()).then_some(unconfirmed)
     }

@@ -45,6 +45,13 @@ fn a_repeat_of_the_last_reply_at_the_end_is_harmless() {
 }
 
 #[test]
+fn a_checker_that_outlives_its_input_is_stopped_with_a_note() {
+    let script = format!("{SLOW_LOOP}; sleep 600");
+    let ended = line_desk().run("solve p.toml --budget 2", &["sh", "-c", &script]);
+    assert!(ended.is(4, "undecided").2.contains("did not exit"));
+}
+
+#[test]
 fn a_reply_that_may_be_cut_short_is_no_answer() {
     for script in [
         "printf 'fail a'; exit 137",
