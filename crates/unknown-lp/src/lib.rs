@@ -20,13 +20,16 @@
 //! For a journal, retries and parallel trials, use the [`runner`].
 //! The modules are the crates behind this one, and each can be depended on alone.
 
+pub use unknown_lp_curved as curved;
 pub use unknown_lp_ellipsoid as ellipsoid;
 pub use unknown_lp_formats as formats;
 pub use unknown_lp_furthest as furthest;
 pub use unknown_lp_geometry as geometry;
 pub use unknown_lp_instances as instances;
 pub use unknown_lp_model as model;
-pub use unknown_lp_model::{Answer, Oracle, OracleKind, Problem, ProblemError, Roam};
+pub use unknown_lp_model::{
+    Answer, Curved, Hint, Oracle, OracleKind, Outcome, Problem, ProblemError, Roam, Variable,
+};
 pub use unknown_lp_numbers as numbers;
 pub use unknown_lp_proof as proof;
 pub use unknown_lp_proof::{Certificate, Proved};

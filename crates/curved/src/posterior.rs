@@ -1,0 +1,205 @@
+//! A Gaussian process, given readings of it that have Gaussian errors.
+
+use nalgebra::{Cholesky, DMatrix, Dyn};
+use ndarray::{Array2, Axis};
+use unknown_lp_numbers::vector::{add_scaled, dot, scaled};
+
+use crate::kernel::Kernel;
+
+/// The least variance of a reading or a prediction. Below it, rounding would decide.
+pub(crate) const LEAST_VARIANCE: f64 = 1e-14;
+/// What is added to each reading's variance, on each attempt to outlast rounding.
+const RIDGES: [f64; 4] = [LEAST_VARIANCE, 1e-12, 1e-9, 1e-4];
+
+/// The value of a function at some features, to within an error of this variance.
+#[derive(Clone, Copy)]
+pub(crate) struct Reading<'a> {
+    pub(crate) features: &'a [f64],
+    pub(crate) value: f64,
+    pub(crate) variance: f64,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Posterior {
+    pub(crate) kernel: Kernel,
+    /// A column of features for each reading.
+    pub(crate) inputs: Array2<f64>,
+    /// The factor of the readings' covariance, errors included.
+    factor: Cholesky<f64, Dyn>,
+    /// Each reading less its prior mean, and the inverse covariance times those.
+    residuals: Vec<f64>,
+    pub(crate) weights: Vec<f64>,
+}
+
+/// The belief about one value.
+pub(crate) struct Prediction {
+    pub(crate) mean: f64,
+    pub(crate) variance: f64,
+    /// The inverse factor times the covariances with the readings.
+    whitened: Vec<f64>,
+}
+
+/// The rate at which some quantity changes with each part of a [`Prediction`].
+#[derive(Default)]
+pub(crate) struct Rates {
+    pub(crate) mean: f64,
+    pub(crate) variance: f64,
+    /// For each of its [influences](Posterior::influences), or empty if they do not matter.
+    pub(crate) influences: Vec<f64>,
+}
+
+impl Posterior {
+    pub(crate) fn prior(kernel: Kernel) -> Self {
+        let inputs = Array2::zeros((kernel.relevance.len(), 0));
+        let factor = Cholesky::pack_dirty(DMatrix::zeros(0, 0));
+        Self { kernel, inputs, factor, residuals: Vec::new(), weights: Vec::new() }
+    }
+
+    /// The posterior, unless the readings are not numbers.
+    pub(crate) fn new(kernel: Kernel, readings: &[Reading]) -> Option<Self> {
+        let shape = (kernel.relevance.len(), readings.len());
+        let inputs = Array2::from_shape_fn(shape, |(k, t)| readings[t].features[k]);
+        let mut covariance = DMatrix::zeros(readings.len(), readings.len());
+        for (t, reading) in readings.iter().enumerate() {
+            // Only the lower triangle is read.
+            let later =
+                kernel.covariances(reading.features, inputs.slice_axis(Axis(1), (t..).into()));
+            covariance.column_mut(t).as_mut_slice()[t..].copy_from_slice(&later);
+            covariance[(t, t)] += reading.variance;
+        }
+        let factor = RIDGES.into_iter().find_map(|ridge| {
+            let mut ridged = covariance.clone();
+            ridged.set_diagonal(&covariance.diagonal().add_scalar(ridge));
+            ridged.cholesky()
+        })?;
+        let residuals: Vec<f64> =
+            readings.iter().map(|reading| reading.value - kernel.mean(reading.features)).collect();
+        let mut posterior = Self { kernel, inputs, factor, residuals, weights: Vec::new() };
+        posterior.weights = posterior.solve(&posterior.residuals);
+        Some(posterior)
+    }
+
+    pub(crate) fn predict(&self, x: &[f64]) -> Prediction {
+        let mut whitened = self.kernel.covariances(x, self.inputs.view());
+        let mean = self.kernel.mean(x) + dot(&whitened, &self.weights);
+        self.substitute_forward(&mut whitened);
+        let variance = (self.kernel.variance(x) - dot(&whitened, &whitened)).max(LEAST_VARIANCE);
+        Prediction { mean, variance, whitened }
+    }
+
+    /// How far a prediction's mean would move if each reading moved by one.
+    pub(crate) fn influences(&self, prediction: &Prediction) -> Vec<f64> {
+        let mut influences = prediction.whitened.clone();
+        self.substitute_back(&mut influences);
+        influences
+    }
+
+    /// The gradient at `x` of a quantity that depends on the prediction there.
+    pub(crate) fn gradient(&self, x: &[f64], prediction: &Prediction, rates: Rates) -> Vec<f64> {
+        let mut of_covariances = scaled(&prediction.whitened, -2.0 * rates.variance);
+        let mut of_influences = rates.influences;
+        self.substitute_forward(&mut of_influences);
+        add_scaled(&mut of_covariances, 1.0, &of_influences);
+        self.substitute_back(&mut of_covariances);
+        add_scaled(&mut of_covariances, rates.mean, &self.weights);
+        self.kernel.gradient(x, self.inputs.view(), [rates.mean, rates.variance], &of_covariances)
+    }
+
+    /// The inverse of the readings' covariance, times a vector.
+    pub(crate) fn solve(&self, vector: &[f64]) -> Vec<f64> {
+        let mut solution = vector.to_vec();
+        self.substitute_forward(&mut solution);
+        self.substitute_back(&mut solution);
+        solution
+    }
+
+    /// The inverse of the readings' covariance.
+    pub(crate) fn precision(&self) -> Array2<f64> {
+        let count = self.weights.len();
+        let mut precision = Array2::eye(count);
+        for mut row in precision.rows_mut() {
+            let row = row.as_slice_mut().expect("tables are kept row by row");
+            self.substitute_forward(row);
+            self.substitute_back(row);
+        }
+        precision
+    }
+
+    /// The squared length of the readings, in the prior's standard deviations.
+    pub(crate) fn misfit(&self) -> f64 {
+        dot(&self.residuals, &self.weights)
+    }
+
+    pub(crate) fn log_determinant(&self) -> f64 {
+        self.factor.ln_determinant()
+    }
+
+    // These two are where a search spends its time, and on slices they vectorise.
+    fn substitute_forward(&self, vector: &mut [f64]) {
+        for (t, column) in self.columns().enumerate().take(vector.len()) {
+            if vector[t] != 0.0 {
+                let solved = vector[t] / column[t];
+                vector[t] = solved;
+                add_scaled(&mut vector[t + 1..], -solved, &column[t + 1..]);
+            }
+        }
+    }
+
+    fn substitute_back(&self, vector: &mut [f64]) {
+        for (t, column) in self.columns().enumerate().rev() {
+            vector[t] = (vector[t] - dot(&vector[t + 1..], &column[t + 1..])) / column[t];
+        }
+    }
+
+    fn columns(&self) -> std::slice::ChunksExact<'_, f64> {
+        let factor = self.factor.l_dirty();
+        factor.as_slice().chunks_exact(factor.nrows().max(1))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use unknown_lp_numbers::Random;
+    use unknown_lp_numbers::vector::{axis, moved};
+
+    use super::*;
+    use crate::kernel::Bends;
+
+    fn fitted(points: &[Vec<f64>], values: &[f64]) -> Posterior {
+        let bends = Bends { single: 0.7, joint: 0.4, length: 0.8, dome: 0.5 };
+        let reading =
+            |(point, &value)| Reading { features: Vec::as_slice(point), value, variance: 1e-10 };
+        let readings: Vec<_> = points.iter().zip(values).map(reading).collect();
+        Posterior::new(Kernel::new(bends, vec![0.2, 0.3, 0.5]), &readings).unwrap()
+    }
+
+    #[test]
+    fn exact_readings_are_predicted_exactly() {
+        let mut random = Random::new(1);
+        let points: Vec<_> = (0..8).map(|_| random.in_cube(3, 1.0)).collect();
+        let values = random.normals(8);
+        let posterior = fitted(&points, &values);
+        for (point, value) in points.iter().zip(values) {
+            let prediction = posterior.predict(point);
+            assert!((prediction.mean - value).abs() < 1e-6 && prediction.variance < 1e-8);
+        }
+    }
+
+    #[test]
+    fn the_gradient_agrees_with_differences() {
+        let mut random = Random::new(2);
+        let points: Vec<_> = (0..8).map(|_| random.in_cube(3, 1.0)).collect();
+        let (posterior, weights) = (fitted(&points, &random.normals(8)), random.normals(8));
+        let quantity = |x: &[f64]| {
+            let prediction = posterior.predict(x);
+            let influences = dot(&posterior.influences(&prediction), &weights);
+            2.0 * prediction.mean - 3.0 * prediction.variance + influences
+        };
+        let x = random.in_cube(3, 1.0);
+        let rates = Rates { mean: 2.0, variance: -3.0, influences: weights.clone() };
+        for (k, rate) in posterior.gradient(&x, &posterior.predict(&x), rates).iter().enumerate() {
+            let [back, forth] = [-1e-5, 1e-5].map(|step| quantity(&moved(&x, step, &axis(3, k))));
+            assert!(((forth - back) / 2e-5 - rate).abs() < 1e-5, "along {k}");
+        }
+    }
+}

@@ -1,0 +1,180 @@
+//! The allowed points, as a climb sees them: unbounded coordinates that are squashed into the ranges.
+
+use unknown_lp_model::{Domain, Variable};
+use unknown_lp_numbers::vector::{add_scaled, norm};
+use unknown_lp_numbers::{Halfspace, Random};
+
+use crate::features::{Map, Scale};
+
+/// A climb starts no nearer to the end of a range than this, in half-ranges, where it can still move.
+const EDGE: f64 = 1e-4;
+/// Within this many half-ranges of a known row, its barrier turns into a parabola, so that a climb
+/// which starts outside can find its way in.
+const SOFT_WALL: f64 = 1e-4;
+/// Halvings of a move that would break a known row.
+const RETREATS: usize = 8;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Space {
+    /// The numbers that a climb moves, each with the map to its range on its declared scale.
+    axes: Vec<(usize, Map)>,
+    /// The variables that are choices, and how many each has.
+    choices: Vec<(usize, usize)>,
+    dependents: Vec<(usize, Halfspace)>,
+    /// The known rows, with slacks in half-ranges.
+    walls: Vec<Halfspace>,
+    middle: Vec<f64>,
+}
+
+impl Space {
+    pub(crate) fn new(domain: &Domain) -> Self {
+        let (variables, dependents) = (domain.problem().variables(), domain.dependents().to_vec());
+        let (mut axes, mut choices) = (Vec::new(), Vec::new());
+        let mut middle: Vec<f64> = variables.iter().map(|variable| variable.range()[0]).collect();
+        for (k, variable) in variables.iter().enumerate() {
+            if let Some(words) = variable.choices() {
+                choices.push((k, words.len()));
+            } else if !variable.is_fixed() && dependents.iter().all(|(other, _)| *other != k) {
+                let map = Map::of(variable, Scale::Declared);
+                middle[k] = map.value(0.0);
+                axes.push((k, map));
+            }
+        }
+        let walls = domain.rows().filter_map(|row| in_half_ranges(row, variables)).collect();
+        let mut space = Self { axes, choices, dependents, walls, middle: Vec::new() };
+        space.middle = space.settled(middle);
+        space
+    }
+
+    pub(crate) fn dimension(&self) -> usize {
+        self.axes.len() + self.choices.len()
+    }
+
+    pub(crate) fn middle(&self) -> &[f64] {
+        &self.middle
+    }
+
+    pub(crate) fn choices(&self) -> &[(usize, usize)] {
+        &self.choices
+    }
+
+    pub(crate) fn coordinates(&self, point: &[f64]) -> Vec<f64> {
+        let inside = |&(k, map): &(usize, Map)| map.feature(point[k]).clamp(EDGE - 1.0, 1.0 - EDGE);
+        self.axes.iter().map(inside).map(f64::atanh).collect()
+    }
+
+    /// The point at some coordinates, with the choices of another.
+    pub(crate) fn point(&self, coordinates: &[f64], like: &[f64]) -> Vec<f64> {
+        let mut point = self.middle.clone();
+        self.choices.iter().for_each(|&(k, _)| point[k] = like[k]);
+        for (&(k, map), coordinate) in self.axes.iter().zip(coordinates) {
+            point[k] = map.value(coordinate.tanh());
+        }
+        self.settled(point)
+    }
+
+    /// A gradient by a point's values, as one by its coordinates.
+    pub(crate) fn chain(&self, point: &[f64], mut by_value: Vec<f64>) -> Vec<f64> {
+        for (k, value) in &self.dependents {
+            let rate = by_value[*k];
+            add_scaled(&mut by_value, rate, &value.normal);
+        }
+        let rate = |&(k, map): &(usize, Map)| {
+            by_value[k] / map.rate(point[k]) * (1.0 - map.feature(point[k]).powi(2))
+        };
+        self.axes.iter().map(rate).collect()
+    }
+
+    /// A weight times the sum of the logs of the slacks to the ranges and rows. It adds its gradient.
+    pub(crate) fn barrier(&self, weight: f64, point: &[f64], gradient: &mut [f64]) -> f64 {
+        let mut height = 0.0;
+        for &(k, map) in &self.axes {
+            let share = map.feature(point[k]);
+            let room = (1.0 - share * share).max(0.0) + EDGE * EDGE;
+            height += weight * room.ln();
+            gradient[k] -= 2.0 * weight * share / room * map.rate(point[k]);
+        }
+        for wall in &self.walls {
+            let (log, rate) = soft_log(wall.slack(point), SOFT_WALL);
+            // A light barrier must still keep a climb inside.
+            let weight = if wall.slack(point) < SOFT_WALL { weight.max(0.1) } else { weight };
+            height += weight * (log - SOFT_WALL.ln());
+            add_scaled(gradient, weight * rate, &wall.normal);
+        }
+        height
+    }
+
+    /// A point about `spread` half-ranges from another along each variable.
+    pub(crate) fn near(&self, point: &[f64], spread: f64, random: &mut Random) -> Vec<f64> {
+        let shares = self.shares(point).into_iter().map(|share| share + spread * random.normal());
+        let mut near = self.towards(point, shares.collect());
+        for &(k, count) in &self.choices {
+            if random.chance(spread) {
+                near[k] = random.below(count) as f64;
+            }
+        }
+        near
+    }
+
+    /// A point anywhere within `reach` of the middle, pulled towards an allowed one if need be.
+    pub(crate) fn anywhere(&self, reach: f64, allowed: &[f64], random: &mut Random) -> Vec<f64> {
+        let mut point = self.towards(allowed, random.in_cube(self.axes.len(), reach));
+        self.choices.iter().for_each(|&(k, count)| point[k] = random.below(count) as f64);
+        point
+    }
+
+    /// For each variable, the change in its value that is this share of a half-range at a point.
+    pub(crate) fn leeways(&self, point: &[f64], share: f64) -> Vec<f64> {
+        let mut leeways = vec![0.0; point.len()];
+        self.axes.iter().for_each(|&(k, map)| leeways[k] = share / map.rate(point[k]));
+        leeways
+    }
+
+    fn shares(&self, point: &[f64]) -> Vec<f64> {
+        self.axes.iter().map(|&(k, map)| map.feature(point[k])).collect()
+    }
+
+    /// The point at some shares of the ranges, or as far towards it from another as the rows allow.
+    fn towards(&self, from: &[f64], mut shares: Vec<f64>) -> Vec<f64> {
+        let start = self.shares(from);
+        let at = |shares: &[f64]| {
+            let inside = shares.iter().map(|share| share.clamp(EDGE - 1.0, 1.0 - EDGE).atanh());
+            self.point(&inside.collect::<Vec<_>>(), from)
+        };
+        for _ in 0..RETREATS {
+            let point = at(&shares);
+            if self.walls.iter().all(|wall| wall.slack(&point) >= 0.0) {
+                return point;
+            }
+            shares
+                .iter_mut()
+                .zip(&start)
+                .for_each(|(share, start)| *share = share.midpoint(*start));
+        }
+        at(&shares)
+    }
+
+    fn settled(&self, mut point: Vec<f64>) -> Vec<f64> {
+        for (k, value) in &self.dependents {
+            point[*k] = value.slack(&point);
+        }
+        point
+    }
+}
+
+/// The logarithm and its derivative, continued as a parabola below `least`.
+pub(crate) fn soft_log(x: f64, least: f64) -> (f64, f64) {
+    if x >= least {
+        return (x.ln(), x.recip());
+    }
+    let short = (x - least) / least;
+    (least.ln() + short - short * short / 2.0, (1.0 - short) / least)
+}
+
+/// A row whose slack is a distance in half-ranges, unless no variable moves it.
+fn in_half_ranges(row: &Halfspace, variables: &[Variable]) -> Option<Halfspace> {
+    let effects = row.normal.iter().zip(variables).map(|(a, variable)| a * variable.half_range());
+    let length = norm(&effects.collect::<Vec<_>>());
+    let normal = row.normal.iter().map(|a| a / length).collect();
+    (length > 0.0).then(|| Halfspace::new(normal, row.offset / length))
+}
