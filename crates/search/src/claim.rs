@@ -1,11 +1,11 @@
-//! What is left to prove when optimising.
+//! What is left to prove when optimising a linear sum.
 
-use unknown_lp_model::Transcript;
+use unknown_lp_model::Problem;
 
 /// A bound is claimed at this share of the gap, which leaves the rest for rounding.
 const CLAIMED: f64 = 0.98;
 
-/// When optimising: the best pass's objective, and the bound that would end the run.
+/// The best pass's objective, and the bound that would end the run.
 #[derive(Clone, Copy)]
 pub(crate) struct Claim {
     pub(crate) best: f64,
@@ -13,10 +13,9 @@ pub(crate) struct Claim {
 }
 
 impl Claim {
-    /// The claim that goes with the trial of this index, if there is an objective.
-    pub(crate) fn beyond(best: usize, transcript: &Transcript) -> Option<Self> {
-        let (problem, goal) = (transcript.problem(), transcript.problem().objective()?);
-        let best = goal.value(transcript.trials()[best].point());
+    /// The claim that goes with the best objective so far, if a bound can be proved at all.
+    pub(crate) fn beyond(best: Option<f64>, problem: &Problem) -> Option<Self> {
+        let (best, goal) = (best?, problem.objective().filter(|_| problem.may_have_planes())?);
         let span = goal.span(problem.variables());
         // A constant objective has no span, and any other value bounds it.
         let gap = if span > 0.0 {

@@ -22,7 +22,7 @@ pub(crate) struct Conflict {
 #[derive(Debug, Default)]
 pub(crate) struct Consistency {
     by_check: Vec<Standing>,
-    glanced: usize,
+    tested: usize,
     conflict: Option<Conflict>,
 }
 
@@ -37,13 +37,13 @@ struct Standing {
 
 impl Consistency {
     /// Tests the new answers, where that is worth the work.
-    pub(crate) fn glance(&mut self, transcript: &Transcript) -> Option<&Conflict> {
+    pub(crate) fn test_if_due(&mut self, transcript: &Transcript) -> Option<&Conflict> {
         let (trials, dimension) = (transcript.trials().len(), transcript.domain().dimension());
-        if (trials - self.glanced) * EVERY_ANSWER >= trials * dimension * dimension {
+        if (trials - self.tested) * EVERY_ANSWER >= trials * dimension * dimension {
             self.test_where(transcript, |standing| {
                 !standing.is_delicate || trials >= 2 * standing.read
             });
-            self.glanced = trials;
+            self.tested = trials;
         }
         self.conflict.as_ref()
     }
@@ -63,7 +63,8 @@ impl Consistency {
             .for_each(|&check| has_failed[check] = true);
         self.by_check.resize_with(has_failed.len(), Standing::default);
         for (check, standing) in self.by_check.iter_mut().enumerate() {
-            if self.conflict.is_none() && has_failed[check] && is_due(standing) {
+            let is_plane = || transcript.problem().is_plane(&transcript.checks()[check]);
+            if self.conflict.is_none() && has_failed[check] && is_due(standing) && is_plane() {
                 self.conflict = standing
                     .update(check, transcript)
                     .err()

@@ -1,9 +1,9 @@
 //! The solver behind a session.
 
-use unknown_lp_model::{Domain, Transcript};
+use unknown_lp_model::Domain;
 
 use crate::auto::Auto;
-use crate::moves::Move;
+use crate::moves::{Move, Situation};
 use crate::paper::Replay;
 use crate::{Note, Options, Solver};
 
@@ -20,16 +20,10 @@ impl Engine {
         }
     }
 
-    /// The next move, given the points in flight and the index of the best pass.
-    pub(crate) fn next(
-        &mut self,
-        transcript: &Transcript,
-        open: &[&[f64]],
-        best: Option<usize>,
-    ) -> Move {
+    pub(crate) fn next(&mut self, situation: Situation) -> Move {
         match self {
-            Self::Auto(auto) => auto.next(transcript, open, best),
-            Self::Paper(replay) => replay.next(transcript, open),
+            Self::Auto(auto) => auto.next(situation),
+            Self::Paper(replay) => replay.next(situation.transcript, &situation.open_points()),
         }
     }
 

@@ -11,6 +11,9 @@ pub enum SetupError {
     /// No point obeys these known rows and ends of ranges together.
     #[error("these known rows and ranges contradict each other, so no trial is allowed: {} (numbers are exact doubles, in which 0.1 + 0.2 is above 0.3)", .0.join("; "))]
     Contradiction(Vec<String>),
+    /// No setting on the steps could be found that obeys these known rows.
+    #[error("no setting on the steps could be found that obeys the known rows, so no trial is allowed: {}; loosen a row, or use finer steps", .0.join("; "))]
+    OffTheSteps(Vec<String>),
     /// The solver does not apply to the problem.
     #[error("the solver `{0}` needs {1}")]
     Needs(Solver, &'static str),

@@ -1,32 +1,66 @@
 //! Whether the ranges and known rows leave any point, and in how many dimensions.
 
-use unknown_lp_geometry::{Exact, Halfspace, Program, Rational, deepest_point};
-use unknown_lp_model::{Domain, Problem};
+use unknown_lp_geometry::{Exact, Halfspace, Program, Rational, Solving, deepest_point_with};
+use unknown_lp_model::{Domain, Problem, Variable};
+
+use crate::SetupError;
 
 /// A domain that holds a ball this wide in doubles needs no exact look.
 const ROOMY: f64 = 1e-9;
 
 type Row = Halfspace<Rational>;
 
-/// The domain of a problem, or the rows and ranges that contradict each other.
-pub(crate) fn domain(problem: Problem) -> Result<Domain, Vec<String>> {
+/// The domain of a problem, if it allows a trial.
+pub(crate) fn domain(problem: Problem, backend: &Solving) -> Result<Domain, SetupError> {
+    let domain = between_the_steps(problem, backend).map_err(SetupError::Contradiction)?;
+    let problem = domain.problem();
+    let middle: Vec<f64> = problem.variables().iter().map(Variable::middle).collect();
+    if problem.has_steps() && domain.point_near(&middle, &[], |_| true).is_none() {
+        return Err(SetupError::OffTheSteps(describe_steps(problem)));
+    }
+    Ok(domain)
+}
+
+/// The known rows that have a stepped variable, each with the names of those that it has.
+fn describe_steps(problem: &Problem) -> Vec<String> {
+    let mut described = Vec::new();
+    for row in problem.known() {
+        let terms = problem.variables().iter().zip(row.sum().coefficients());
+        let stepped = terms.filter(|(variable, c)| variable.levels().is_some() && !c.is_zero());
+        let names: Vec<_> = stepped.map(|(variable, _)| format!("`{}`", variable.name())).collect();
+        if !names.is_empty() {
+            described.push(format!("{row} (on {})", names.join(", ")));
+        }
+    }
+    described
+}
+
+/// The domain as if every variable were continuous, or the rows and ranges that contradict each other.
+fn between_the_steps(problem: Problem, backend: &Solving) -> Result<Domain, Vec<String>> {
     let domain = Domain::new(problem);
-    if domain.problem().known().is_empty() || is_roomy(&domain) {
+    if domain.problem().known().is_empty() || is_roomy(&domain, backend) {
         return Ok(domain);
     }
     let (walls, equalities) = (domain.exact_walls(), domain.exact_equalities());
     match conflict(walls.clone(), equalities.clone()) {
+        // Rows on steps are in decimal, so a setting may obey them where no exact double does.
+        Some(_)
+            if domain.point(&vec![0.0; domain.dimension()], 0.0).is_some()
+                && domain.problem().has_steps() =>
+        {
+            Ok(domain)
+        }
         Some(rows) => Err(describe(domain.problem(), &rows)),
         None => Ok(Domain::pinned(domain.problem().clone(), &tight_walls(&walls, &equalities))),
     }
 }
 
-fn is_roomy(domain: &Domain) -> bool {
+fn is_roomy(domain: &Domain, backend: &Solving) -> bool {
     if domain.dimension() == 0 {
         // The one point need obey the equalities only to rounding.
         return domain.point(&[], 0.0).is_some();
     }
-    let centre = deepest_point(domain.walls(), &[], domain.radius());
+    let centre = deepest_point_with(domain.walls(), &[], domain.radius(), backend);
     let ball = centre.as_ref().and_then(|centre| centre.point.split_last());
     ball.is_some_and(|(&radius, centre)| radius > ROOMY && domain.point(centre, 0.0).is_some())
 }

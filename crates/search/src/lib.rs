@@ -21,23 +21,30 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod audit;
 mod auto;
 mod belief;
 mod claim;
 mod consistency;
+mod coordinates;
 mod engine;
+mod entry;
 mod error;
 mod hunt;
+mod knowledge;
 mod known;
 mod moves;
 mod options;
 mod paper;
+mod progress;
 mod prove;
 mod region;
 mod session;
+mod turn;
 mod verdict;
 
+pub use entry::Entry;
 pub use error::{RunError, SetupError, TellError};
 pub use options::{Options, Solver, UnknownSolver};
-pub use session::{Entry, Session};
+pub use session::Session;
 pub use verdict::{Note, Reason, Verdict};

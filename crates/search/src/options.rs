@@ -33,7 +33,8 @@ pub struct Options {
     pub(crate) solver: Solver,
     pub(crate) budget: usize,
     pub(crate) seed: u64,
-    pub(crate) backend: Arc<dyn Backend>,
+    pub(crate) backend: Solving,
+    pub(crate) audits: bool,
 }
 
 impl Solver {
@@ -67,7 +68,8 @@ impl Default for Options {
             solver: Solver::default(),
             budget: Self::DEFAULT_BUDGET,
             seed: 0,
-            backend: Arc::new(Solving::default()),
+            backend: Solving::default(),
+            audits: false,
         }
     }
 }
@@ -81,7 +83,7 @@ impl Options {
         Self { solver, ..self }
     }
 
-    /// Limits the answered trials in all, earlier ones included.
+    /// Limits the answered and skipped trials in all, earlier ones included.
     pub fn budget(self, budget: usize) -> Self {
         Self { budget, ..self }
     }
@@ -91,22 +93,29 @@ impl Options {
         Self { seed, ..self }
     }
 
-    /// Sets the LP back end, which is the default [`Solving`] unless set.
+    /// Sends every linear program and nearest-point problem in doubles to one back end.
     ///
-    /// It places the first trial, and solves the programs of the paper's algorithms. Inner loops
-    /// that need multipliers have a routine of their own.
+    /// The default is [a mix](Solving). The verifier and the test of consistency use none, so a
+    /// faulty back end can cost trials but never change a verdict.
     pub fn backend(self, backend: impl Backend + 'static) -> Self {
-        Self { backend: Arc::new(backend), ..self }
+        Self { backend: Solving::new(Arc::new(backend)), ..self }
+    }
+
+    /// Whether to audit a proof, where the problem does not say if its checks are curved: up to 60
+    /// more trials then look for a pass as if they were. The default is not to.
+    pub fn audit(self, audits: bool) -> Self {
+        Self { audits, ..self }
     }
 }
 
 impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { solver, budget, seed, backend: _ } = self;
+        let Self { solver, budget, seed, audits, backend: _ } = self;
         f.debug_struct("Options")
             .field("solver", solver)
             .field("budget", budget)
             .field("seed", seed)
+            .field("audits", audits)
             .finish_non_exhaustive()
     }
 }

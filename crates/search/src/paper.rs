@@ -9,8 +9,9 @@ use unknown_lp_furthest::furthest_alg;
 use unknown_lp_model::{
     Answer, Domain, Lab, Oracle, OracleError, OracleKind, Problem, Roam, Stop, Transcript,
 };
-use unknown_lp_worst_case::{Solving, cylinders_with, few_constraints};
+use unknown_lp_worst_case::{cylinders_with, few_constraints};
 
+use crate::coordinates::Point;
 use crate::moves::Move;
 use crate::{Note, Options, Reason, Solver};
 
@@ -19,7 +20,12 @@ pub(crate) fn lack(solver: Solver, problem: &Problem) -> Option<&'static str> {
     let is_furthest = problem.effective_oracle() == OracleKind::Furthest;
     match (solver, problem.roam().reach() > 1.0) {
         (Solver::Auto, _) => None,
-        _ if problem.objective().is_some() => Some("a problem without maximize or minimize"),
+        _ if problem.sense().is_some() => Some("a problem without maximize or minimize"),
+        _ if !problem.has_only_planes() => {
+            Some("linear checks, with no `curved`, `noisy`, `log` or `choices`")
+        }
+        _ if problem.has_steps() => Some("continuous variables, with no `step` or `values`"),
+        _ if problem.wants_window() => Some("a problem without `centre` or `margin`"),
         (Solver::Voronoi, false) if !is_furthest => {
             Some("oracle = \"furthest\" and roam = true, with no equality or fixed variable")
         }
@@ -56,7 +62,7 @@ impl Replay {
         let _ = std::thread::Builder::new().spawn(move || {
             let mut relay = Relay { moves: send_move, answers: get_answer };
             let lab = &mut Lab::resume(Transcript::new(domain), &mut relay, usize::MAX);
-            let backend = &Solving::new(options.backend);
+            let backend = &options.backend;
             let outcome = match options.solver {
                 Solver::Voronoi => furthest_alg(lab, backend),
                 Solver::Ellipsoid => Err(few_constraints(lab, backend)),
@@ -81,8 +87,12 @@ impl Replay {
         loop {
             let current =
                 self.current.get_or_insert_with(|| self.moves.recv().unwrap_or_else(|_| ended()));
-            let Move::Try(point) = current else { return current.clone() };
+            let Move::Try(Point(point)) = current else { return current.clone() };
             let Some(index) = transcript.find(point) else {
+                if transcript.has_tried(point) {
+                    let cause = "the paper's solvers cannot go on without a trial that was skipped";
+                    return Move::Stuck(Reason::Unsupported(cause.into()));
+                }
                 return if open.contains(&point.as_slice()) { Move::Wait } else { current.clone() };
             };
             let answer = transcript.answer(&transcript.trials()[index]);
@@ -93,7 +103,7 @@ impl Replay {
 
 impl Oracle for Relay {
     fn answer(&mut self, point: &[f64]) -> Result<Answer, OracleError> {
-        self.moves.send(Move::Try(point.to_vec())).map_err(|_| "the session has ended")?;
+        self.moves.send(Move::Try(Point(point.to_vec()))).map_err(|_| "the session has ended")?;
         Ok(self.answers.recv()?)
     }
 }

@@ -1,9 +1,12 @@
 //! The positions among which a pass is sought.
 
-use unknown_lp_geometry::{Backend, Extreme, Halfspace, deepest_point};
+use unknown_lp_geometry::{Extreme, Halfspace, Solving, deepest_point_with};
 use unknown_lp_model::Domain;
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{difference, moved};
+
+use crate::claim::Claim;
+use crate::coordinates::Position;
 
 /// A region thinner than this has no inside that doubles can search.
 const THINNEST: f64 = 1e-13;
@@ -18,30 +21,39 @@ pub(crate) struct Region {
     /// Where the objective is better than some value.
     pub(crate) better: Option<Halfspace>,
     /// A position well inside them all.
-    pub(crate) centre: Vec<f64>,
+    pub(crate) centre: Position,
     /// A bound on each coordinate.
     pub(crate) radius: f64,
+    backend: Solving,
 }
 
 impl Region {
-    pub(crate) fn allowed(domain: &Domain, backend: &dyn Backend) -> Self {
+    pub(crate) fn allowed(domain: &Domain, backend: &Solving) -> Self {
         let mut region = Self {
             walls: domain.walls().to_vec(),
             better: None,
-            centre: vec![0.0; domain.dimension()],
+            centre: Position(vec![0.0; domain.dimension()]),
             radius: 1.0,
+            backend: backend.clone(),
         };
         if !domain.problem().known().is_empty() {
             region.radius = domain.radius();
             let deepest = Extreme::of(&region.walls, &[], backend).ok().flatten();
-            let inside = deepest.map(|deepest| deepest.point).filter(|point| region.holds(point));
+            let inside =
+                deepest.map(|deepest| Position(deepest.point)).filter(|point| region.holds(point));
             region.centre = inside.or_else(|| region.deepest()).unwrap_or(region.centre);
         }
         region
     }
 
+    /// The part that would beat the best pass, unless the walls leave no room beyond the bound.
+    pub(crate) fn better_than(&self, claim: Claim, domain: &Domain) -> Option<Self> {
+        let beyond_bound = self.beyond(domain, claim.bound)?;
+        Some(self.beyond(domain, claim.best).unwrap_or(beyond_bound))
+    }
+
     /// The part whose objective is `bound` or better, unless that has no inside.
-    pub(crate) fn beyond(&self, domain: &Domain, bound: f64) -> Option<Self> {
+    fn beyond(&self, domain: &Domain, bound: f64) -> Option<Self> {
         let better = domain.restrict(&domain.exact_objective_wall(bound)?.to_f64()).unit()?;
         let mut region = Self { better: Some(better), ..self.clone() };
         region.centre = region.deepest()?;
@@ -68,23 +80,29 @@ impl Region {
     }
 
     /// The position itself if it is strictly inside, or else one on the way to it from the centre.
-    pub(crate) fn pull_inside(&self, position: &[f64]) -> Vec<f64> {
+    pub(crate) fn pull_inside(&self, position: &[f64]) -> Position {
         let outward = difference(position, &self.centre);
         let room = self.room(&self.centre, &outward);
         let is_inside = room > 1.0 + f64::EPSILON.sqrt();
-        moved(&self.centre, if is_inside { 1.0 } else { room * (1.0 - INSET) }, &outward)
+        Position(moved(&self.centre, if is_inside { 1.0 } else { room * (1.0 - INSET) }, &outward))
     }
 
     /// A position spread through the region, though not uniformly.
-    pub(crate) fn sample(&self, random: &mut Random) -> Vec<f64> {
+    pub(crate) fn sample(&self, random: &mut Random) -> Position {
         let direction = random.in_cube(self.dimension(), 1.0);
         let share = random.uniform(0.0, 1.0).powf(1.0 / self.dimension().max(1) as f64);
         let room = self.room(&self.centre, &direction).min(f64::MAX);
-        moved(&self.centre, (1.0 - INSET) * share * room, &direction)
+        Position(moved(&self.centre, (1.0 - INSET) * share * room, &direction))
     }
 
-    fn deepest(&self) -> Option<Vec<f64>> {
-        let mut ball = deepest_point(&self.all_walls(), &[], self.radius)?.point;
-        ball.pop().is_some_and(|radius| radius > THINNEST).then_some(ball)
+    /// The centre of the largest ball in the part that is inside some half-spaces, if there is one.
+    pub(crate) fn middle_within(&self, sides: impl Iterator<Item = Halfspace>) -> Option<Position> {
+        let sides: Vec<Halfspace> = sides.chain(self.all_walls()).collect();
+        let mut ball = deepest_point_with(&sides, &[], self.radius, &self.backend)?.point;
+        ball.pop().is_some_and(|radius| radius > THINNEST).then_some(Position(ball))
+    }
+
+    fn deepest(&self) -> Option<Position> {
+        self.middle_within(std::iter::empty())
     }
 }

@@ -2,8 +2,10 @@
 
 use std::fmt;
 
-use unknown_lp_model::{OracleKind, Transcript, Trial};
+use unknown_lp_model::{Transcript, Trial};
 use unknown_lp_proof::Proved;
+
+use crate::progress::nearness;
 
 /// The most checks that an undecided verdict names.
 const OBSTACLES: usize = 5;
@@ -17,6 +19,8 @@ pub enum Verdict {
     Feasible {
         /// The point that passed.
         point: Vec<f64>,
+        /// Why the run has stopped, if a better point may exist.
+        reason: Option<Reason>,
     },
     /// A trial passed, and a proved bound is within the gap of its objective.
     #[non_exhaustive]
@@ -48,7 +52,7 @@ pub enum Verdict {
     },
 }
 
-/// Why a run is undecided.
+/// Why a run has stopped short of a proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Reason {
@@ -60,6 +64,10 @@ pub enum Reason {
     Precision(String),
     /// The method does not apply, for this cause.
     Unsupported(String),
+    /// A pass is as good as the problem's target.
+    Target,
+    /// No proof can end the run, and it has stopped making progress.
+    Stalled,
 }
 
 /// Something that a user should know before the run ends.
@@ -68,6 +76,10 @@ pub enum Reason {
 pub enum Note {
     /// `furthest` is treated as `largest`, because of equalities or fixed variables.
     FurthestAsLargest,
+    /// One point has both passed and failed, and the problem does not say that it is noisy.
+    AnswersVary,
+    /// An audit has found a pass that linear checks would rule out.
+    ProofRefuted,
     /// There are too many variables for this oracle kind to give a proof.
     ProofOutOfReach,
     /// The answers do not compare violations as declared, so they are treated as `any`.
@@ -78,7 +90,7 @@ impl Verdict {
     /// The best point that passed, if any did.
     pub fn point(&self) -> Option<&[f64]> {
         match self {
-            Self::Feasible { point } | Self::Optimal { point, .. } => Some(point),
+            Self::Feasible { point, .. } | Self::Optimal { point, .. } => Some(point),
             _ => None,
         }
     }
@@ -93,12 +105,10 @@ impl Verdict {
 
     pub(crate) fn undecided(reason: Reason, transcript: &Transcript) -> Self {
         let trials = transcript.trials();
-        let progress = |trial: &&Trial| match transcript.problem().oracle() {
-            OracleKind::First => trial.failed().first().copied().unwrap_or(0),
-            _ => usize::MAX - trial.failed().len(),
-        };
         let allowed = trials.iter().filter(|trial| transcript.problem().accepts(trial.point()));
-        let promising = allowed.max_by_key(progress).map(|trial| trial.point().to_vec());
+        let promising = allowed
+            .max_by_key(|trial| nearness(trial, transcript.problem()))
+            .map(|trial| trial.point().to_vec());
 
         let mut failures = vec![0usize; transcript.checks().len()];
         trials[trials.len() / 2..]
@@ -118,6 +128,8 @@ impl fmt::Display for Reason {
         f.write_str(match self {
             Self::Unfinished => "more trials are needed",
             Self::Budget => "the budget of trials is spent",
+            Self::Target => "the target is reached",
+            Self::Stalled => "the search has stopped making progress",
             Self::Precision(cause) | Self::Unsupported(cause) => cause,
         })
     }
@@ -129,6 +141,14 @@ impl fmt::Display for Note {
             Self::FurthestAsLargest => {
                 "\"furthest\" is treated as \"largest\", because distances within the known equalities \
                  and fixed variables differ from the checker's"
+            }
+            Self::AnswersVary => {
+                "one setting has both passed and failed, so it is no result; if answers vary, add \
+                 `noisy = true` to the problem, which keeps them all"
+            }
+            Self::ProofRefuted => {
+                "a setting passed where linear checks would allow none, so some check is curved or \
+                 noisy; add `curved = true` or `noisy = true` to the problem to go on, with every answer kept"
             }
             Self::ProofOutOfReach => {
                 "with this many variables, a proof that nothing passes is out of reach under this oracle \

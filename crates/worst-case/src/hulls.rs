@@ -40,7 +40,9 @@ impl Hulls {
     pub fn update(&mut self, transcript: &Transcript) {
         self.by_check.resize_with(transcript.checks().len(), Region::default);
         for (check, region) in self.by_check.iter_mut().enumerate() {
-            region.update(check, transcript, &self.backend);
+            if transcript.problem().is_plane(&transcript.checks()[check]) {
+                region.update(check, transcript, &self.backend);
+            }
         }
     }
 

@@ -1,9 +1,8 @@
 //! A Gaussian fitted to linear inequalities by expectation propagation.
 
 use unknown_lp_numbers::Random;
+use unknown_lp_numbers::normal::mills;
 use unknown_lp_numbers::vector::{add_scaled, dot, norm};
-
-use super::mills;
 
 /// An inequality that holds by this many standard deviations has nothing to add.
 const SURE: f64 = 2.5;

@@ -5,13 +5,13 @@
 
 mod gaussian;
 mod joint;
-mod probit;
+mod order;
 mod separate;
 mod single;
 
 pub(crate) use gaussian::image_for;
 pub(crate) use joint::Joint;
-pub(crate) use probit::{log_cdf, mills};
+pub(crate) use order::Order;
 pub(crate) use separate::Separate;
 pub(crate) use single::Belief;
 

@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use unknown_lp_geometry::Solving;
 use unknown_lp_model::{Transcript, Trial};
 use unknown_lp_numbers::vector::lifted;
 
 use super::Belief;
+use crate::coordinates::Position;
 
 /// The most numbers in all the covariances, and the most checks. Past either, only the checks
 /// that failed most lately have beliefs.
@@ -36,11 +38,14 @@ impl Separate {
     }
 
     /// Takes in the trials that the transcript has gained.
-    pub(crate) fn update(&mut self, transcript: &Transcript) {
-        let (trials, dimension) = (transcript.trials(), transcript.domain().dimension());
+    pub(crate) fn updated(&mut self, transcript: &Transcript) -> &Self {
+        let trials = transcript.trials();
         let fresh = &trials[self.lifted.len()..];
+        if fresh.is_empty() {
+            return self;
+        }
         self.lifted.extend(fresh.iter().map(|trial| lifted(trial.position())));
-        self.track(fresh, dimension);
+        self.track(fresh, transcript);
         let mut beliefs = std::mem::take(&mut self.beliefs);
         for (&check, belief) in &mut beliefs {
             let assumed = |trial| self.is_ranked_before(check, trial).then_some(true);
@@ -48,6 +53,7 @@ impl Separate {
             belief.update(passes, &self.lifted);
         }
         self.beliefs = beliefs;
+        self
     }
 
     /// The positions at which a check failed.
@@ -56,8 +62,8 @@ impl Separate {
     }
 
     /// Whether the answers show that some check fails at a position.
-    pub(crate) fn rules_out(&self, position: &[f64]) -> bool {
-        self.iter().any(|belief| belief.rules_out(position, &self.lifted))
+    pub(crate) fn rules_out(&self, position: &Position, backend: &Solving) -> bool {
+        self.iter().any(|belief| belief.rules_out(position, &self.lifted, backend))
     }
 
     /// Whether a guessed order puts a check before the one that a trial names.
@@ -66,10 +72,12 @@ impl Separate {
         named.is_some_and(|&named| self.rank(check) < self.rank(named))
     }
 
-    /// Gives a belief to each check that has just failed, if need be in place of an idle one.
-    fn track(&mut self, fresh: &[Trial], dimension: usize) {
+    /// Gives a belief to each plane that has just failed, if need be in place of an idle one.
+    fn track(&mut self, fresh: &[Trial], transcript: &Transcript) {
+        let dimension = transcript.domain().dimension();
+        let is_plane = |&check: &usize| transcript.problem().is_plane(&transcript.checks()[check]);
         let limit = (MAX_NUMBERS / (dimension + 1).pow(2)).min(MAX_CHECKS);
-        let failed = || fresh.iter().rev().flat_map(Trial::failed).copied();
+        let failed = || fresh.iter().rev().flat_map(Trial::failed).copied().filter(is_plane);
         let busy: BTreeSet<usize> = failed().collect();
         let mut idle: Vec<&Belief> =
             self.iter().filter(|belief| !busy.contains(&belief.check)).collect();

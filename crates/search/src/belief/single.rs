@@ -1,6 +1,6 @@
 //! The belief about one check.
 
-use unknown_lp_geometry::{Halfspace, Hull};
+use unknown_lp_geometry::{Halfspace, Hull, Solving};
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{dot, lifted, moved, norm};
 
@@ -116,7 +116,12 @@ impl Belief {
     }
 
     /// Whether a position is in the shadow that the check's passes cast from its failures.
-    pub(super) fn rules_out(&self, position: &[f64], trials: &[Vec<f64>]) -> bool {
+    pub(super) fn rules_out(
+        &self,
+        position: &[f64],
+        trials: &[Vec<f64>],
+        backend: &Solving,
+    ) -> bool {
         if self.may_pass(&lifted(position), trials) {
             return false;
         }
@@ -125,7 +130,7 @@ impl Belief {
             let add = if answer.sign < 0.0 { Hull::add } else { Hull::add_light };
             add(&mut shadow, &trials[answer.trial][..position.len()]);
         }
-        shadow.contains(position)
+        shadow.contains_with(position, backend)
     }
 
     fn has_passed(&self) -> bool {

@@ -1,16 +1,20 @@
 //! Escaping one check: beyond all its failures, while the other checks probably pass.
 //!
-//! A Gaussian describes a check that keeps failing badly, and a search that trusts it crawls. So
-//! only a normal is drawn from it, and the plane is put where it just holds every failure. This is
-//! the whole method under `first`, where the deepest check reached has never passed.
+//! Suppose that a check has failed at every trial so far. Its Gaussian then puts the plane just
+//! past the last failure, and a search that trusts it creeps along in tiny steps. So only a normal
+//! is drawn from it. That gives a *cut*: the half-space that starts at the furthest failure. The
+//! trial goes as deep into the cut as the other checks are likely to allow.
 
-use unknown_lp_geometry::{Halfspace, deepest_point};
+use unknown_lp_geometry::Halfspace;
 use unknown_lp_numbers::vector::{dot, largest, unit};
+use unknown_lp_worst_case::Hulls;
 
-use super::climb::Merit;
-use super::{Guess, Scene};
+use super::merit::Merit;
+use super::{DRAWS, gaps};
 use crate::belief::{Belief, Separate};
-use crate::region::Region;
+use crate::knowledge::Knowledge;
+use crate::moves::Move;
+use crate::turn::{Guess, Turn};
 
 /// The usual weight on distance from the failures, against the log chance of passing the others.
 pub(crate) const BOLDNESS: f64 = 2.0;
@@ -26,61 +30,129 @@ const WALLS: f64 = 0.3;
 /// for each further one.
 const NOISE: f64 = 0.7;
 const WIDENING: f64 = 1.15;
-/// A cap of this many tolerances is worth a trial. Shallower ones, at corners that are already
+/// A cut as deep as this many tolerances is worth a trial. Shallower ones, at corners that are already
 /// tried, would stall the search.
 const DEEP: f64 = 5.0;
-/// Caps that are drawn before the best of the shallow ones is taken.
-const DRAWS: i32 = 8;
+/// Cuts that are drawn before the best of the shallow ones is taken.
+const CUTS: i32 = 8;
+/// Guesses that are drawn where no cover can take over, and what is left is far slower.
+const MANY_DRAWS: usize = 32;
+/// The share of the trials under `any` that trust a guessed order. The rest assume nothing.
+const TRUST: f64 = 0.95;
+/// Cuts among which an escape chooses when the order, and so its belief, is only a guess.
+const DOUBTFUL_CUTS: i32 = 3;
+
+/// Under `first`: from the deepest check that has been reached.
+pub(crate) fn in_known_order(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    let planes = knowledge.planes.updated(turn.transcript);
+    if knowledge.cover.is_worth_starting(turn) {
+        return clear_of_hulls(planes, &mut knowledge.hulls, 2 * DRAWS, 1, turn);
+    }
+    for refused in 0..MANY_DRAWS {
+        let Some(guess) = Escape::deepest(planes, refused, turn)?.guess(planes, turn) else {
+            continue;
+        };
+        if let Some(trial) = turn.trial_if(&guess, |at| !planes.rules_out(at, turn.backend)) {
+            return Some(trial);
+        }
+    }
+    None
+}
+
+/// Under `any`: the same, for as long as some order of the checks explains the answers.
+pub(crate) fn in_guessed_order(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    if !turn.random.chance(TRUST) {
+        return None;
+    }
+    let planes = knowledge.order.beliefs(turn.transcript, &mut turn.random, turn.backend)?;
+    clear_of_hulls(planes, &mut knowledge.hulls, DRAWS, DOUBTFUL_CUTS, turn)
+}
+
+/// From any check, with any boldness: for when the likeliest passes are all ruled out.
+pub(crate) fn from_any_check(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    let planes = knowledge.planes.updated(turn.transcript);
+    for _ in 0..2 * DRAWS {
+        let check = planes.iter().nth(turn.random.below(planes.iter().count()))?;
+        let escape = Escape { check, boldness: any_boldness(turn), best_of: 1 };
+        let Some(guess) = escape.guess(planes, turn) else { continue };
+        if let Some(trial) = turn.trial_if(&guess, |at| !planes.rules_out(at, turn.backend)) {
+            return Some(trial);
+        }
+    }
+    None
+}
+
+/// An escape from the deepest check that is worth a trial, if need be once it has moved away from
+/// the hulls of the failures.
+fn clear_of_hulls(
+    planes: &Separate,
+    hulls: &mut Hulls,
+    draws: usize,
+    best_of: i32,
+    turn: &mut Turn,
+) -> Option<Move> {
+    hulls.update(turn.transcript);
+    let useful = turn.useful_gap();
+    for refused in 0..draws {
+        let escape = Escape { best_of, ..Escape::deepest(planes, refused, turn)? };
+        let guess = match escape.guess(planes, turn) {
+            Some(near) if hulls.gap(&near.position) <= useful => {
+                gaps::widen(hulls, near.position, turn).map(Guess::from)
+            }
+            clear => clear,
+        };
+        let Some(guess) = guess else { continue };
+        if let Some(trial) = turn.trial_if(&guess, |at| hulls.gap(at) > useful) {
+            return Some(trial);
+        }
+    }
+    None
+}
 
 /// How to escape.
 #[derive(Clone, Copy)]
 pub(crate) struct Escape<'a> {
     pub(crate) check: &'a Belief,
     pub(crate) boldness: f64,
-    /// The best of this many caps is taken. One is fairest to a belief that can be trusted.
-    pub(crate) caps: i32,
+    /// The best of this many cuts is taken. One is fairest to a belief that can be trusted.
+    pub(crate) best_of: i32,
 }
 
 impl<'a> Escape<'a> {
     /// From the check that is latest in the checker's order, after some guesses were `refused`.
-    pub(crate) fn deepest(
-        beliefs: &'a Separate,
-        refused: usize,
-        scene: &mut Scene,
-    ) -> Option<Self> {
+    fn deepest(beliefs: &'a Separate, refused: usize, turn: &mut Turn) -> Option<Self> {
         let check = beliefs.iter().max_by_key(|belief| beliefs.rank(belief.check))?;
-        let daring = if scene.random.chance(BOLD_SHARE) { any_boldness(scene) } else { 1.0 };
-        Some(Self { check, boldness: BOLDNESS * daring * TIMIDITY.powi(refused as i32), caps: 1 })
+        let daring = if turn.random.chance(BOLD_SHARE) { any_boldness(turn) } else { 1.0 };
+        Some(Self {
+            check,
+            boldness: BOLDNESS * daring * TIMIDITY.powi(refused as i32),
+            best_of: 1,
+        })
     }
 
-    /// From any check, with any boldness: for when nothing else is left to try.
-    pub(crate) fn at_random(beliefs: &'a Separate, scene: &mut Scene) -> Option<Self> {
-        let check = beliefs.iter().nth(scene.random.below(beliefs.iter().count()))?;
-        Some(Self { check, boldness: any_boldness(scene), caps: 1 })
-    }
-
-    pub(crate) fn guess(self, beliefs: &Separate, scene: &mut Scene) -> Option<Guess> {
+    pub(crate) fn guess(self, beliefs: &Separate, turn: &mut Turn) -> Option<Guess> {
         let others = beliefs.iter().filter(|belief| belief.check != self.check.check);
         let means: Vec<_> = others.clone().map(|belief| (belief, belief.mean().to_vec())).collect();
         let failures: Vec<&[f64]> = beliefs.failures(self.check).collect();
-        let (region, deep) = (scene.region, DEEP * scene.transcript.problem().tolerance());
+        let (region, deep) = (turn.region, DEEP * turn.problem().tolerance());
         let mut best: Option<((bool, f64), Guess)> = None;
-        for draw in 0..DRAWS {
-            let drawn = self.check.sample(NOISE * WIDENING.powi(draw), &mut scene.random);
+        for draw in 0..CUTS {
+            let drawn = self.check.sample(NOISE * WIDENING.powi(draw), &mut turn.random);
             let normal = unit(&drawn[..region.dimension()]);
             let (top, _) = largest(failures.iter().map(|failure| dot(failure, &normal)))?;
-            let cap = Halfspace::through(normal, failures[top]);
+            let cut = Halfspace::through(normal, failures[top]);
             let hoped = others.clone().filter_map(|belief| belief.hopeful_plane(failures[top]));
-            let Some(start) = inside(hoped.chain([cap.clone()]), region) else { continue };
+            // Far outside a check its chance of passing is flat, so a climb must start inside.
+            let Some(start) = region.middle_within(hoped.chain([cut.clone()])) else { continue };
 
             let mut merit = Merit::within(region, WALLS, &means);
-            merit.walls.push((&cap, self.boldness));
+            merit.walls.push((&cut, self.boldness));
             let (peak, height) = merit.climb(&start);
-            let is_deep = cap.slack(&peak) > deep;
+            let is_deep = cut.slack(&peak) > deep;
             if best.as_ref().is_none_or(|(most, _)| (is_deep, height) > *most) {
-                best = Some(((is_deep, height), merit.guess(peak)));
+                best = Some(((is_deep, height), merit.guess(peak, turn)));
             }
-            if is_deep && draw + 1 >= self.caps {
+            if is_deep && draw + 1 >= self.best_of {
                 break;
             }
         }
@@ -88,15 +160,6 @@ impl<'a> Escape<'a> {
     }
 }
 
-fn any_boldness(scene: &mut Scene) -> f64 {
-    BOLDEST.powf(scene.random.uniform(0.0, 1.0))
-}
-
-/// The middle of the part of a region that is inside some planes, if there is one.
-///
-/// A climb must start there. Far outside a check its chance of passing is flat, and shows no way back.
-fn inside(planes: impl Iterator<Item = Halfspace>, region: &Region) -> Option<Vec<f64>> {
-    let sides: Vec<Halfspace> = planes.chain(region.all_walls()).collect();
-    let mut ball = deepest_point(&sides, &[], region.radius)?.point;
-    ball.pop().is_some_and(|radius| radius > 0.0).then_some(ball)
+fn any_boldness(turn: &mut Turn) -> f64 {
+    BOLDEST.powf(turn.random.uniform(0.0, 1.0))
 }

@@ -1,10 +1,13 @@
 //! Under any oracle: the widest gap between the hulls. It assumes nothing about the checker.
 
-use unknown_lp_geometry::{Halfspace, deepest_point};
+use unknown_lp_geometry::{Halfspace, deepest_point_with};
 use unknown_lp_numbers::vector::{difference, dot, mean, moved, norm, unit};
 use unknown_lp_worst_case::Hulls;
 
-use super::{Guess, LEEWAY, Scene};
+use crate::coordinates::Position;
+use crate::knowledge::Knowledge;
+use crate::moves::Move;
+use crate::turn::{Guess, LEEWAY, Turn};
 
 /// Steps in a climb to a local widest gap, and the gain below which it stops early.
 const STEPS: usize = 6;
@@ -18,6 +21,27 @@ const REMEMBERED: usize = 200;
 /// A gap below this is rounding.
 const NO_GAP: f64 = 1e-11;
 
+/// The widest gap, if a ball fits in it with room to spare.
+pub(crate) fn wide(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    wider_than(2.0 * turn.useful_gap(), knowledge, turn)
+}
+
+/// The widest gap, if a ball may pass in it.
+pub(crate) fn useful(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    wider_than(turn.useful_gap(), knowledge, turn)
+}
+
+/// The widest gap, however narrow.
+pub(crate) fn any(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    wider_than(0.0, knowledge, turn)
+}
+
+fn wider_than(least: f64, knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    knowledge.hulls.update(turn.transcript);
+    let widest = knowledge.gaps.widest(&knowledge.hulls, turn).filter(|gap| gap.width > least)?;
+    turn.trial(&widest.into())
+}
+
 /// Gaps that were seen and not tried. Hulls only grow, so each width is an upper bound.
 #[derive(Debug, Default)]
 pub(crate) struct Gaps {
@@ -26,24 +50,24 @@ pub(crate) struct Gaps {
 
 #[derive(Debug)]
 pub(crate) struct Gap {
-    position: Vec<f64>,
-    pub(crate) width: f64,
+    position: Position,
+    width: f64,
 }
 
 impl Gaps {
     /// The widest gap that can be found from new starts and old gaps.
-    pub(crate) fn widest(&mut self, hulls: &Hulls, scene: &mut Scene) -> Option<Gap> {
+    fn widest(&mut self, hulls: &Hulls, turn: &mut Turn) -> Option<Gap> {
         for _ in 0..STARTS {
-            let start = start(scene);
-            self.seen.extend(widen(hulls, start, scene));
+            let start = start(turn);
+            self.seen.extend(widen(hulls, start, turn));
         }
         loop {
             self.seen.sort_by(|a, b| a.width.total_cmp(&b.width));
             self.seen.drain(..self.seen.len().saturating_sub(REMEMBERED));
             let old = self.seen.pop()?;
-            let Some(gap) = widen(hulls, old.position, scene) else { continue };
+            let Some(gap) = widen(hulls, old.position, turn) else { continue };
             if self.seen.last().is_none_or(|next| gap.width >= next.width) {
-                self.remember_around(&gap, hulls, scene);
+                self.remember_around(&gap, hulls, turn);
                 return Some(gap);
             }
             self.seen.push(gap);
@@ -51,11 +75,11 @@ impl Gaps {
     }
 
     /// A trial splits its gap, and what is left lies between it and each hull that bounded it.
-    fn remember_around(&mut self, gap: &Gap, hulls: &Hulls, scene: &Scene) {
+    fn remember_around(&mut self, gap: &Gap, hulls: &Hulls, turn: &Turn) {
         let bounding =
             hulls.around(&gap.position).filter(|(_, nearest)| nearest.distance < 2.0 * gap.width);
         let halfway = bounding.map(|(_, nearest)| {
-            scene.region.pull_inside(&moved(&gap.position, -0.5, &nearest.away))
+            turn.region.pull_inside(&moved(&gap.position, -0.5, &nearest.away))
         });
         self.seen.extend(halfway.map(|position| Gap { position, width: gap.width }));
     }
@@ -68,35 +92,35 @@ impl From<Gap> for Guess {
 }
 
 /// Anywhere in the region, or between some trials, where hulls may not yet meet.
-fn start(scene: &mut Scene) -> Vec<f64> {
-    let (trials, n) = (scene.transcript.trials(), scene.region.dimension());
-    if trials.is_empty() || scene.random.chance(ANYWHERE) {
-        return scene.region.sample(&mut scene.random);
+fn start(turn: &mut Turn) -> Position {
+    let (trials, n) = (turn.transcript.trials(), turn.dimension());
+    if trials.is_empty() || turn.random.chance(ANYWHERE) {
+        return turn.region.sample(&mut turn.random);
     }
     let among =
-        (0..2 + scene.random.below(n)).map(|_| trials[scene.random.below(trials.len())].position());
-    scene.region.pull_inside(&mean(n, among.collect::<Vec<_>>()))
+        (0..2 + turn.random.below(n)).map(|_| trials[turn.random.below(trials.len())].position());
+    turn.region.pull_inside(&mean(n, among.collect::<Vec<_>>()))
 }
 
 /// Climbs from a position to one that is locally furthest from every hull and open trial.
-pub(crate) fn widen(hulls: &Hulls, position: Vec<f64>, scene: &Scene) -> Option<Gap> {
-    let walls = scene.region.all_walls();
-    let (mut planes, width) = look_around(hulls, &position, scene)?;
+pub(crate) fn widen(hulls: &Hulls, position: Position, turn: &Turn) -> Option<Gap> {
+    let walls = turn.region.all_walls();
+    let (mut planes, width) = look_around(hulls, &position, turn)?;
     let mut gap = Gap { position, width };
     for _ in 0..STEPS {
-        let Some(mut next) =
-            deepest_point(&planes, &walls, scene.region.radius).map(|deepest| deepest.point)
+        let Some(mut next) = deepest_point_with(&planes, &walls, turn.region.radius, turn.backend)
+            .map(|deepest| deepest.point)
         else {
             break;
         };
         next.pop();
         let Some((further, width)) =
-            look_around(hulls, &next, scene).filter(|&(_, width)| width > gap.width)
+            look_around(hulls, &next, turn).filter(|&(_, width)| width > gap.width)
         else {
             break;
         };
         let has_stalled = width < STALLED * gap.width;
-        (planes, gap) = (further, Gap { position: next, width });
+        (planes, gap) = (further, Gap { position: Position(next), width });
         if has_stalled {
             break;
         }
@@ -105,10 +129,10 @@ pub(crate) fn widen(hulls: &Hulls, position: Vec<f64>, scene: &Scene) -> Option<
 }
 
 /// For each hull, a plane whose slack is a lower bound on the distance from it; and the least distance.
-fn look_around(hulls: &Hulls, position: &[f64], scene: &Scene) -> Option<(Vec<Halfspace>, f64)> {
+fn look_around(hulls: &Hulls, position: &[f64], turn: &Turn) -> Option<(Vec<Halfspace>, f64)> {
     let from_hulls = hulls.around(position).map(|(_, nearest)| nearest.away);
     let (mut planes, mut width) = (Vec::new(), f64::INFINITY);
-    for away in from_hulls.chain(scene.open.iter().map(|open| difference(position, open))) {
+    for away in from_hulls.chain(turn.open.iter().map(|open| difference(position, open))) {
         let (normal, distance) =
             (unit(&away), Some(norm(&away)).filter(|&distance| distance > NO_GAP)?);
         planes.push(Halfspace { offset: dot(&normal, position) - distance, normal });

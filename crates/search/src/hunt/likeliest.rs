@@ -1,11 +1,14 @@
-//! Under `all`, and once anything has passed: the likeliest pass under a sampled belief.
+//! Under `all`, and once anything has passed: the likeliest pass under a drawn belief.
 
-use super::climb::Merit;
+use super::DRAWS;
 use super::escape::{BOLDNESS, Escape};
-use super::{Guess, Scene};
+use super::merit::Merit;
 use crate::belief::Separate;
+use crate::knowledge::Knowledge;
+use crate::moves::Move;
+use crate::turn::{Guess, Turn};
 
-/// How far the sampled means stray, in standard deviations: alone, and with trials in flight,
+/// How far the drawn means stray, in standard deviations: alone, and with trials in flight,
 /// from which a guess must differ.
 const NOISE: [f64; 2] = [0.3, 0.8];
 /// The weight of the walls' barrier. A lighter one lets guesses hug the walls, where a failure
@@ -13,32 +16,55 @@ const NOISE: [f64; 2] = [0.3, 0.8];
 const WALLS: f64 = 0.15;
 /// After this many failures in a row, a check's Gaussian is doubted, and it is escaped instead.
 const STUBBORN: usize = 3;
-/// The share of such guesses that escape while trials are in flight, some of which already do.
-const ESCAPES_IN_FLIGHT: f64 = 0.5;
 /// Boldness grows with the streak, up to this power of twice its length. The longer a check fails,
 /// the likelier it is that a belief about another is what hides the pass.
 const GROWTH: f64 = 1.2;
+/// While a bound is being proved, this share of the trials still hunts for a better pass.
+const HEDGE: f64 = 0.2;
 
-pub(crate) fn guess(beliefs: &Separate, scene: &mut Scene) -> Option<Guess> {
-    escape_stubborn_check(beliefs, scene).or_else(|| peak(beliefs, scene))
+/// Before any pass, a trial that might pass always comes before one that only serves a proof.
+pub(crate) fn unless_bounding(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    if turn.claim.is_some() && !turn.random.chance(HEDGE) {
+        return None;
+    }
+    hunt(knowledge, turn)
 }
 
-fn escape_stubborn_check(beliefs: &Separate, scene: &mut Scene) -> Option<Guess> {
-    let check = beliefs
-        .iter()
-        .max_by_key(|belief| belief.streak())
-        .filter(|belief| belief.streak() >= STUBBORN)?;
-    (scene.open.is_empty() || scene.random.chance(ESCAPES_IN_FLIGHT)).then_some(())?;
-    let boldness = BOLDNESS * (2.0 * check.streak() as f64).powf(scene.random.uniform(0.0, GROWTH));
-    Escape { check, boldness, caps: 1 }.guess(beliefs, scene)
+/// After a pass, the hunt goes on whenever no bound is ready to be proved.
+pub(crate) fn when_bounding(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    turn.claim?;
+    hunt(knowledge, turn)
 }
 
-fn peak(beliefs: &Separate, scene: &mut Scene) -> Option<Guess> {
-    let (region, random, noise) =
-        (scene.region, &mut scene.random, NOISE[usize::from(!scene.open.is_empty())]);
+fn hunt(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    let planes = knowledge.planes.updated(turn.transcript);
+    for _ in 0..DRAWS {
+        let Some(guess) = escape_stubborn_check(planes, turn).or_else(|| peak(planes, turn)) else {
+            continue;
+        };
+        if let Some(trial) = turn.trial_if(&guess, |at| !planes.rules_out(at, turn.backend)) {
+            return Some(trial);
+        }
+    }
+    None
+}
+
+fn escape_stubborn_check(planes: &Separate, turn: &mut Turn) -> Option<Guess> {
+    let check = planes.iter().max_by_key(|belief| belief.streak())?;
+    // Some of the trials in flight are escaping already.
+    if check.streak() < STUBBORN || (!turn.open.is_empty() && turn.random.chance(0.5)) {
+        return None;
+    }
+    let boldness = BOLDNESS * (2.0 * check.streak() as f64).powf(turn.random.uniform(0.0, GROWTH));
+    Escape { check, boldness, best_of: 1 }.guess(planes, turn)
+}
+
+fn peak(planes: &Separate, turn: &mut Turn) -> Option<Guess> {
+    let noise = NOISE[usize::from(!turn.open.is_empty())];
     let checks: Vec<_> =
-        beliefs.iter().map(|belief| (belief, belief.sample(noise, random))).collect();
-    let merit = Merit::within(region, WALLS, &checks);
-    let (peak, _) = merit.climb(&region.pull_inside(scene.transcript.trials().last()?.position()));
-    Some(merit.guess(peak))
+        planes.iter().map(|belief| (belief, belief.sample(noise, &mut turn.random))).collect();
+    let merit = Merit::within(turn.region, WALLS, &checks);
+    let latest = turn.transcript.trials().last()?.position();
+    let (peak, _) = merit.climb(&turn.region.pull_inside(latest));
+    Some(merit.guess(peak, turn))
 }

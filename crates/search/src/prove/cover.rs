@@ -1,13 +1,20 @@
-//! The cover proof, which works under any oracle, in few dimensions.
+//! The cover proof, which works under any oracle, in few dimensions: the regions in which checks
+//! are certain to fail leave no gap.
 
 use unknown_lp_model::Domain;
-use unknown_lp_worst_case::{Cover, Coverage, Hulls};
+use unknown_lp_worst_case::{Cover, Coverage};
 
-use super::{Offer, verified};
-use crate::hunt::{Guess, Scene, gaps};
+use super::verified;
+use crate::coordinates::Position;
+use crate::hunt::gaps;
+use crate::knowledge::Knowledge;
+use crate::moves::Move;
+use crate::turn::{Guess, Turn};
 
 /// The most dimensions in which a cover is tried. Each one more costs about five times the cells.
 const MAX_DIMENSION: usize = 6;
+/// Trials, for each dimension squared, after which a hunt is taken to have failed.
+const PATIENCE: usize = 60;
 
 /// A cover that is started when it is first needed, and again for each new bound.
 #[derive(Debug, Default)]
@@ -23,25 +30,54 @@ impl Coverer {
 
     /// Whether the trials so far are enough to make a cover's work worth starting: both grow
     /// about threefold with each dimension.
-    pub(crate) fn is_ripe(&self, scene: &Scene) -> bool {
-        self.is_within_reach(scene.transcript.domain())
-            && scene.transcript.trials().len() >= 2 * 3usize.pow(scene.region.dimension() as u32)
+    pub(crate) fn is_worth_starting(&self, turn: &Turn) -> bool {
+        self.is_within_reach(turn.domain())
+            && turn.transcript.trials().len() >= 2 * 3usize.pow(turn.dimension() as u32)
     }
+}
 
-    pub(crate) fn offer(&mut self, hulls: &Hulls, scene: &Scene) -> Option<Offer> {
-        let (transcript, domain) = (scene.transcript, scene.transcript.domain());
-        let bound = scene.bound();
-        self.started.take_if(|(claimed, _)| *claimed != bound);
-        let (_, cover) = self.started.get_or_insert_with(|| (bound, Cover::new(domain, bound)));
-        let offer = match cover.as_mut()?.advance(transcript, hulls) {
-            Coverage::Gap(position) => {
-                let widened = gaps::widen(hulls, position.clone(), scene).map(Guess::from);
-                Some(Offer::Try(widened.unwrap_or(Guess::exactly(position))))
-            }
-            Coverage::Complete(steps) => verified(transcript, bound, steps).map(Offer::Proved),
-            _ => None,
-        };
-        cover.take_if(|_| offer.is_none());
-        offer
+/// Whether the hunt has gone on for far longer than most do.
+pub(crate) fn is_overdue(turn: &Turn) -> bool {
+    turn.transcript.trials().len() > PATIENCE * turn.dimension().pow(2)
+}
+
+/// A cover always ends, so in a long run it gets half of the trials.
+pub(crate) fn when_overdue(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    if is_overdue(turn) && turn.random.chance(0.5) { regardless(knowledge, turn) } else { None }
+}
+
+pub(crate) fn when_worth_starting(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    if knowledge.cover.is_worth_starting(turn) { regardless(knowledge, turn) } else { None }
+}
+
+/// Where only some checks are planes, and no interval proof can be had, it shares the trials with
+/// the hunt.
+pub(crate) fn among_curves(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    let is_wanted = super::may_end_among_curves(turn) && !super::shows_signs(turn);
+    if is_wanted && turn.random.chance(0.3) { when_worth_starting(knowledge, turn) } else { None }
+}
+
+/// The proof if the cover is complete, or else a trial in the gap that it has met.
+pub(crate) fn regardless(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    let Knowledge { cover: coverer, hulls, .. } = knowledge;
+    if !coverer.is_within_reach(turn.domain()) {
+        return None;
     }
+    hulls.update(turn.transcript);
+    let bound = turn.bound();
+    coverer.started.take_if(|(claimed, _)| *claimed != bound);
+    let (_, cover) =
+        coverer.started.get_or_insert_with(|| (bound, Cover::new(turn.domain(), bound)));
+    let proved = match cover.as_mut()?.advance(turn.transcript, hulls) {
+        Coverage::Gap(position) => {
+            let widened = gaps::widen(hulls, Position(position.clone()), turn).map(Guess::from);
+            return turn.trial(&widened.unwrap_or(Guess::exactly(Position(position))));
+        }
+        Coverage::Complete(steps) => verified(turn.transcript, bound, steps),
+        _ => None,
+    };
+    if proved.is_none() {
+        *cover = None;
+    }
+    proved.map(Move::Proved)
 }

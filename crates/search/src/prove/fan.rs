@@ -5,12 +5,12 @@
 //! vertices; with more walls there is a choice, and they are put where the belief is surest.
 
 use nalgebra::{DMatrix, DVector};
-use unknown_lp_geometry::{Cone, Halfspace, Optimum, Simplex};
-use unknown_lp_model::Transcript;
+use unknown_lp_geometry::{Cone, Halfspace, Optimum, Simplex, Solving};
 use unknown_lp_numbers::vector::{add_scaled, axis, difference, dot, lifted, norm, scaled};
 use unknown_lp_proof::{Step, Term};
 
 use crate::belief::{Belief, image_for};
+use crate::turn::Turn;
 
 /// Rounds of reweighted least squares, which bring the doubts' sum near its least.
 const ROUNDS: usize = 8;
@@ -26,7 +26,8 @@ const LEAST_COST: f64 = 1e-6;
 const RATIO_STEPS: usize = 6;
 const RATIO_SETTLED: f64 = 1e-3;
 
-pub(crate) struct Blade {
+/// The part of the proof that covers one cell.
+pub(crate) struct Piece {
     /// The least, over the cell, of the believed violation in standard deviations; and where.
     pub(crate) margin: f64,
     pub(crate) weakest: Vec<f64>,
@@ -42,24 +43,20 @@ struct Decomposition {
     doubts: Vec<f64>,
 }
 
-impl Blade {
-    /// The blade inside `walls`, unless they hold nothing or rounding gets in the way.
-    pub(crate) fn new(
-        belief: &Belief,
-        walls: &[Halfspace],
-        radius: f64,
-        tolerance: f64,
-    ) -> Option<Self> {
+impl Piece {
+    /// The piece inside `walls`, unless they hold nothing or rounding gets in the way.
+    pub(crate) fn new(belief: &Belief, walls: &[Halfspace], turn: &Turn) -> Option<Self> {
+        let (radius, tolerance) = (turn.region.radius, turn.problem().tolerance());
         let plane = belief.plane()?;
         let violation = plane.opposite().coefficients();
         let mut cell = Simplex::within(vec![2.0 * radius; plane.normal.len()]);
         walls.iter().for_each(|wall| cell.add(wall));
-        let mildest = cell.maximize(&plane.normal).ok()?.point;
+        let mildest = cell.maximize_with(&plane.normal, turn.backend).ok()?.point;
 
         let mut parts = Decomposition::surest(belief, walls, &mildest, tolerance)?;
         let believed = parts.form(parts.points.iter().map(|point| dot(&violation, point)));
         let doubt = parts.form(parts.doubts.iter().copied());
-        let (margin, weakest) = least_ratio(&believed, &doubt, &cell, mildest)?;
+        let (margin, weakest) = least_ratio(&believed, &doubt, &cell, mildest, turn.backend)?;
 
         // Sliding the points across the plane shares the violation out in proportion to doubt.
         let mut shares = scaled(&parts.doubts, margin);
@@ -73,7 +70,8 @@ impl Blade {
     }
 
     /// The step, if the answers show that the check fails at every point.
-    pub(crate) fn step(&self, check: usize, transcript: &Transcript) -> Option<Step> {
+    pub(crate) fn step(&self, check: usize, turn: &Turn) -> Option<Step> {
+        let transcript = turn.transcript;
         let trials = transcript.trials().iter().enumerate().filter(|(_, trial)| trial.in_domain());
         let sign = |passed| if passed { -1.0 } else { 1.0 };
         let answers: Vec<_> = trials
@@ -86,8 +84,10 @@ impl Blade {
         let allowed = MISS * transcript.problem().tolerance();
         let mut terms = Vec::new();
         for (slack, point) in self.points.iter().enumerate() {
-            let found = shadow.nearest(point);
-            (norm(&found.residual) <= allowed * norm(point).max(MISS)).then_some(())?;
+            let found = shadow.nearest_with(point, turn.backend)?;
+            if norm(&found.residual) > allowed * norm(point).max(MISS) {
+                return None;
+            }
             let signed = |&(ray, weight): &(usize, f64)| (answers[ray].0, answers[ray].2 * weight);
             let witness = found.weights.iter().map(signed).collect();
             terms.push(Term { wall: slack.checked_sub(1), witness });
@@ -155,12 +155,13 @@ fn least_ratio(
     below: &[f64],
     cell: &Simplex,
     start: Vec<f64>,
+    backend: &Solving,
 ) -> Option<(f64, Optimum)> {
     let (mut here, mut least) = (lifted(&start), None);
     for _ in 0..RATIO_STEPS {
         let ratio = dot(above, &here) / dot(below, &here);
         let excess = difference(&scaled(below, ratio), above);
-        let optimum = cell.maximize(&excess).ok()?;
+        let optimum = cell.maximize_with(&excess, backend).ok()?;
         let next = lifted(&optimum.point);
         least = Some((ratio, optimum));
         if dot(&excess, &next) < RATIO_SETTLED * dot(above, &here).abs() {

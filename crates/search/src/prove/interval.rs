@@ -4,15 +4,20 @@
 //! them fails worst, and each cell is shown to fail its check. Trials on the checks' estimated
 //! planes sharpen them until it does.
 
-use unknown_lp_geometry::{Halfspace, deepest_point};
+use unknown_lp_geometry::{Halfspace, deepest_point_with};
 use unknown_lp_numbers::vector::difference;
 use unknown_lp_proof::{Proved, Step};
 
-use super::fan::{Blade, SHIFT};
+use super::fan::{Piece, SHIFT};
 use super::sharpen::sharpen;
-use super::{Offer, emptiness, root_walls, verified};
+use super::{
+    cover, emptiness, may_end_among_curves, root_walls, rounding_hides_a_ball, shows_signs,
+    verified,
+};
 use crate::belief::{Belief, Separate};
-use crate::hunt::Scene;
+use crate::knowledge::Knowledge;
+use crate::moves::Move;
+use crate::turn::{Guess, Turn};
 
 /// Proving starts when the conflict is believed by this many standard deviations. Sooner wastes
 /// trials on systems that are only thin.
@@ -23,39 +28,95 @@ const WORTH_TRYING: f64 = 1.0;
 const NEGLIGIBLE: f64 = 1e-7;
 /// Margins are shuffled by up to this share, so that one hopeless cell cannot take every trial.
 const LUCK: f64 = 0.3;
+/// Trials for the proof that are drawn in the hope of one that could also pass.
+const HOPEFUL_DRAWS: usize = 4;
+
+/// Once the beliefs agree on a conflict: the proof, or a trial that it lacks.
+pub(crate) fn when_convinced(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    let planes = knowledge.planes.updated(turn.transcript);
+    let conflict =
+        Conflict::find(planes, turn).filter(|conflict| conflict.certainty > CONVINCED)?;
+    if cover::is_overdue(turn) && rounding_hides_a_ball(turn.problem()) {
+        return Some(Move::out_of_precision(
+            "a range is so far from zero, for its width, that rounding exceeds the tolerance",
+        ));
+    }
+    match conflict.attempt(turn)? {
+        Attempt::Proved(proved) => Some(Move::Proved(proved)),
+        Attempt::Lacks(guess) => turn.trial(&guess),
+    }
+}
+
+/// When the hunts have nothing left: the same for the likeliest conflict, however doubtful.
+pub(crate) fn unconvinced(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    let planes = knowledge.planes.updated(turn.transcript);
+    let conflict = Conflict::find(planes, turn)?;
+    for draw in 0..=HOPEFUL_DRAWS {
+        let guess = match conflict.attempt(turn) {
+            Some(Attempt::Proved(proved)) => return Some(Move::Proved(proved)),
+            Some(Attempt::Lacks(guess)) => guess,
+            None => continue,
+        };
+        let is_last = draw == HOPEFUL_DRAWS;
+        if let Some(trial) =
+            turn.trial_if(&guess, |at| is_last || !planes.rules_out(at, turn.backend))
+        {
+            return Some(trial);
+        }
+    }
+    None
+}
+
+/// Where only some checks are planes, a conflict among those is a proof too.
+pub(crate) fn among_curves(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    if may_end_among_curves(turn) && shows_signs(turn) {
+        when_convinced(knowledge, turn)
+    } else {
+        None
+    }
+}
+
+enum Attempt {
+    Proved(Proved),
+    Lacks(Guess),
+}
 
 /// The checks that are believed to conflict.
-pub(crate) struct Conflict<'a> {
+struct Conflict<'a> {
     beliefs: &'a Separate,
     support: Vec<(&'a Belief, Halfspace)>,
     /// By how many standard deviations they leave no room for a ball.
     certainty: f64,
 }
 
-/// Where one check of the support is believed to fail worst. It has no blade if it is empty.
+/// Where one check of the support is believed to fail worst. It has no piece if it is empty.
 struct Cell {
     walls: Vec<Halfspace>,
-    blade: Option<Blade>,
+    piece: Option<Piece>,
 }
 
 /// An attempt at the proof that failed, and the cell that blocked it, if one did.
 struct Blocked(Option<usize>);
 
 impl<'a> Conflict<'a> {
-    pub(crate) fn find(beliefs: &'a Separate, scene: &Scene) -> Option<Self> {
-        let walls = root_walls(scene.transcript.domain(), scene.bound());
+    fn find(beliefs: &'a Separate, turn: &Turn) -> Option<Self> {
+        let walls = root_walls(turn.domain(), turn.bound());
         let planes: Vec<_> =
             beliefs.iter().filter_map(|belief| Some((belief, belief.plane()?))).collect();
         // Each plane gets the benefit of its doubt, so that well-known checks are preferred.
         let apex_near = |position: &[f64]| {
             let hoped = planes.iter().map(|(belief, _)| belief.hopeful_plane(position));
-            let mut apex =
-                deepest_point(&hoped.collect::<Option<Vec<_>>>()?, &walls, scene.region.radius)?;
+            let mut apex = deepest_point_with(
+                &hoped.collect::<Option<Vec<_>>>()?,
+                &walls,
+                turn.region.radius,
+                turn.backend,
+            )?;
             apex.point.pop().map(|_| apex)
         };
-        let apex = apex_near(&apex_near(scene.transcript.trials().last()?.position())?.point)?;
+        let apex = apex_near(&apex_near(turn.transcript.trials().last()?.position())?.point)?;
 
-        let mut violation = SHIFT * scene.transcript.problem().tolerance();
+        let mut violation = SHIFT * turn.problem().tolerance();
         let (mut support, mut variance) = (Vec::new(), 0.0);
         for &(row, weight) in apex.multipliers.iter().filter(|(_, weight)| *weight > NEGLIGIBLE) {
             let (belief, plane) = &planes[row];
@@ -66,56 +127,51 @@ impl<'a> Conflict<'a> {
         Some(Self { beliefs, support, certainty: violation / variance.sqrt() })
     }
 
-    pub(crate) fn is_convincing(&self) -> bool {
-        self.certainty > CONVINCED
-    }
-
     /// The proof if the answers suffice, or else a trial that sharpens its weakest checks.
-    pub(crate) fn offer(&self, scene: &mut Scene) -> Option<Offer> {
-        let cells = self.cells(scene.bound(), scene);
-        match self.prove(&cells, scene.bound(), scene) {
-            Ok(proved) => Some(Offer::Proved(self.prove_tightest(scene).unwrap_or(proved))),
+    fn attempt(&self, turn: &mut Turn) -> Option<Attempt> {
+        let cells = self.cells(turn.bound(), turn);
+        match self.prove(&cells, turn.bound(), turn) {
+            Ok(proved) => Some(Attempt::Proved(self.prove_tightest(turn).unwrap_or(proved))),
             Err(blocked) => {
-                let order = weakest_first(&cells, blocked, scene);
-                let weakest = &cells[*order.first()?].blade.as_ref()?.weakest;
+                let order = weakest_first(&cells, blocked, turn);
+                let weakest = &cells[*order.first()?].piece.as_ref()?.weakest;
                 let checks: Vec<_> = order.iter().map(|&cell| &self.support[cell]).collect();
-                sharpen(&checks, weakest, self.beliefs, scene).map(Offer::Try)
+                sharpen(&checks, weakest, self.beliefs, turn).map(Attempt::Lacks)
             }
         }
     }
 
     /// The proof that the best pass is itself the bound.
-    fn prove_tightest(&self, scene: &Scene) -> Option<Proved> {
-        let bound = Some(scene.claim?.best);
-        self.prove(&self.cells(bound, scene), bound, scene).ok()
+    fn prove_tightest(&self, turn: &Turn) -> Option<Proved> {
+        let bound = Some(turn.claim?.best);
+        self.prove(&self.cells(bound, turn), bound, turn).ok()
     }
 
-    fn cells(&self, bound: Option<f64>, scene: &Scene) -> Vec<Cell> {
-        let root = root_walls(scene.transcript.domain(), bound);
-        let tolerance = scene.transcript.problem().tolerance();
+    fn cells(&self, bound: Option<f64>, turn: &Turn) -> Vec<Cell> {
+        let root = root_walls(turn.domain(), bound);
         let cell = |(belief, own): &(&Belief, Halfspace)| {
             let rivals = self.support.iter().filter(|(other, _)| other.check != belief.check);
             let worse = rivals.map(|(_, rival)| {
                 Halfspace::new(difference(&rival.normal, &own.normal), rival.offset - own.offset)
             });
             let walls: Vec<Halfspace> = root.iter().cloned().chain(worse).collect();
-            Cell { blade: Blade::new(belief, &walls, scene.region.radius, tolerance), walls }
+            Cell { piece: Piece::new(belief, &walls, turn), walls }
         };
         self.support.iter().map(cell).collect()
     }
 
-    fn prove(&self, cells: &[Cell], bound: Option<f64>, scene: &Scene) -> Result<Proved, Blocked> {
-        let (transcript, domain) = (scene.transcript, scene.transcript.domain());
-        if cells.iter().flat_map(|cell| &cell.blade).any(|blade| blade.margin < WORTH_TRYING) {
+    fn prove(&self, cells: &[Cell], bound: Option<f64>, turn: &Turn) -> Result<Proved, Blocked> {
+        let (transcript, domain) = (turn.transcript, turn.domain());
+        if cells.iter().flat_map(|cell| &cell.piece).any(|piece| piece.margin < WORTH_TRYING) {
             return Err(Blocked(None));
         }
         let violations =
             self.support.iter().map(|(_, plane)| domain.extend(&plane.opposite()).coefficients());
         let mut steps = vec![Step::Split(violations.collect())];
         for (index, ((belief, _), cell)) in self.support.iter().zip(cells).enumerate() {
-            steps.push(match &cell.blade {
-                Some(blade) => blade.step(belief.check, transcript).ok_or(Blocked(Some(index)))?,
-                None => emptiness(domain, &cell.walls).ok_or(Blocked(None))?,
+            steps.push(match &cell.piece {
+                Some(piece) => piece.step(belief.check, turn).ok_or(Blocked(Some(index)))?,
+                None => emptiness(domain, &cell.walls, turn.backend).ok_or(Blocked(None))?,
             });
         }
         verified(transcript, bound, steps).ok_or(Blocked(None))
@@ -123,9 +179,9 @@ impl<'a> Conflict<'a> {
 }
 
 /// The indices of the cells that are not empty, in the order in which they need trials.
-fn weakest_first(cells: &[Cell], Blocked(blocked): Blocked, scene: &mut Scene) -> Vec<usize> {
+fn weakest_first(cells: &[Cell], Blocked(blocked): Blocked, turn: &mut Turn) -> Vec<usize> {
     let strength = |(index, cell): (usize, &Cell)| {
-        let margin = cell.blade.as_ref()?.margin * scene.random.uniform(1.0 - LUCK, 1.0 + LUCK);
+        let margin = cell.piece.as_ref()?.margin * turn.random.uniform(1.0 - LUCK, 1.0 + LUCK);
         Some((if blocked == Some(index) { f64::MIN } else { margin }, index))
     };
     let mut order: Vec<(f64, usize)> = cells.iter().enumerate().filter_map(strength).collect();

@@ -1,12 +1,13 @@
 //! Trials for the interval proof: on a check's estimated plane, as far out as its doubt is large.
 
-use unknown_lp_geometry::{Halfspace, Simplex, deepest_point};
+use unknown_lp_geometry::{Halfspace, Simplex, Solving, deepest_point_with};
 use unknown_lp_model::OracleKind;
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{difference, lifted, moved, norm};
 
 use crate::belief::{Belief, Separate, image_for};
-use crate::hunt::{Guess, LEEWAY, Scene};
+use crate::coordinates::Position;
+use crate::turn::{Guess, LEEWAY, Turn};
 
 /// How far the trials roam, if they may: further ones fix a plane's direction better.
 const REACH: f64 = 3.0;
@@ -28,36 +29,40 @@ pub(super) fn sharpen(
     checks: &[&(&Belief, Halfspace)],
     weakest: &[f64],
     beliefs: &Separate,
-    scene: &mut Scene,
+    turn: &mut Turn,
 ) -> Option<Guess> {
     let (belief, plane) = checks.first()?;
-    let (domain, n) = (scene.transcript.domain(), scene.region.dimension());
-    let (oracle, reach) = (domain.problem().oracle(), REACH * scene.region.radius);
+    let (domain, n) = (turn.domain(), turn.dimension());
+    let (oracle, reach) = (domain.problem().oracle(), REACH * turn.region.radius);
     let (walls, hiding) = (domain.walls_within(REACH), planes_that_hide(belief, beliefs, oracle));
     let mut visible = Simplex::within(vec![reach; n]);
     walls.iter().chain(&hiding).for_each(|wall| visible.add(wall));
 
-    let direction = direction_of_doubt(belief, weakest, &mut scene.random);
+    let direction = direction_of_doubt(belief, weakest, &mut turn.random);
     let wanted = match oracle {
-        OracleKind::All => 1 + (n as f64 * scene.random.uniform(FEWEST, 1.0)) as usize,
+        OracleKind::All => 1 + (n as f64 * turn.random.uniform(FEWEST, 1.0)) as usize,
         _ => 1,
     };
     let planes = checks.iter().map(|(_, plane)| plane);
-    let Some(mut position) = furthest_on(planes, wanted.min(n - 1), &visible, &direction, belief)
+    let Some(mut position) =
+        furthest_on(planes, wanted.min(n - 1), &visible, &direction, belief, turn.backend)
     else {
         // The plane misses the positions that could show it, so go as near as they allow.
-        let sideways = scene.random.uniform(0.0, 1.0) / (1.0 + norm(&direction));
-        let nearest = visible.maximize(&moved(&plane.normal, sideways, &direction));
-        return Some(Guess::exactly(nearest.map_or(weakest.to_vec(), |nearest| nearest.point)));
+        let sideways = turn.random.uniform(0.0, 1.0) / (1.0 + norm(&direction));
+        let nearest =
+            visible.maximize_with(&moved(&plane.normal, sideways, &direction), turn.backend);
+        return Some(Guess::exactly(Position(
+            nearest.map_or(weakest.to_vec(), |nearest| nearest.point),
+        )));
     };
     if !hiding.is_empty() {
         let on_plane = [walls, vec![plane.clone(), plane.opposite()]].concat();
-        let middle = deepest_point(&hiding, &on_plane, reach)?.point;
-        let retreat = scene.random.uniform(RETREAT[0], RETREAT[1]);
+        let middle = deepest_point_with(&hiding, &on_plane, reach, turn.backend)?.point;
+        let retreat = turn.random.uniform(RETREAT[0], RETREAT[1]);
         position = moved(&position, retreat, &difference(&middle[..n], &position));
     }
     let doubt = checks.iter().map(|(belief, _)| belief.doubt(&position)).fold(1.0, f64::min);
-    Some(Guess { position, leeway: LEEWAY * doubt })
+    Some(Guess { position: Position(position), leeway: LEEWAY * doubt })
 }
 
 /// The checks that must pass for a trial to show whether `belief`'s does.
@@ -87,12 +92,13 @@ fn furthest_on<'a>(
     within: &Simplex,
     direction: &[f64],
     belief: &Belief,
+    backend: &Solving,
 ) -> Option<Vec<f64>> {
     let onto = |program: &Simplex, plane: &Halfspace| {
         let mut flat = program.clone();
         flat.add(plane);
         flat.add(&plane.opposite());
-        Some((flat.maximize(direction).ok()?.point, flat))
+        Some((flat.maximize_with(direction, backend).ok()?.point, flat))
     };
     let (mut found, mut met) = (onto(within, planes.next()?)?, 1);
     let least = KEPT_DOUBT * belief.doubt(&found.0);

@@ -2,11 +2,13 @@
 
 use nalgebra::{DMatrix, DVector};
 use unknown_lp_geometry::Halfspace;
+use unknown_lp_numbers::normal::{log_cdf, mills};
 use unknown_lp_numbers::vector::{add_scaled, dot, lifted, norm};
 
-use super::{Guess, LEEWAY};
-use crate::belief::{Belief, image_for, log_cdf, mills};
+use crate::belief::{Belief, image_for};
+use crate::coordinates::Position;
 use crate::region::Region;
+use crate::turn::{Guess, LEEWAY, Turn};
 
 /// The weight of the objective's barrier. A heavier one reaches further, and passes less often.
 const AMBITION: f64 = 1.0;
@@ -54,17 +56,10 @@ impl<'a> Merit<'a> {
     }
 
     /// The peak above a start that is strictly inside the walls, and its merit.
-    pub(crate) fn climb(&self, start: &[f64]) -> (Vec<f64>, f64) {
+    pub(crate) fn climb(&self, start: &Position) -> (Position, f64) {
         let n = start.len();
         let (mut here, mut next) = (lifted(start), lifted(start));
-        let (views, zeros) = (vec![(0.0, 0.0, image_for(n + 1)); self.checks.len()], vec![0.0; n]);
-        let mut shape = Shape {
-            views,
-            slope: zeros.clone(),
-            curve: DMatrix::zeros(n, n),
-            widening: zeros.clone(),
-            rise: zeros,
-        };
+        let mut shape = Shape::new(n, self.checks.len());
         let mut height = self.height(&here, &mut shape);
         'steps: for _ in 0..STEPS {
             self.measure(&here, &mut shape);
@@ -84,11 +79,13 @@ impl<'a> Merit<'a> {
             break;
         }
         here.pop();
-        (here, height)
+        (Position(here), height)
     }
 
-    /// A position, with the leeway that the nearest wall or doubtful plane leaves it.
-    pub(crate) fn guess(&self, position: Vec<f64>) -> Guess {
+    /// A peak, or the best new setting on the steps near it, with the leeway that the nearest wall
+    /// or doubtful plane leaves it.
+    pub(crate) fn guess(&self, peak: Position, turn: &Turn) -> Guess {
+        let position = self.best_setting_near(&peak, turn).unwrap_or(peak);
         let (here, mut image) = (lifted(&position), image_for(position.len() + 1));
         let planes = self.checks.iter().map(|(belief, mean)| {
             dot(mean, &here).abs().max(belief.spread(&here, &mut image))
@@ -98,17 +95,42 @@ impl<'a> Merit<'a> {
         Guess { leeway: LEEWAY * planes.chain(walls).fold(1.0, f64::min), position }
     }
 
-    fn height(&self, here: &[f64], shape: &mut Shape) -> f64 {
-        let mut height: f64 =
-            self.walls.iter().map(|(wall, weight)| weight * wall.slack(here).max(0.0).ln()).sum();
-        if height > f64::NEG_INFINITY {
-            for ((belief, mean), (spread, z, image)) in self.checks.iter().zip(&mut shape.views) {
-                *spread = belief.spread(here, image);
-                *z = dot(mean, here) / *spread;
-                height += if *z < SURE { log_cdf(*z) } else { 0.0 };
-            }
+    fn best_setting_near(&self, peak: &Position, turn: &Turn) -> Option<Position> {
+        let domain = turn.domain();
+        if !turn.problem().has_steps() {
+            return None;
         }
-        height
+        let nearest = peak.point(domain, 0.0)?;
+        let start = domain.point_near(&nearest.0, &[], |point| turn.is_new(point))?;
+        let mut shape = Shape::new(peak.len(), self.checks.len());
+        let best = domain.climb_steps(start, |point| {
+            let here = lifted(&domain.position(point));
+            // Settings lie on the walls, and may have to lie a little beyond a drawn plane.
+            let slack = |wall: &Halfspace| wall.slack(&here) / wall.slack(peak);
+            let walls = self.walls.iter().map(|(wall, weight)| weight * gentle_log(slack(wall)));
+            if turn.is_new(point) {
+                walls.sum::<f64>() + self.log_chance(&here, &mut shape)
+            } else {
+                f64::NEG_INFINITY
+            }
+        });
+        Some(Position(domain.position(&best)))
+    }
+
+    fn height(&self, here: &[f64], shape: &mut Shape) -> f64 {
+        let walls: f64 =
+            self.walls.iter().map(|(wall, weight)| weight * wall.slack(here).max(0.0).ln()).sum();
+        if walls > f64::NEG_INFINITY { walls + self.log_chance(here, shape) } else { walls }
+    }
+
+    fn log_chance(&self, here: &[f64], shape: &mut Shape) -> f64 {
+        let mut total = 0.0;
+        for ((belief, mean), (spread, z, image)) in self.checks.iter().zip(&mut shape.views) {
+            *spread = belief.spread(here, image);
+            *z = dot(mean, here) / *spread;
+            total += if *z < SURE { log_cdf(*z) } else { 0.0 };
+        }
+        total
     }
 
     /// Finds the slope and the curve at the position whose height was taken last.
@@ -149,6 +171,17 @@ impl<'a> Merit<'a> {
 }
 
 impl Shape {
+    fn new(dimension: usize, checks: usize) -> Self {
+        let zeros = vec![0.0; dimension];
+        Self {
+            views: vec![(0.0, 0.0, image_for(dimension + 1)); checks],
+            slope: zeros.clone(),
+            curve: DMatrix::zeros(dimension, dimension),
+            widening: zeros.clone(),
+            rise: zeros,
+        }
+    }
+
     fn newton_step(&self) -> Option<Vec<f64>> {
         // Rounding can cost the matrix its definiteness, which a heavier diagonal restores.
         let factors = [1e-13, 1e-8, 1e-2].into_iter().find_map(|damping| {
@@ -161,4 +194,9 @@ impl Shape {
         })?;
         Some(factors.solve(&DVector::from_column_slice(&self.slope)).data.into())
     }
+}
+
+/// The logarithm, continued as a line below a quarter.
+fn gentle_log(x: f64) -> f64 {
+    x.max(0.25).ln() + 4.0 * (x - 0.25).min(0.0)
 }

@@ -5,12 +5,12 @@
 
 use std::collections::HashSet;
 
-use unknown_lp_geometry::Hull;
+use unknown_lp_geometry::{Hull, Solving};
 use unknown_lp_model::{Transcript, Trial};
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{lifted, scaled, unit};
 
-use crate::belief::Separate;
+use super::Separate;
 
 /// The order is guessed again when the trials have grown by this share.
 const REFRESH: f64 = 0.03;
@@ -36,6 +36,7 @@ impl Order {
         &mut self,
         transcript: &Transcript,
         random: &mut Random,
+        backend: &Solving,
     ) -> Option<&Separate> {
         let trials = transcript.trials();
         let is_new = |trial: &Trial| {
@@ -44,17 +45,14 @@ impl Order {
         let is_stale = trials.len() as f64 > (1.0 + REFRESH) * self.guessed_at as f64
             || trials[self.guessed_at..].iter().any(is_new);
         if is_stale && !self.is_refuted {
-            match peel(transcript, random) {
+            match peel(transcript, random, backend) {
                 Some(ranks) => {
                     (self.beliefs, self.guessed_at) = (Separate::assuming(ranks), trials.len())
                 }
                 None => self.is_refuted = true,
             }
         }
-        (!self.is_refuted).then(|| {
-            self.beliefs.update(transcript);
-            &self.beliefs
-        })
+        if self.is_refuted { None } else { Some(self.beliefs.updated(transcript)) }
     }
 }
 
@@ -62,7 +60,7 @@ impl Order {
 ///
 /// A search meets the checks roughly in the checker's order, so of those that could come next, the
 /// one that was named first does.
-fn peel(transcript: &Transcript, random: &mut Random) -> Option<Vec<usize>> {
+fn peel(transcript: &Transcript, random: &mut Random, backend: &Solving) -> Option<Vec<usize>> {
     let side = |trial: &Trial| (trial.failed().first().copied(), unit(&lifted(trial.position())));
     let mut left: Vec<(Option<usize>, Vec<f64>)> = transcript.trials().iter().map(side).collect();
     let mut met = HashSet::new();
@@ -72,7 +70,9 @@ fn peel(transcript: &Transcript, random: &mut Random) -> Option<Vec<usize>> {
         .map(|(age, check)| (f64::from(age) + DOUBT * random.normal(), check))
         .collect();
     waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
-    (waiting.len() <= MAX_CHECKS).then_some(())?;
+    if waiting.len() > MAX_CHECKS {
+        return None;
+    }
 
     let mut ranks = vec![usize::MAX; transcript.checks().len()];
     for rank in 0..waiting.len() {
@@ -80,7 +80,8 @@ fn peel(transcript: &Transcript, random: &mut Random) -> Option<Vec<usize>> {
             let sides = left
                 .iter()
                 .map(|(named, side)| scaled(side, if *named == Some(check) { -1.0 } else { 1.0 }));
-            Hull::of(transcript.domain().dimension() + 1, sides).distance(&[]) > TOUCHING
+            Hull::of(transcript.domain().dimension() + 1, sides).distance_with(&[], backend)
+                > TOUCHING
         };
         let (_, next) = waiting.remove(waiting.iter().position(may_come_next)?);
         ranks[next] = rank;

@@ -1,0 +1,201 @@
+//! The passes so far: which is the result, which needs confirming, and how long since one was better.
+
+use std::collections::HashMap;
+
+use unknown_lp_model::{OracleKind, Problem, Transcript, Trial};
+
+/// With a result in hand, a better pass is confirmed only once it has led for this many trials.
+/// Sooner spends trials on passes that are soon beaten.
+const TRIALS_IN_THE_LEAD: usize = 10;
+/// Skipped trials stand in a proof's way when they are at least one in so many.
+const MANY_SKIPS: usize = 10;
+
+#[derive(Debug, Default)]
+pub(crate) struct Progress {
+    passes: Vec<Pass>,
+    pass_by_point: HashMap<Vec<u64>, usize>,
+    /// The best pass that is confirmed, and the best that is or may yet be.
+    best: Option<usize>,
+    leader: Option<usize>,
+    /// The most checks that a trial has been seen to get through, up to a constant.
+    nearest_miss: Option<usize>,
+    /// The trials, and the skipped ones among them, since a better pass or a nearer miss.
+    idle: usize,
+    idle_skips: usize,
+    pub(crate) has_contradiction: bool,
+}
+
+/// An allowed point that has passed at least once.
+#[derive(Debug)]
+pub(crate) struct Pass {
+    pub(crate) point: Vec<f64>,
+    /// Its objective: if that is measured, the mean over its passes.
+    pub(crate) objective: Option<f64>,
+    measurements: usize,
+    /// How many times in a row it has passed, of late.
+    streak: usize,
+    is_confirmed: bool,
+    /// Whether it has also failed, though the checker is not noisy.
+    is_refuted: bool,
+    /// The number of answered trials when it first passed.
+    found_at: usize,
+}
+
+impl Progress {
+    /// The result: the best pass that has been confirmed.
+    pub(crate) fn best(&self) -> Option<&Pass> {
+        self.best.map(|index| &self.passes[index])
+    }
+
+    /// The objective that a trial must beat to be of use.
+    pub(crate) fn to_beat(&self) -> Option<f64> {
+        self.passes[self.leader?].objective
+    }
+
+    pub(crate) fn has_reached_target(&self, problem: &Problem) -> bool {
+        self.best().is_some_and(|best| best.reaches_target(problem))
+    }
+
+    pub(crate) fn has_stalled(&self, problem: &Problem) -> bool {
+        self.idle >= problem.patience(self.best.is_some())
+    }
+
+    /// Whether many of the trials since the last progress were skipped.
+    pub(crate) fn is_skipping(&self) -> bool {
+        MANY_SKIPS * self.idle_skips >= self.idle.max(1)
+    }
+
+    /// The point to repeat now, and how many more passes it needs.
+    pub(crate) fn to_confirm(
+        &self,
+        transcript: &Transcript,
+        budget_left: usize,
+    ) -> Option<(&[f64], usize)> {
+        let (leader, problem) = (&self.passes[self.leader?], transcript.problem());
+        if leader.is_confirmed {
+            return None;
+        }
+        let needed = problem.confirmations() + 1 - leader.streak;
+        let is_due = self.best.is_none()
+            || leader.reaches_target(problem)
+            || transcript.trials().len() >= leader.found_at + TRIALS_IN_THE_LEAD
+            || self.idle + 1 >= problem.patience(true)
+            || budget_left <= needed;
+        is_due.then_some((&leader.point, needed))
+    }
+
+    /// Takes in the transcript's last trial.
+    pub(crate) fn record_answer(&mut self, transcript: &Transcript) {
+        let (Some(trial), problem) = (transcript.trials().last(), transcript.problem()) else {
+            return;
+        };
+        let (best, leader, miss) = (self.best, self.leader, self.nearest_miss);
+        self.nearest_miss = miss.max(Some(nearness(trial, problem)));
+        if let Some(index) = self.pass_at(trial, transcript) {
+            let pass = &mut self.passes[index];
+            pass.record(trial, problem);
+            self.has_contradiction |= pass.is_refuted;
+            self.rank(index, problem);
+        }
+        let has_new_leader = self.leader != leader && self.leader != self.best && best.is_some();
+        self.idle += 1;
+        if self.best != best || self.nearest_miss != miss || (has_new_leader && trial.passed()) {
+            (self.idle, self.idle_skips) = (0, 0);
+        }
+    }
+
+    pub(crate) fn record_skip(&mut self, point: &[f64], problem: &Problem) {
+        self.idle += 1;
+        self.idle_skips += 1;
+        if let Some(&index) = self.pass_by_point.get(&key(point)) {
+            self.passes[index].streak = 0;
+            self.rank(index, problem);
+        }
+    }
+
+    /// The pass at a trial's point, which is made if this is its first.
+    fn pass_at(&mut self, trial: &Trial, transcript: &Transcript) -> Option<usize> {
+        let (point, problem) = (trial.point(), transcript.problem());
+        let known = self.pass_by_point.get(&key(point)).copied();
+        if known.is_some() || !trial.passed() || !problem.accepts(point) {
+            return known;
+        }
+        let has_failed =
+            transcript.find(point).is_some_and(|first| !transcript.trials()[first].passed());
+        self.pass_by_point.insert(key(point), self.passes.len());
+        self.passes.push(Pass {
+            point: point.to_vec(),
+            objective: None,
+            measurements: 0,
+            streak: 0,
+            is_confirmed: false,
+            is_refuted: has_failed && !problem.is_noisy(),
+            found_at: transcript.trials().len(),
+        });
+        Some(self.passes.len() - 1)
+    }
+
+    /// Finds the best and the leader again, after one pass has changed.
+    fn rank(&mut self, changed: usize, problem: &Problem) {
+        let best_of = |holder: Option<usize>, is_eligible: fn(&Pass) -> bool| {
+            let rivals: Vec<usize> = match holder {
+                Some(holder) if holder == changed => (0..self.passes.len()).collect(),
+                _ => holder.into_iter().chain([changed]).collect(),
+            };
+            let eligible = rivals.into_iter().filter(|&index| is_eligible(&self.passes[index]));
+            eligible.reduce(|best, next| {
+                if self.passes[next].beats(&self.passes[best], problem) { next } else { best }
+            })
+        };
+        let best = best_of(self.best, |pass| pass.is_confirmed && !pass.is_refuted);
+        let leader =
+            best_of(self.leader, |pass| (pass.is_confirmed || pass.streak > 0) && !pass.is_refuted);
+        (self.best, self.leader) = (best, leader);
+    }
+}
+
+impl Pass {
+    fn record(&mut self, trial: &Trial, problem: &Problem) {
+        if !trial.passed() {
+            self.streak = 0;
+            self.is_refuted |= !problem.is_noisy();
+            return;
+        }
+        self.streak += 1;
+        self.is_confirmed |= self.streak > problem.confirmations();
+        if let Some(value) = problem.objective_of(trial) {
+            self.measurements += 1;
+            let mean = self.objective.get_or_insert(value);
+            *mean += (value - *mean) / self.measurements as f64;
+        }
+    }
+
+    /// Whether its objective is better or, if they are equal, it is nearer to being confirmed.
+    fn beats(&self, other: &Self, problem: &Problem) -> bool {
+        let score = |pass: &Self| {
+            let worth = pass.objective.zip(problem.sense()).map(|(value, sense)| sense * value);
+            (worth, pass.is_confirmed, if pass.is_confirmed { 0 } else { pass.streak })
+        };
+        score(self) > score(other)
+    }
+
+    fn reaches_target(&self, problem: &Problem) -> bool {
+        match (self.objective, problem.target(), problem.sense()) {
+            (Some(objective), Some(target), Some(sense)) => sense * (objective - target) >= 0.0,
+            _ => false,
+        }
+    }
+}
+
+/// A number that is larger for a trial that came nearer to passing, as far as names can tell.
+pub(crate) fn nearness(trial: &Trial, problem: &Problem) -> usize {
+    match (problem.oracle(), trial.failed()) {
+        (OracleKind::First, [named]) => *named,
+        (_, failed) => usize::MAX - failed.len(),
+    }
+}
+
+fn key(point: &[f64]) -> Vec<u64> {
+    // Adding zero makes -0 and 0 one key.
+    point.iter().map(|x| (x + 0.0).to_bits()).collect()
+}
