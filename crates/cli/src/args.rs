@@ -6,18 +6,20 @@ use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use unknown_lp::geometry::{DualSimplex, Exact, Minilp};
-use unknown_lp::runner::Outputs;
+use unknown_lp::runner::{Notebook, OnError, Outputs, Runner};
 use unknown_lp::{Options, OracleKind, Solver};
 
 /// The most trials in flight, or asked for, at once.
 const MAX_AT_ONCE: i64 = 1000;
 
-/// Finds a point that passes hidden linear checks in few trials, or proves that there is none.
+/// Finds a setting that passes your checks in few trials or, if they are linear, proves that there is none.
 #[derive(Debug, Parser)]
 #[command(name = "unknown-lp", version)]
-#[command(after_help = "Example:\n  unknown-lp solve problem.toml -- python3 checker.py\n\n\
+#[command(
+    after_help = "Example:\n  unknown-lp init\n  unknown-lp solve problem.toml -- python3 checker.py\n\n\
     Exit codes: 0 feasible or optimal, 1 failure to run, 2 wrong command line or file,\n\
-    3 infeasible, 4 undecided, 5 inconsistent")]
+    3 infeasible, 4 undecided, 5 inconsistent"
+)]
 pub(crate) struct Cli {
     #[command(subcommand)]
     pub(crate) command: Command,
@@ -28,10 +30,16 @@ pub(crate) struct Cli {
 
 #[derive(Debug, Subcommand)]
 pub(crate) enum Command {
+    /// Write a problem file and a checker to start from
+    #[command(after_help = "Example:\n  unknown-lp init bread")]
+    Init {
+        /// Where to write problem.toml and checker.py [default: here]
+        folder: Option<PathBuf>,
+    },
     /// Run trials through a command until there is a verdict
     #[command(
-        after_help = "The command reads one line of numbers for each trial, and writes `pass`,\n\
-        `fail NAME...` or `error TEXT`.\n\nExamples:\n  \
+        after_help = "The command reads one line of values for each trial, and writes `pass`,\n\
+        `fail NAME...` or `error TEXT`. A measured objective follows, as in `pass yield=30.2`.\n\nExamples:\n  \
         unknown-lp solve problem.toml -- python3 checker.py\n  \
         unknown-lp solve problem.toml --each --jobs 4 --journal run.jsonl -- ./rig --heat {heat}"
     )]
@@ -65,20 +73,20 @@ pub(crate) enum Command {
     /// Record the answer to a trial
     #[command(override_usage = "unknown-lp tell <PROBLEM> <NUMBER> <ANSWER>... [OPTIONS]")]
     #[command(after_help = "Examples:\n  unknown-lp tell problem.toml 7 pass\n  \
-        unknown-lp tell problem.toml 8 fail too_hot --at heat=71.5")]
+        unknown-lp tell problem.toml 8 fail too_hot --at heat=71.5\n  unknown-lp tell problem.toml 9 pass yield=30.2")]
     Tell {
         #[command(flatten)]
         run: Run,
         /// The trial's number, from `ask`
         number: usize,
-        /// `pass`, `fail NAME...`, or `error` to leave the trial open
+        /// `pass` or `fail NAME...`, with any measured NAME=VALUE; `skip` to give the trial up; or `error` to leave it open
         #[arg(required = true)]
         answer: Vec<String>,
         /// After the answer: the values that were really run, where they differ
         #[arg(long, value_name = "NAME=VALUE", num_args = 1..)]
         at: Vec<String>,
     },
-    /// Withdraw a wrong answer, so that its trial is open again
+    /// Withdraw a wrong answer or a skip, so that its trial is open again
     #[command(after_help = "Example:\n  unknown-lp undo problem.toml 7")]
     Undo {
         #[command(flatten)]
@@ -119,7 +127,7 @@ pub(crate) struct Run {
     pub(crate) settings: Settings,
 }
 
-#[derive(Debug, Args)]
+#[derive(Clone, Debug, Args)]
 pub(crate) struct Settings {
     /// auto, or the paper's cylinders, voronoi or ellipsoid
     #[arg(long, value_name = "S", default_value_t)]
@@ -127,9 +135,9 @@ pub(crate) struct Settings {
     /// What solves the solver's linear programs. It cannot change a verdict
     #[arg(long, value_name = "B", ignore_case = true)]
     backend: Option<Backend>,
-    /// The most answered trials in all, resumed ones included
+    /// The most answered and skipped trials in all, resumed ones included
     #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_BUDGET)]
-    budget: usize,
+    pub(crate) budget: usize,
     /// With one job, the same seed and answers repeat a fresh run
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub(crate) seed: u64,
@@ -139,7 +147,7 @@ pub(crate) struct Settings {
     /// Record trials here and resume from them [default for ask, tell and the like: PROBLEM.journal.jsonl]
     #[arg(long, value_name = "F")]
     pub(crate) journal: Option<PathBuf>,
-    /// Where to write a picture of the run
+    /// Where to write a picture of the run, in SVG
     #[arg(long, value_name = "F.svg")]
     plot: Option<PathBuf>,
 }
@@ -162,6 +170,20 @@ pub(crate) struct Trials {
     /// The longest that one trial may take
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub(crate) timeout: Option<Duration>,
+    /// How often a trial that gives no answer is tried again
+    #[arg(long, value_name = "N", default_value_t = Runner::DEFAULT_RETRIES)]
+    pub(crate) retries: usize,
+    /// What to do when it still gives none
+    #[arg(long, value_name = "WHAT", ignore_case = true, default_value = "stop")]
+    on_error: LastResort,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
+enum LastResort {
+    /// End the run, with the trial left open
+    Stop,
+    /// Give the trial up, and avoid settings like it
+    Skip,
 }
 
 #[derive(Debug, Args)]
@@ -184,6 +206,29 @@ pub(crate) struct Simulate {
     pub(crate) settings: Settings,
     #[command(flatten)]
     pub(crate) trials: Trials,
+}
+
+impl Command {
+    /// Whether its exit code tells the verdict, and not just that it did its job.
+    pub(crate) fn exits_by_verdict(&self) -> bool {
+        matches!(self, Self::Solve { .. } | Self::Simulate(_) | Self::Status(_))
+    }
+}
+
+impl Run {
+    /// The journal of a command that always has one.
+    pub(crate) fn journal(&self) -> PathBuf {
+        self.settings.journal.clone().unwrap_or_else(|| Notebook::beside(&self.problem))
+    }
+}
+
+impl Trials {
+    pub(crate) fn on_error(&self) -> OnError {
+        match self.on_error {
+            LastResort::Stop => OnError::Stop,
+            LastResort::Skip => OnError::Skip,
+        }
+    }
 }
 
 impl Settings {

@@ -2,41 +2,77 @@
 
 use std::fmt::Display;
 use std::io::{IsTerminal, Write, stderr};
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
 
 use unknown_lp::runner::words::printable;
 use unknown_lp::runner::{Notice, Observer, Progress};
 
 use crate::signals::Interruption;
 
-static SHOWS_PROGRESS: AtomicBool = AtomicBool::new(false);
+/// Work that has shown nothing for this long gets a line that counts its seconds.
+const QUIET: Duration = Duration::from_secs(1);
+/// A line that wrapped could not be overwritten.
+const WIDTH: usize = 78;
+
+static LINE: Mutex<Line> =
+    Mutex::new(Line { progress: String::new(), since: None, is_shown: false });
+
+/// The progress line.
+struct Line {
+    /// Where the run last stood, and when.
+    progress: String,
+    since: Option<Instant>,
+    is_shown: bool,
+}
 
 /// The user at a terminal, who watches a run and may interrupt it.
 pub(crate) struct Console(pub(crate) Interruption);
 
 /// Writes a line. A closed standard error must not stop a run, so failures are ignored.
-pub(crate) fn say(line: impl Display) {
-    clear_progress();
-    let _ = writeln!(stderr(), "{}", printable(&line.to_string()));
+pub(crate) fn say(text: impl Display) {
+    let mut line = line();
+    line.clear();
+    let _ = writeln!(stderr(), "{}", printable(&text.to_string()));
 }
 
 pub(crate) fn note(line: impl Display) {
     say(format_args!("note: {line}"));
 }
 
-fn show_progress(line: &str) {
-    if stderr().is_terminal() {
-        SHOWS_PROGRESS.store(true, Ordering::Relaxed);
-        // A line that wrapped could not be overwritten.
-        let _ =
-            write!(stderr(), "\r\x1b[K{}", printable(line).chars().take(78).collect::<String>());
+/// Counts the seconds, if there has been no progress for a while.
+pub(crate) fn show_that_work_goes_on() {
+    let mut line = line();
+    let quiet = line.since.get_or_insert_with(Instant::now).elapsed();
+    if quiet >= QUIET {
+        let text =
+            format!("working for {} s (Ctrl-C stops it); {}", quiet.as_secs(), line.progress);
+        line.show(text.trim_end_matches([';', ' ']));
     }
 }
 
 pub(crate) fn clear_progress() {
-    if SHOWS_PROGRESS.swap(false, Ordering::Relaxed) {
-        let _ = write!(stderr(), "\r\x1b[K");
+    line().clear();
+}
+
+impl Line {
+    fn show(&mut self, text: &str) {
+        if stderr().is_terminal() {
+            self.is_shown = true;
+            let text: String = printable(text).chars().take(WIDTH).collect();
+            let _ = write!(stderr(), "\r\x1b[K{text}");
+        }
     }
+
+    fn clear(&mut self) {
+        if std::mem::take(&mut self.is_shown) {
+            let _ = write!(stderr(), "\r\x1b[K");
+        }
+    }
+}
+
+fn line() -> MutexGuard<'static, Line> {
+    LINE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Shows a notice, with the flag that acts on it.
@@ -56,7 +92,9 @@ impl Observer for Console {
     }
 
     fn progress(&mut self, progress: &Progress) {
-        show_progress(&progress.to_string());
+        let (mut line, text) = (line(), progress.to_string());
+        line.show(&text);
+        (line.progress, line.since) = (text, Some(Instant::now()));
     }
 
     fn is_interrupted(&mut self) -> bool {

@@ -19,6 +19,10 @@ impl Failure {
         Self::Mistake(format!("{}: {cause}", path.display()))
     }
 
+    pub(crate) fn interrupted() -> Self {
+        Self::CannotRun("the command was interrupted before it was done; run it again".into())
+    }
+
     pub(crate) fn exit_code(&self) -> u8 {
         match self {
             Self::CannotRun(_) => 1,
@@ -50,6 +54,8 @@ impl From<Error> for Failure {
             Error::Damaged { .. } | Error::OtherProblem { .. } => {
                 failure.and("--journal names another.")
             }
+            Error::Checker { fault, .. } if !fault.is_fatal() => failure
+                .and("If some settings cannot be run, add --on-error skip to go on without them."),
             _ => failure,
         }
     }

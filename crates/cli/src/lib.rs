@@ -1,5 +1,6 @@
 //! The `unknown-lp` command, as a function: arguments, processes, signals and the terminal.
 
+mod advice;
 mod args;
 mod checker;
 mod commands;
@@ -7,12 +8,13 @@ mod console;
 mod failure;
 mod output;
 mod signals;
+mod supervisor;
 
 use std::ffi::OsString;
 
 use clap::Parser;
 
-use crate::args::Cli;
+use crate::args::{Cli, Command};
 use crate::failure::Failure;
 use crate::output::Output;
 
@@ -31,7 +33,7 @@ pub fn run(words: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     // This is read before the arguments are parsed, so that a mistake in them is also JSON.
     let wants_json = words.iter().take_while(|&word| word != "--").any(|word| word == "--json");
     let outcome = match Cli::try_parse_from(words) {
-        Ok(cli) => commands::run(cli.command),
+        Ok(cli) => run_supervised(cli.command),
         Err(error) if wants_json && error.use_stderr() => {
             Err(Failure::Mistake(error.to_string().trim().trim_start_matches("error: ").into()))
         }
@@ -45,6 +47,17 @@ pub fn run(words: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
         Output::from(failure)
     });
     output.print(wants_json)
+}
+
+fn run_supervised(command: Command) -> Result<Output, Failure> {
+    let exits_by_verdict = command.exits_by_verdict();
+    let outcome = supervisor::supervise(move || commands::run(command));
+    let report = match outcome.or_else(|| supervisor::fallback().map(Ok)) {
+        Some(outcome) => outcome?,
+        None if exits_by_verdict => output::interrupted(),
+        None => return Err(Failure::interrupted()),
+    };
+    Ok(if exits_by_verdict { Output::verdict(report) } else { Output::done(report) })
 }
 
 /// `minilp` panics on a singular basis. Its back end recovers, so that is nothing to report.

@@ -46,6 +46,14 @@ impl Output {
     }
 }
 
+/// The report of a run that was interrupted before it had read its problem and journal.
+pub(crate) fn interrupted() -> Report {
+    let (mut report, cause) = (Report::default(), "the run was interrupted");
+    report.line(format!("Undecided: {cause}. Run it again to go on."));
+    report.set("status", "undecided").set("reason", "interrupted").set("message", cause);
+    report
+}
+
 impl From<Failure> for Output {
     fn from(failure: Failure) -> Self {
         let mut report = Report::default();

@@ -1,7 +1,7 @@
 //! Signals to the command itself.
 
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use signal_hook::{consts, flag};
 
@@ -13,8 +13,14 @@ const UNDECIDED: i32 = 4;
 pub(crate) struct Interruption(Arc<AtomicBool>);
 
 impl Interruption {
-    /// Starts to listen. A second signal ends the command at once, and leaves the checkers to the reaper.
+    /// Starts to listen, unless that has begun. A second signal ends the command at once, and leaves
+    /// the checkers to the reaper.
     pub(crate) fn watch() -> Self {
+        static WATCH: OnceLock<Interruption> = OnceLock::new();
+        WATCH.get_or_init(Self::register).clone()
+    }
+
+    fn register() -> Self {
         let has_come = Arc::new(AtomicBool::new(false));
         for &signal in consts::TERM_SIGNALS {
             // Without a handler the signal simply kills the run, which the journal survives.

@@ -12,12 +12,14 @@ mod journal;
 mod plot;
 mod problem;
 mod protocol;
+mod reply;
 mod table;
 mod text;
 
 pub use journal::{Event, Journal, Recorded};
-pub use plot::plot;
+pub use plot::{plot, plot_interrupted};
 pub use problem::read_problem;
-pub use protocol::{LineSplitter, Reply, number_text, trial_line};
+pub use protocol::{LineSplitter, Reply, number_text, setting_line, trial_line, value_text};
+pub use reply::{Response, outcome_line};
 pub use table::{read_table, write_table};
 pub use text::{FormatError, decode};

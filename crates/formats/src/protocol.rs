@@ -1,7 +1,7 @@
 //! The lines that pass between a solver and a checker.
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
-use unknown_lp_model::Answer;
+use unknown_lp_model::{Answer, Problem, Variable};
 
 use crate::decode;
 
@@ -120,6 +120,17 @@ pub fn trial_line(point: &[f64]) -> String {
     point.iter().map(|&value| number_text(value)).collect::<Vec<_>>().join(" ")
 }
 
-fn is_separator(c: char) -> bool {
+/// A value as people and checkers see it: a choice's word, or as in [`number_text`].
+pub fn value_text(value: f64, variable: &Variable) -> String {
+    if variable.choices().is_some() { variable.show(value) } else { number_text(value) }
+}
+
+/// Like [`trial_line`], with each choice as its word.
+pub fn setting_line(point: &[f64], problem: &Problem) -> String {
+    let values = point.iter().zip(problem.variables());
+    values.map(|(&value, variable)| value_text(value, variable)).collect::<Vec<_>>().join(" ")
+}
+
+pub(crate) fn is_separator(c: char) -> bool {
     c.is_whitespace() || c == ','
 }

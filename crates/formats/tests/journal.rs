@@ -1,7 +1,7 @@
 //! Journals whose problem has changed, and replies in any encoding.
 
-use unknown_lp_formats::{Event, Journal, LineSplitter, Recorded, read_problem};
-use unknown_lp_model::Problem;
+use unknown_lp_formats::{Event, Journal, LineSplitter, Recorded, Response, read_problem};
+use unknown_lp_model::{Answer, Outcome, Problem};
 use unknown_lp_search::{Options, Session};
 
 /// `checks` are one letter each, and none means that they are not listed.
@@ -103,4 +103,70 @@ fn replies_read_the_same_in_every_encoding_however_they_are_cut() {
             assert_eq!(splitter.take_rest(), "pass");
         }
     }
+}
+
+fn with_variables(keys: &str, variables: &str) -> Problem {
+    read_problem(&format!("{keys}\n[variables]\n{variables}")).unwrap()
+}
+
+#[test]
+fn the_version_rises_only_with_something_new() {
+    let (plain, mut journal) = (problem("all", ""), Journal::default());
+    let mut text = journal.set_problem(&plain) + &journal.add(imported("a"));
+    text += &journal.add(Event::Trial { number: 2, point: vec![2.0] });
+    assert!(text.contains("\"version\":1") && !text.contains("upgrade"));
+    text += &journal.add(Event::ending(2, None, &Outcome::Skipped));
+    text += &journal.set_problem(&with_variables("oracle = 'all'\nnoisy = true", "x = [0, 10]"));
+    assert_eq!((text.matches("upgrade").count(), journal.to_text()), (1, text.clone()));
+    assert_eq!(Journal::read(text.as_bytes()).unwrap().answers(), 1);
+
+    let newer = Journal::read(text.replace("read it\":2", "read it\":3").as_bytes()).unwrap_err();
+    assert!(newer.to_string().starts_with("line 4: the journal has version 3"), "{newer}");
+    assert!(Journal::header(journal.problem().unwrap()).contains("\"version\":2"));
+}
+
+#[test]
+fn points_carry_over_to_added_variables_and_changed_choices() {
+    let choice = |words: &str| format!("c = {{ choices = {:?} }}\n", names(words));
+    let salted = |words: &str, was: &str| {
+        with_variables("", &format!("salt = {{ range = [0, 5]{was} }}\n{}", choice(words)))
+    };
+    let first = with_variables("", &choice("abc"));
+    let events = [imported("f"), Event::Problem(Box::new(salted("abc", ", was = 4")))];
+    let point =
+        |now: Problem| Some(restored(&first, &events, now).ok()?.entries()[0].point().to_vec());
+    assert_eq!(point(salted("xcyb", "")), Some(vec![4.0, 3.0]));
+    assert_eq!(point(salted("b", ", was = 3")), Some(vec![3.0, 0.0]));
+    assert_eq!(point(salted("ac", "")), None);
+}
+
+#[test]
+fn a_measured_value_counts_only_under_its_own_name() {
+    let measuring =
+        |name: &str| with_variables(&format!("minimize.measured = '{name}'"), "x = [0, 9]");
+    let events = [
+        Event::Trial { number: 1, point: vec![2.0] },
+        Event::ending(1, None, &Outcome::measuring(Answer::Pass, 0.1)),
+    ];
+    let best =
+        |name| restored(&measuring("cost"), &events, measuring(name)).unwrap().best_objective();
+    assert_eq!([best("cost"), best("time")], [Some(0.1), None]);
+}
+
+#[test]
+fn only_the_declared_name_is_a_measured_value() {
+    let problem = with_variables("maximize = { measured = 'yield' }", "x = [0, 9]");
+    let read = |line| Response::read(line, &problem);
+    let measured = |answer, value| Response::Outcome(Outcome::measuring(answer, value));
+    for line in ["pass yield=-3", "PASS, Yield = \u{2212}3e0\r", "pass yield=-3,"] {
+        assert_eq!(read(line), measured(Answer::Pass, -3.0), "{line}");
+    }
+    assert_eq!(read("fail a,yield=2,myyield=1"), measured(Answer::fail(["a", "myyield=1"]), 2.0));
+    for line in ["pass yield=", "pass yield=nan", "fail a yield=1,5", "pass yield=1 yield=2"] {
+        assert!(matches!(read(line), Response::BadValue(_)), "{line}");
+    }
+    assert_eq!(
+        ["pass pH=7", "yield=1", "yield=1 pass"].map(read),
+        [const { Response::Unreadable }; 3]
+    );
 }

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 use std::path::{Path, PathBuf};
 
-use unknown_lp_formats::{FormatError, trial_line};
+use unknown_lp_formats::FormatError;
 use unknown_lp_search::TellError;
 
 use crate::Fault;
@@ -62,17 +62,30 @@ pub enum Error {
         fault: Fault,
     },
     /// The checker's answer does not fit the problem. The trial stays open.
-    #[error("the checker answered trial {trial} ({}) with `{reply}`: {cause}", trial_line(point))]
+    #[error("the checker answered trial {trial} ({setting}) with `{reply}`: {cause}")]
     #[non_exhaustive]
     Unfit {
         /// The trial's number.
         trial: usize,
-        /// Its point.
-        point: Vec<f64>,
+        /// Its point, as the checker read it.
+        setting: String,
         /// The start of the answer.
         reply: String,
         /// Why it does not fit.
         cause: TellError,
+    },
+    /// No trial has had an answer, so the checker is probably broken.
+    #[error(
+        "the first {count} trials were all skipped, so the checker is probably broken. The last one: {fault}{}\n\
+         Later trials would avoid the skipped ones, so once it is mended, start a new journal.",
+        fault.details()
+    )]
+    #[non_exhaustive]
+    AllSkipped {
+        /// How many were skipped.
+        count: usize,
+        /// What went wrong at the last try.
+        fault: Fault,
     },
     /// The checker replied more often than it was asked.
     #[error(

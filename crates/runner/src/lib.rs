@@ -29,6 +29,7 @@ mod observer;
 mod outputs;
 mod report;
 mod runner;
+mod watch;
 pub mod words;
 mod workers;
 
@@ -37,5 +38,6 @@ pub use notebook::Notebook;
 pub use observer::{Notice, Observer, Progress};
 pub use outputs::Outputs;
 pub use report::Report;
-pub use runner::{Ending, Runner};
+pub use runner::{Ending, OnError, Runner};
+pub use watch::watch;
 pub use workers::{Fault, Finished, Inline, Workers};

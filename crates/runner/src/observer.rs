@@ -2,11 +2,11 @@
 
 use std::fmt;
 use std::path::PathBuf;
+use std::time::Duration;
 
-use unknown_lp_model::Answer;
 use unknown_lp_search::Note;
 
-use crate::words::{reply, trials};
+use crate::words::trials;
 
 /// Watches a run. Its methods are called on the thread that started the run, and do nothing by default.
 pub trait Observer {
@@ -16,7 +16,12 @@ pub trait Observer {
     /// Where the run stands. It is called at most twenty times a second.
     fn progress(&mut self, _progress: &Progress) {}
 
-    /// Whether the user wants the run to stop. It is polled between trials, and while waiting for them.
+    /// One computation, such as the choice of a trial, has taken this long and goes on. It is called
+    /// at most twenty times a second.
+    fn computing(&mut self, _elapsed: Duration) {}
+
+    /// Whether the user wants the run to stop. It is polled between trials, and while waiting for
+    /// them or for the solver. It need say so only once.
     fn is_interrupted(&mut self) -> bool {
         false
     }
@@ -32,6 +37,10 @@ impl<T: Observer + ?Sized> Observer for &mut T {
 
     fn progress(&mut self, progress: &Progress) {
         T::progress(self, progress);
+    }
+
+    fn computing(&mut self, elapsed: Duration) {
+        T::computing(self, elapsed);
     }
 
     fn is_interrupted(&mut self) -> bool {
@@ -51,6 +60,12 @@ pub enum Notice {
     Outdated(usize),
     /// The trial of this number gave no answer, for this cause, and is tried again.
     Retrying(usize, String),
+    /// The trial of this number gave no answer, for this cause, and is skipped.
+    Skipped(usize, String),
+    /// This name is in `curved` or `hints`, and no answer has used it.
+    Unheard(String),
+    /// The plot is SVG, and the name of this file says otherwise.
+    MisnamedPlot(PathBuf),
     /// The run has ended, and waits for so many trials in flight.
     Waiting(usize),
     /// The trials had no journal and have become costly, so they are now kept in this one.
@@ -67,12 +82,12 @@ pub enum Notice {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Progress {
-    /// The answered trials, resumed ones included.
-    pub answered: usize,
+    /// The answered and skipped trials, resumed ones included.
+    pub finished: usize,
     /// The trials in flight.
     pub running: usize,
-    /// The latest answer.
-    pub last: Option<Answer>,
+    /// The latest answer of this run, as a checker writes it.
+    pub last: Option<String>,
 }
 
 impl fmt::Display for Notice {
@@ -89,6 +104,18 @@ impl fmt::Display for Notice {
                 trials(*count)
             ),
             Self::Retrying(trial, cause) => write!(f, "trial {trial}: {cause}; trying it again"),
+            Self::Skipped(trial, cause) => write!(f, "trial {trial}: {cause}; skipping it"),
+            Self::Unheard(name) => write!(
+                f,
+                "`{name}` is in `curved` or `hints`, but no answer has named it so far; see that the \
+                 checker spells it the same"
+            ),
+            Self::MisnamedPlot(path) => write!(
+                f,
+                "plots are always SVG, so {} may not open; name it {}, which any web browser shows",
+                path.display(),
+                path.with_extension("svg").display()
+            ),
             Self::Waiting(count) => {
                 write!(f, "waiting for {} still in flight; Ctrl-C stops them", trials(*count))
             }
@@ -107,7 +134,7 @@ impl fmt::Display for Notice {
 
 impl fmt::Display for Progress {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let last = self.last.as_ref().map_or("none yet".into(), reply);
-        write!(f, "{} answered, {} running; last: {last}", trials(self.answered), self.running)
+        let last = self.last.as_deref().unwrap_or("none yet");
+        write!(f, "{} done, {} running; last: {last}", trials(self.finished), self.running)
     }
 }

@@ -4,7 +4,8 @@ use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use unknown_lp_formats::{Journal, plot};
+use unknown_lp_formats::{Journal, plot, plot_interrupted};
+use unknown_lp_search::Verdict;
 
 use crate::files::{MAX_PROBLEM, folder};
 use crate::{Error, Notebook, Notice, Report};
@@ -45,8 +46,8 @@ impl Outputs {
     /// # Errors
     /// If one cannot be written. The error then repeats the report, so that it is not lost.
     pub fn write(&self, notebook: &mut Notebook, report: &mut Report) -> Result<(), Error> {
-        let Some(verdict) = report.verdict().cloned() else { return Ok(()) };
-        match (&self.certificate, verdict.proof()) {
+        let verdict = report.verdict().cloned();
+        match (&self.certificate, verdict.as_ref().and_then(Verdict::proof)) {
             (Some(path), Some(proof)) => {
                 save("certificate", path, &(proof.certificate().to_json() + "\n"), report)?;
             }
@@ -55,12 +56,16 @@ impl Outputs {
             }
             _ => {}
         }
-        match &self.plot {
-            Some(path) => {
-                save("plot", path, &plot(notebook.session().transcript(), &verdict), report)
-            }
-            None => Ok(()),
+        let Some(path) = &self.plot else { return Ok(()) };
+        if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("svg")) {
+            notebook.notify(Notice::MisnamedPlot(path.clone()));
         }
+        let session = notebook.session();
+        let picture = match &verdict {
+            Some(verdict) => plot(session.transcript(), verdict),
+            None => plot_interrupted(session),
+        };
+        save("plot", path, &picture, report)
     }
 }
 

@@ -2,11 +2,12 @@
 
 use std::fs;
 use std::path::Path;
-use std::sync::Barrier;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, Barrier, RwLock};
 use std::time::Duration;
 
 use unknown_lp_formats::{Recorded, read_problem};
+use unknown_lp_geometry::{Backend, LpError, Minilp, Program, Solution};
 use unknown_lp_model::Answer;
 use unknown_lp_runner::{
     Ending, Error, Fault, Finished, Inline, Notebook, Notice, Observer, Report, Runner, Workers,
@@ -66,7 +67,7 @@ fn errors_and_panics_are_retried_and_the_last_error_reaches_the_caller() {
     let (mut notebook, mut listener, tries) =
         (notebook(""), Listener::default(), AtomicUsize::new(0));
     let runner = Runner::new(&mut notebook).retries(3).observer(&mut listener);
-    let outcome = runner.run_on_threads(|_| {
+    let outcome = runner.run_on_threads::<Answer>(|_| {
         assert!(tries.fetch_add(1, Ordering::Relaxed) != 1, "the second try panics");
         Err(std::io::Error::other("no power").into())
     });
@@ -123,7 +124,7 @@ impl Workers for LatePass {
     }
 
     fn finish(&mut self) -> Option<Vec<usize>> {
-        self.finished.push(Finished::new(1, Ok(Answer::Pass)));
+        self.finished.push(Finished::new(1, Ok(Answer::Pass.into())));
         self.doubtful.take()
     }
 }
@@ -193,4 +194,47 @@ fn inconsistent_answers_keep_the_best_pass() {
     let json: serde_json::Value = serde_json::from_str(&report.to_json()).unwrap();
     assert_eq!(report.status(), "inconsistent");
     assert_eq!((json["point"]["x"].as_f64(), json["objective"].as_f64()), (Some(2.0), Some(4.0)));
+}
+
+/// Solves nothing until it is released, as if it were deep in a computation.
+struct Stuck(Arc<RwLock<()>>);
+
+impl Backend for Stuck {
+    fn solve(&self, program: &Program) -> Result<Solution, LpError> {
+        let _released = self.0.read();
+        Minilp.solve(program)
+    }
+}
+
+/// Interrupts once the solver has been seen to take long.
+struct Impatient(bool);
+
+impl Observer for Impatient {
+    fn computing(&mut self, elapsed: Duration) {
+        self.0 |= elapsed > Duration::from_millis(200);
+    }
+
+    fn is_interrupted(&mut self) -> bool {
+        self.0
+    }
+}
+
+#[test]
+fn an_interruption_does_not_wait_for_the_solver_and_loses_nothing() {
+    let gate = Arc::new(RwLock::new(()));
+    let problem = read_problem("oracle = 'all'\n[variables]\nx = [0, 10]\ny = [0, 10]").unwrap();
+    let options = Options::default().backend(Stuck(Arc::clone(&gate)));
+    let mut notebook = Notebook::new(problem, options).unwrap();
+    let first = notebook.ask().unwrap().unwrap();
+    notebook.tell(first.number(), &Answer::fail(["low"])).unwrap();
+
+    let (closed, mut never) = (gate.write(), Inline::new(|_: &[f64]| Answer::fail(["low"])));
+    let ending = Runner::new(&mut notebook).observer(Impatient(false)).run(&mut never).unwrap();
+    let report = Report::of(&mut notebook, ending);
+    assert_eq!((report.status(), report.reason()), ("undecided", Some("interrupted")));
+    assert!(report.verdict().is_none() && answers(&notebook) >= 1);
+
+    drop(closed);
+    Runner::new(&mut notebook).run(&mut never).unwrap();
+    assert_eq!(Report::of(&mut notebook, Ending::Complete).status(), "infeasible");
 }

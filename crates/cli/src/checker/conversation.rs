@@ -7,12 +7,13 @@ use std::process::ExitStatus;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
-use unknown_lp::Answer;
-use unknown_lp::formats::{Reply, trial_line};
+use unknown_lp::formats::{Response, setting_line};
+use unknown_lp::{Answer, Outcome};
 
 use super::process::{Output, Process};
 use super::stopwatch::Stopwatch;
 use super::{Setup, group};
+use crate::advice::measuring_hint;
 use crate::console;
 
 /// How often a wait for a reply looks up, to see to time-outs and the end of the run.
@@ -36,7 +37,7 @@ const TERMINAL_HINT: &str = "a checker cannot use the terminal, as for a passwor
 
 /// Why a trial got no answer.
 pub(super) enum Trouble {
-    /// The process replied `error`, and so owes no reply.
+    /// The process replied `error` or with a bad value, and so owes no reply.
     Declined(String),
     /// It died, hung or wrote something else.
     NoReply(String),
@@ -51,7 +52,7 @@ pub(super) struct Conversation<'a> {
     pub(super) process: Process<'a>,
     has_been_asked: bool,
     /// The replies since the last trial was sent, up to two, and the last lines of any kind.
-    replies: Vec<Reply>,
+    replies: Vec<Response>,
     printed: VecDeque<String>,
 }
 
@@ -62,13 +63,13 @@ impl<'a> Conversation<'a> {
         Ok(Self { setup, process, has_been_asked: false, replies, printed })
     }
 
-    pub(super) fn ask(&mut self, point: &[f64]) -> Result<Answer, Trouble> {
+    pub(super) fn ask(&mut self, point: &[f64]) -> Result<Outcome, Trouble> {
         self.printed.clear();
         if !self.setup.each {
             self.refuse_unasked_reply()?;
         }
         self.has_been_asked = true;
-        self.process.send(trial_line(point));
+        self.process.send(setting_line(point, &self.setup.problem));
         if self.setup.each {
             self.process.close_input();
         }
@@ -100,7 +101,7 @@ impl<'a> Conversation<'a> {
         }
         match self.replies.first() {
             None => Ok(()),
-            Some(Reply::Error(text)) if !self.has_been_asked => Err(declined(text)),
+            Some(Response::Error(text)) if !self.has_been_asked => Err(declined(text)),
             Some(_) if !self.has_been_asked => Err(Trouble::OutOfStep(
                 "it replied before it was given a trial; start any other lines with #".into(),
             )),
@@ -136,12 +137,12 @@ impl<'a> Conversation<'a> {
 
     /// Takes in the last line, which has no end, unless the process may have been cut short.
     fn hear_out(&mut self, status: ExitStatus, rest: String) -> Result<(), Trouble> {
-        let is_whole = match Reply::read(&rest) {
+        let is_whole = match Response::read(&rest, &self.setup.problem) {
             _ if status.success() => true,
             _ if was_killed(status) || !self.setup.each => false,
-            // `pass` may be the start of `passing stage 1`.
-            Reply::Answer(Answer::Pass) => false,
-            Reply::Answer(_) => status.code().is_some_and(|code| code < FIRST_LAUNCHER_CODE),
+            // `pass` may be the start of `passing stage 1`, and `pass yield=3` of `pass yield=30`.
+            Response::Outcome(outcome) if outcome.answer() == Some(&Answer::Pass) => false,
+            Response::Outcome(_) => status.code().is_some_and(|code| code < FIRST_LAUNCHER_CODE),
             _ => true,
         };
         let sorted = self.sort(vec![rest]);
@@ -152,22 +153,30 @@ impl<'a> Conversation<'a> {
         }
     }
 
-    fn take_reply(&mut self) -> Result<Answer, Trouble> {
+    fn take_reply(&mut self) -> Result<Outcome, Trouble> {
         let has_replied = self.setup.has_replied.load(Ordering::Relaxed);
         match self.replies.pop() {
             Some(_) if !self.replies.is_empty() => Err(self.too_many_replies()),
-            Some(Reply::Answer(answer)) => {
+            Some(Response::Outcome(outcome)) => {
                 self.setup.has_replied.store(true, Ordering::Relaxed);
-                Ok(answer)
+                Ok(outcome)
             }
-            Some(Reply::Error(text)) => Err(declined(&text)),
+            Some(Response::Error(text)) => Err(declined(&text)),
+            Some(Response::BadValue(cause)) => Err(Trouble::Declined(cause)),
             _ if has_replied && !self.setup.each => Err(no_reply(
                 "it exited without a reply; if it answers one trial and exits, add --each",
             )),
-            _ => Err(no_reply(
-                "it exited without a reply; it must write `pass`, `fail NAME` or `error`",
-            )),
+            _ => Err(no_reply(format!(
+                "it exited without a reply; it must write `pass`, `fail NAME` or `error`{}",
+                measuring_hint(self.last_pass(), &self.setup.problem)
+            ))),
         }
+    }
+
+    /// The last line of output that starts like a pass, or nothing.
+    fn last_pass(&self) -> &str {
+        let line = self.printed.iter().rfind(|line| line.to_lowercase().starts_with("pass"));
+        line.map_or("", String::as_str)
     }
 
     fn too_many_replies(&self) -> Trouble {
@@ -182,16 +191,16 @@ impl<'a> Conversation<'a> {
                 self.printed.pop_front();
             }
             self.printed.push_back(clipped(&line));
-            match Reply::read(&line) {
-                Reply::Unreadable if !self.setup.each => {
+            match Response::read(&line, &self.setup.problem) {
+                Response::Unreadable if !self.setup.each => {
                     return Err(no_reply(format!(
-                        "`{}` is not a reply; write `pass`, `fail NAME` or `error`, and start other lines with #",
-                        clipped(&line)
+                        "`{}` is not a reply; write `pass`, `fail NAME` or `error`, and start other lines with #{}",
+                        clipped(&line),
+                        measuring_hint(&line, &self.setup.problem)
                     )));
                 }
-                reply @ (Reply::Answer(_) | Reply::Error(_)) if self.replies.len() < 2 => {
-                    self.replies.push(reply);
-                }
+                Response::Unreadable | Response::Nothing => {}
+                reply if self.replies.len() < 2 => self.replies.push(reply),
                 _ => {}
             }
         }

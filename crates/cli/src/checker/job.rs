@@ -8,9 +8,9 @@ use std::process::ExitStatus;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use unknown_lp::formats::{Reply, trial_line};
+use unknown_lp::formats::{Response, setting_line};
 use unknown_lp::runner::Fault;
-use unknown_lp::{Answer, Entry};
+use unknown_lp::{Answer, Entry, Outcome};
 
 use super::Setup;
 use super::command::shown;
@@ -69,15 +69,15 @@ impl<'a> Job<'a> {
     }
 
     /// One try at a trial. After a fault, the next try has a new process.
-    pub(super) fn run(&mut self, trial: &Entry) -> Result<Answer, Fault> {
+    pub(super) fn run(&mut self, trial: &Entry) -> Result<Outcome, Fault> {
         let Setup { command, each, .. } = self.setup;
         let command = if *each { command.filled(trial.point()) } else { command.as_typed() };
         let mut checker = self.checker.take().map_or_else(|| self.start(&command), Ok)?;
         let trouble = match checker.ask(trial) {
-            Ok(answer) if *each => return Ok(answer),
-            Ok(answer) => {
+            Ok(outcome) if *each => return Ok(outcome),
+            Ok(outcome) => {
                 self.checker = Some(checker);
-                return Ok(answer);
+                return Ok(outcome);
             }
             Err(trouble) => trouble,
         };
@@ -87,7 +87,10 @@ impl<'a> Job<'a> {
             status.map_or("it was still running, and was stopped".into(), |s| s.to_string());
         Err(fault(trouble, step)
             .with_detail(format_args!("  command: {}", shown(&command)))
-            .with_detail(format_args!("    input: {}", trial_line(trial.point())))
+            .with_detail(format_args!(
+                "    input: {}",
+                setting_line(trial.point(), &self.setup.problem)
+            ))
             .with_detail(format_args!("  printed: {printed}"))
             .with_detail(format_args!("    ended: {ending}")))
     }
@@ -166,7 +169,12 @@ impl<'a> Job<'a> {
     }
 
     /// Runs trials again, each in a process of its own, whose last reply must then be to that trial.
+    /// Measured values are not compared, as timings and the like never repeat.
     fn spot_check(&self, samples: impl Iterator<Item = Sample>, longest: Duration) -> Step {
+        // A noisy checker's answer may differ though it was in step.
+        if self.setup.problem.is_noisy() {
+            return Step::Unknown;
+        }
         for (point, answer) in samples {
             if self.setup.interruption.has_come() {
                 return Step::Unknown;
@@ -176,7 +184,7 @@ impl<'a> Job<'a> {
             let Ok(mut process) = Process::start(&command, &self.setup.reaper) else {
                 return Step::Unknown;
             };
-            process.send(trial_line(&point));
+            process.send(setting_line(&point, &self.setup.problem));
             match self.last_words(&mut process, UNTIMED_REPLY + 2 * longest).0.last() {
                 Some(again) if *again == answer => {}
                 Some(_) => return Step::Out,
@@ -199,10 +207,10 @@ impl<'a> Job<'a> {
         while answers.len() <= 2 {
             match process.read(TICK) {
                 Output::Lines(lines) => {
-                    answers.extend(lines.iter().filter_map(|line| answer_in(line)))
+                    answers.extend(lines.iter().filter_map(|line| self.answer_in(line)))
                 }
                 Output::Exited(status, rest) => {
-                    answers.extend(answer_in(&rest).filter(|_| status.success()));
+                    answers.extend(self.answer_in(&rest).filter(|_| status.success()));
                     return (answers, Some(status));
                 }
                 Output::EndlessLine => break,
@@ -215,17 +223,26 @@ impl<'a> Job<'a> {
         }
         (answers, None)
     }
+
+    fn answer_in(&self, line: &str) -> Option<Answer> {
+        match Response::read(line, &self.setup.problem) {
+            Response::Outcome(outcome) => outcome.answer().cloned(),
+            _ => None,
+        }
+    }
 }
 
 impl Checker<'_> {
-    fn ask(&mut self, trial: &Entry) -> Result<Answer, Trouble> {
+    fn ask(&mut self, trial: &Entry) -> Result<Outcome, Trouble> {
         let start = Instant::now();
-        let answer = self.conversation.ask(trial.point())?;
+        let outcome = self.conversation.ask(trial.point())?;
         self.longest = self.longest.max(start.elapsed());
         self.answered.push(trial.number());
-        let before = self.last.replace((trial.point().to_vec(), answer.clone()));
-        self.telling = before.filter(|(_, earlier)| *earlier != answer).or(self.telling.take());
-        Ok(answer)
+        if let Some(answer) = outcome.answer() {
+            let before = self.last.replace((trial.point().to_vec(), answer.clone()));
+            self.telling = before.filter(|(_, earlier)| earlier != answer).or(self.telling.take());
+        }
+        Ok(outcome)
     }
 }
 
@@ -238,12 +255,5 @@ fn fault(trouble: Trouble, step: Step) -> Fault {
         | Trouble::NoReply(cause)
         | Trouble::OutOfStep(cause)
         | Trouble::Fatal(cause) => Fault::fatal(cause),
-    }
-}
-
-fn answer_in(line: &str) -> Option<Answer> {
-    match Reply::read(line) {
-        Reply::Answer(answer) => Some(answer),
-        _ => None,
     }
 }

@@ -17,8 +17,8 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
-use unknown_lp::Entry;
 use unknown_lp::runner::{Fault, Finished, Workers};
+use unknown_lp::{Entry, Problem};
 
 pub(crate) use self::command::Template;
 use self::job::{Doubts, Job};
@@ -30,6 +30,7 @@ use crate::signals::Interruption;
 /// What every job needs to know.
 struct Setup {
     command: Template,
+    problem: Problem,
     each: bool,
     timeout: Option<Duration>,
     reaper: Reaper,
@@ -51,9 +52,15 @@ pub(crate) struct Pool {
 }
 
 impl Pool {
-    pub(crate) fn new(command: Template, trials: &Trials, interruption: Interruption) -> Self {
+    pub(crate) fn new(
+        command: Template,
+        problem: Problem,
+        trials: &Trials,
+        interruption: Interruption,
+    ) -> Self {
         let setup = Setup {
             command,
+            problem,
             each: trials.each,
             timeout: trials.timeout,
             reaper: Reaper::start(),
@@ -107,7 +114,7 @@ impl Workers for Pool {
         let was_out_of_step = doubts.iter().any(|job| job.was_out_of_step);
         if !was_out_of_step && doubts.iter().any(|job| job.ended_unconfirmed) {
             console::note(
-                "the command did not exit when its input ended, so it may have had a reply left over; \
+                "the command did not exit in silence when its input ended, so it may have had a reply left over; \
                  if it ever wrote one unasked, the answers since then belong to other trials",
             );
         }

@@ -1,59 +1,33 @@
 //! The commands for trials that someone else runs. The journal is all that they share.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use unknown_lp::formats::{Reply, read_table, write_table};
-use unknown_lp::model::nearest_name;
-use unknown_lp::runner::{Ending, Notebook, Report, files, words};
-use unknown_lp::{Answer, Entry, Problem, TellError};
+use unknown_lp::formats::{number_text, read_table, write_table};
+use unknown_lp::runner::{Ending, Notebook, Notice, Report, files, words};
+use unknown_lp::{Answer, Entry, Problem, Variable};
 
-use super::{new_notebook, pass_on_notices, write_outputs};
+use super::{pass_on_notices, write_outputs};
 use crate::args::Run;
-use crate::console;
+use crate::console::{self, Console};
 use crate::failure::Failure;
+use crate::signals::Interruption;
+use crate::{advice, supervisor};
+
+/// The most trials outside the ranges that each get a note.
+const STRAYS: usize = 10;
 
 pub(super) fn ask(run: &Run, count: usize) -> Result<Report, Failure> {
     let mut notebook = to_write(run, &[])?;
     let trials = notebook.open_trials(count)?;
-    if notebook.session().transcript().trials().is_empty() {
-        notebook.session().notes().into_iter().for_each(console::note);
+    if notebook.session().finished_trials() == 0 {
+        note_news(&notebook, &[]);
     }
-    let mut report = after(&mut notebook, run, "")?;
-    report.list("ask", &trials, notebook.session().problem());
+    let mut report = standing(&mut notebook, run)?;
+    if !trials.is_empty() {
+        report.set_text(String::new());
+    }
+    show_trials(&mut report, "ask", &trials, &notebook, run);
     Ok(report)
-}
-
-pub(super) fn tell(
-    run: &Run,
-    number: usize,
-    reply: &str,
-    at: &[String],
-) -> Result<Report, Failure> {
-    let mut notebook = to_write(run, &[])?;
-    let entry = notebook.entry(number);
-    let entry = entry.map_err(|error| Failure::from(error).and("`ask` gives the open trials."))?;
-    let point = moved(entry.point(), at, notebook.session().problem())?;
-    let answer = match Reply::read(reply) {
-        Reply::Answer(answer) => answer,
-        Reply::Error(_) if entry.answer().is_some() => {
-            return Err(TellError::Answered(number).into());
-        }
-        Reply::Error(_) => {
-            let advice = format!(
-                "An error is no evidence, so trial {number} stays open. Run it again, or run a point near it and tell that with --at."
-            );
-            return after(&mut notebook, run, &advice);
-        }
-        _ => {
-            return Err(Failure::Mistake(format!(
-                "`{reply}` is not an answer; say pass, fail NAME..., or error"
-            )));
-        }
-    };
-    notebook.tell_at(number, &point, &answer)?;
-    let session = notebook.session();
-    note_idle_passes(&session.entries()[number - 1..number], session.problem());
-    after(&mut notebook, run, &format!("Recorded trial {number}: {}", words::reply(&answer)))
 }
 
 pub(super) fn undo(run: &Run, number: usize) -> Result<Report, Failure> {
@@ -68,10 +42,12 @@ pub(super) fn import(run: &Run, table: &Path) -> Result<Report, Failure> {
     let trials = read_table(&text, notebook.session().transcript())
         .map_err(|error| Failure::in_file(table, error).and("Nothing was imported."))?;
     let (count, known) = (trials.len(), notebook.session().transcript().checks().len());
+    let notes = notebook.notes();
     notebook.import(trials)?;
+    note_news(&notebook, &notes);
     let session = notebook.session();
     let (entries, checks) = (session.entries(), session.transcript().checks());
-    note_idle_passes(&entries[entries.len() - count..], session.problem());
+    note_strays(&entries[entries.len() - count..], session.problem());
     if checks.len() > known {
         console::note(format_args!("these names are new checks: {}", checks[known..].join(", ")));
     }
@@ -84,10 +60,13 @@ pub(super) fn import(run: &Run, table: &Path) -> Result<Report, Failure> {
 pub(super) fn status(run: &Run) -> Result<Report, Failure> {
     let mut notebook = to_read(run)?;
     let mut report = standing(&mut notebook, run)?;
-    let open: Vec<Entry> =
-        if notebook.is_over() { Vec::new() } else { notebook.session().open().cloned().collect() };
-    report.list("open", &open, notebook.session().problem());
-    notebook.session().notes().into_iter().for_each(console::note);
+    let is_over = is_over(&mut notebook, &report);
+    let open: Vec<Entry> = notebook.session().open().filter(|_| !is_over).cloned().collect();
+    show_trials(&mut report, "open", &open, &notebook, run);
+    if !is_over && open.is_empty() {
+        report.line(advice::how_to_ask(run));
+    }
+    note_news(&notebook, &[]);
     Ok(report)
 }
 
@@ -98,15 +77,15 @@ pub(super) fn export(run: &Run) -> Result<Report, Failure> {
     Ok(report)
 }
 
-fn to_write(run: &Run, inputs: &[&Path]) -> Result<Notebook, Failure> {
-    let (mut notebook, journal) = prepare(run, inputs)?;
-    notebook.keep_in(journal)?;
+pub(super) fn to_write(run: &Run, inputs: &[&Path]) -> Result<Notebook, Failure> {
+    let mut notebook = prepare(run, inputs)?;
+    notebook.keep_in(run.journal())?;
     pass_on_notices(&mut notebook);
     Ok(notebook)
 }
 
 fn to_read(run: &Run) -> Result<Notebook, Failure> {
-    let (mut notebook, journal) = prepare(run, &[])?;
+    let (mut notebook, journal) = (prepare(run, &[])?, run.journal());
     if run.settings.journal.is_some() && !journal.exists() {
         console::note(format_args!("there is no journal {} yet", journal.display()));
     }
@@ -115,62 +94,87 @@ fn to_read(run: &Run) -> Result<Notebook, Failure> {
     Ok(notebook)
 }
 
-fn prepare(run: &Run, inputs: &[&Path]) -> Result<(Notebook, PathBuf), Failure> {
+fn prepare(run: &Run, inputs: &[&Path]) -> Result<Notebook, Failure> {
     let problem = files::problem(&run.problem)?;
-    let journal = run.settings.journal.clone().unwrap_or_else(|| Notebook::beside(&run.problem));
-    run.settings.outputs().check(&[inputs, &[&run.problem]].concat(), Some(&journal))?;
-    Ok((new_notebook(problem, &run.settings, &run.problem)?, journal))
+    run.settings.outputs().check(&[inputs, &[&run.problem]].concat(), Some(&run.journal()))?;
+    Notebook::new(problem, run.settings.options())
+        .map_err(|error| Failure::in_file(&run.problem, error))
 }
 
 fn standing(notebook: &mut Notebook, run: &Run) -> Result<Report, Failure> {
     // A verdict can take long, and other jobs may be waiting to tell their answers.
     notebook.unlock();
-    let mut report = Report::of(notebook, Ending::Complete);
-    write_outputs(notebook, &run.settings, &mut report)?;
+    supervisor::expect_report();
+    let mut report = Report::watched(notebook, Ending::Complete, Console(Interruption::watch()));
+    let mut settings = run.settings.clone();
+    settings.journal = Some(run.journal());
+    write_outputs(notebook, &settings, &mut report)?;
     Ok(report)
 }
 
-/// The report of a command that did its job: what it did, then the verdict if there is one.
-fn after(notebook: &mut Notebook, run: &Run, done: &str) -> Result<Report, Failure> {
+/// The report of a command that did its job: what it did, then the verdict or the next step.
+pub(super) fn after(notebook: &mut Notebook, run: &Run, done: &str) -> Result<Report, Failure> {
     let mut report = standing(notebook, run)?;
-    let verdict = if notebook.is_over() { report.text() } else { "" };
-    let text = if done.is_empty() { verdict.into() } else { format!("{done}\n{verdict}") };
-    report.set_text(text);
+    let verdict = report.text().to_owned();
+    let is_over = is_over(notebook, &report);
+    report.set_text(String::new()).line(done);
+    match notebook.session().open().len() {
+        _ if is_over => report.line(verdict.trim_end()),
+        0 => report.line(advice::how_to_ask(run)),
+        open => report.line(format!(
+            "That leaves {} open; to see what is left to run: {}",
+            words::trials(open),
+            advice::typed("status", run, "")
+        )),
+    };
     Ok(report)
 }
 
-/// Says why a pass does not end the run, where one does not.
-fn note_idle_passes(entries: &[Entry], problem: &Problem) {
-    let is_idle =
-        |entry: &&Entry| entry.answer() == Some(&Answer::Pass) && !problem.accepts(entry.point());
-    for entry in entries.iter().filter(is_idle) {
-        let broken = problem.known().iter().find(|row| !row.holds(entry.point()));
-        let cause = broken.map_or("is outside the ranges".into(), |row| format!("breaks `{row}`"));
-        console::note(format_args!(
-            "trial {} passed but {cause}, so it only guides the search",
-            entry.number()
-        ));
+/// A solver that was interrupted must not be asked again.
+fn is_over(notebook: &mut Notebook, report: &Report) -> bool {
+    report.verdict().is_some() && notebook.is_over()
+}
+
+fn show_trials(report: &mut Report, key: &str, trials: &[Entry], notebook: &Notebook, run: &Run) {
+    report.list(key, trials, notebook.session().problem());
+    if let Some(first) = trials.first() {
+        report.line(advice::how_to_tell(run, first, notebook.session()));
     }
 }
 
-/// A point with the values of `--at` put in.
-fn moved(point: &[f64], at: &[String], problem: &Problem) -> Result<Vec<f64>, Failure> {
-    let (mut point, names) =
-        (point.to_vec(), || problem.variables().iter().map(|variable| variable.name()));
-    for setting in at {
-        let wrong = |cause: String| Failure::Mistake(format!("--at {setting}: {cause}"));
-        let (name, value) =
-            setting.rsplit_once('=').ok_or_else(|| wrong("write it as NAME=VALUE".into()))?;
-        let unknown = || {
-            wrong(format!(
-                "there is no such variable; did you mean `{}`?",
-                nearest_name(name, names()).unwrap_or_default()
-            ))
-        };
-        let variable = names().position(|known| known == name).ok_or_else(unknown)?;
-        let value = value.trim().parse().ok().filter(|value: &f64| value.is_finite());
-        point[variable] =
-            value.ok_or_else(|| wrong("the value must be a finite number, such as 1.5".into()))?;
+/// Shows the notes that are not among some earlier ones.
+pub(super) fn note_news(notebook: &Notebook, earlier: &[Notice]) {
+    notebook.notes().iter().filter(|note| !earlier.contains(note)).for_each(console::notice);
+}
+
+/// Points out trials at points that are not allowed, which may be typing mistakes.
+pub(super) fn note_strays<'a>(entries: impl IntoIterator<Item = &'a Entry>, problem: &Problem) {
+    let mut notes = entries.into_iter().filter_map(|entry| stray_note(entry, problem));
+    notes.by_ref().take(STRAYS).for_each(console::note);
+    if let more @ 1.. = notes.count() {
+        console::note(format_args!("the same goes for {} more", words::trials(more)));
     }
-    Ok(point)
+}
+
+fn stray_note(entry: &Entry, problem: &Problem) -> Option<String> {
+    let (number, point) = (entry.number(), entry.point());
+    if problem.accepts(point) {
+        return None;
+    }
+    let outside = problem.variables().iter().zip(point).find_map(outside_its_range);
+    if entry.answer() != Some(&Answer::Pass) {
+        let outside = outside.filter(|_| !problem.permits(point))?;
+        return Some(format!("trial {number} {outside}; if that is a slip, `undo` withdraws it"));
+    }
+    let broken = problem.known().iter().find(|row| !row.holds(point));
+    let cause = broken.map(|row| format!("breaks `{row}`")).or(outside)?;
+    Some(format!("trial {number} passed but {cause}, so it only guides the search"))
+}
+
+fn outside_its_range((variable, value): (&Variable, &f64)) -> Option<String> {
+    let [low, high] = variable.range();
+    let [shown, from, to] = [*value, low, high].map(number_text);
+    let cause =
+        format!("has {} = {shown}, which is outside the range [{from}, {to}]", variable.name());
+    (!(low..=high).contains(value)).then_some(cause)
 }

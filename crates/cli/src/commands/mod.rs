@@ -1,40 +1,39 @@
 //! What each command does.
 
 mod by_hand;
+mod init;
 mod simulate;
 mod solve;
+mod tell;
 
 use std::path::Path;
 
 use clap::CommandFactory;
-use unknown_lp::Problem;
-use unknown_lp::runner::{Ending, Notebook, Report, Runner, Workers, files};
+use unknown_lp::runner::{Ending, Error, Notebook, Report, Runner, Workers, files};
+use unknown_lp::{Options, Problem};
 
 use crate::args::{Cli, Command, Settings, Trials};
 use crate::console::{self, Console};
 use crate::failure::Failure;
-use crate::output::Output;
 use crate::signals::Interruption;
+use crate::{advice, supervisor};
 
-pub(crate) fn run(command: Command) -> Result<Output, Failure> {
-    Ok(match command {
-        Command::Solve { run, trials, checker } => {
-            Output::verdict(solve::run(&run, &trials, checker)?)
-        }
-        Command::Simulate(arguments) => Output::verdict(simulate::run(&arguments)?),
-        Command::Status(run) => Output::verdict(by_hand::status(&run)?),
-        Command::Verify { certificate } => {
-            Output::done(Report::of_proof(&files::verify(&certificate)?))
-        }
-        Command::Ask { run, count } => Output::done(by_hand::ask(&run, count.into())?),
+pub(crate) fn run(command: Command) -> Result<Report, Failure> {
+    match command {
+        Command::Init { folder } => init::run(&folder.unwrap_or_default()),
+        Command::Solve { run, trials, checker } => solve::run(&run, &trials, checker),
+        Command::Simulate(arguments) => simulate::run(&arguments),
+        Command::Status(run) => by_hand::status(&run),
+        Command::Verify { certificate } => Ok(Report::of_proof(&files::verify(&certificate)?)),
+        Command::Ask { run, count } => by_hand::ask(&run, count.into()),
         Command::Tell { run, number, answer, at } => {
-            Output::done(by_hand::tell(&run, number, &answer.join(" "), &at)?)
+            tell::run(&run, number, &answer.join(" "), &at)
         }
-        Command::Undo { run, number } => Output::done(by_hand::undo(&run, number)?),
-        Command::Import { run, table } => Output::done(by_hand::import(&run, &table)?),
-        Command::Export(run) => Output::done(by_hand::export(&run)?),
-        Command::Completions { shell } => Output::done(completions(shell)),
-    })
+        Command::Undo { run, number } => by_hand::undo(&run, number),
+        Command::Import { run, table } => by_hand::import(&run, &table),
+        Command::Export(run) => by_hand::export(&run),
+        Command::Completions { shell } => Ok(completions(shell)),
+    }
 }
 
 fn completions(shell: clap_complete::Shell) -> Report {
@@ -45,21 +44,27 @@ fn completions(shell: clap_complete::Shell) -> Report {
     report
 }
 
-fn new_notebook(problem: Problem, settings: &Settings, source: &Path) -> Result<Notebook, Failure> {
-    Notebook::new(problem, settings.options()).map_err(|error| Failure::in_file(source, error))
-}
-
 /// The notebook for a command that runs trials itself. It has a journal only if one was named.
 fn start(problem: Problem, settings: &Settings, source: &Path) -> Result<Notebook, Failure> {
+    start_with(settings.options(), problem, settings, source)
+}
+
+fn start_with(
+    options: Options,
+    problem: Problem,
+    settings: &Settings,
+    source: &Path,
+) -> Result<Notebook, Failure> {
     settings.outputs().check(&[source], settings.journal.as_deref())?;
-    let mut notebook = new_notebook(problem, settings, source)?;
+    let mut notebook =
+        Notebook::new(problem, options).map_err(|error| Failure::in_file(source, error))?;
     if let Some(journal) = &settings.journal {
         notebook.keep_in(journal)?;
     }
     Ok(notebook)
 }
 
-/// Runs the trials, and says how to go on if that is cut short.
+/// Runs the trials, and says how to go on after an error.
 fn drive(
     notebook: &mut Notebook,
     workers: &mut dyn Workers,
@@ -67,26 +72,37 @@ fn drive(
     save_beside: Option<&Path>,
     interruption: Interruption,
 ) -> Result<Ending, Failure> {
-    let mut runner = Runner::new(notebook).jobs(trials.jobs.into()).observer(Console(interruption));
+    supervisor::expect_report();
+    let mut runner = Runner::new(notebook)
+        .jobs(trials.jobs.into())
+        .retries(trials.retries)
+        .on_error(trials.on_error())
+        .observer(Console(interruption));
     if let Some(problem) = save_beside {
         runner = runner.save_beside(problem);
     }
-    let outcome = runner.run(workers).map_err(Failure::from);
+    let outcome = runner.run(workers);
     console::clear_progress();
-    let Some(journal) = notebook.path().map(Path::display) else { return outcome };
+    let is_futile = matches!(outcome, Err(Error::AllSkipped { .. }));
+    let outcome = outcome.map_err(Failure::from);
+    let Some(journal) = notebook.path().map(Path::display).filter(|_| !is_futile) else {
+        return outcome;
+    };
     let way_on = format!("The answers so far are in {journal}; go on with --journal {journal}");
-    if matches!(outcome, Ok(Ending::Interrupted)) {
-        console::say(&way_on);
-    }
     outcome.map_err(|failure| failure.and(way_on))
 }
 
-/// Writes the certificate and the plot that were asked for.
+/// Says how to go on, and writes the certificate and the plot that were asked for.
 fn write_outputs(
     notebook: &mut Notebook,
     settings: &Settings,
     report: &mut Report,
 ) -> Result<(), Failure> {
+    let journal = notebook.path().or(settings.journal.as_deref()).map(Path::as_os_str);
+    if let Some(advice) = advice::after_stop(report, settings, journal) {
+        report.line(advice);
+    }
+    supervisor::fall_back_on(report);
     let written = settings.outputs().write(notebook, report);
     pass_on_notices(notebook);
     Ok(written?)

@@ -5,10 +5,10 @@ use std::path::Path;
 
 use unknown_lp::runner::{Notebook, Report, files, words};
 
-use super::{drive, start, write_outputs};
+use super::{drive, start_with, write_outputs};
 use crate::args::{Run, Trials};
 use crate::checker::{Pool, Template};
-use crate::console;
+use crate::console::{self, Console};
 use crate::failure::Failure;
 use crate::signals::Interruption;
 
@@ -19,14 +19,19 @@ pub(super) fn run(run: &Run, trials: &Trials, checker: Vec<OsString>) -> Result<
     if !trials.each && command.has_placeholder() {
         console::note("{name} in the command is replaced by a value only with --each");
     }
-    let mut notebook = start(problem, settings, file)?;
+    let mut notebook = start_with(settings.options().audit(true), problem, settings, file)?;
     if settings.journal.is_none() {
         note_unused_answers(&Notebook::beside(file));
     }
     let interruption = Interruption::watch();
-    let mut pool = Pool::new(command, trials, interruption.clone());
-    let ending = drive(&mut notebook, &mut pool, trials, Some(file), interruption)?;
-    let mut report = Report::of(&mut notebook, ending);
+    let mut pool =
+        Pool::new(command, notebook.session().problem().clone(), trials, interruption.clone());
+    let ending = drive(&mut notebook, &mut pool, trials, Some(file), interruption.clone())?;
+    let mut report = Report::watched(&mut notebook, ending, Console(interruption));
+    if report.status() == "feasible" && notebook.session().problem().sense().is_none() {
+        report
+            .line("To look for the best such point, add `maximize` or `minimize` to the problem.");
+    }
     write_outputs(&mut notebook, settings, &mut report)?;
     Ok(report)
 }

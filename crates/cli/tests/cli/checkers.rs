@@ -130,8 +130,7 @@ fn mistakes_are_exit_two_and_missing_files_exit_one() {
 #[cfg(target_os = "linux")]
 fn a_full_disk_or_a_closed_pipe_loses_no_result() {
     let desk = Desk::new();
-    desk.run("solve p.toml --certificate /dev/full", &checker("16", ""))
-        .fails(1, "Proved infeasible");
+    desk.run("solve p.toml --certificate /dev/full", &checker("16", "")).fails(1, "nothing passes");
     let full = desk
         .command("status p.toml")
         .stdout(fs::File::create("/dev/full").unwrap())

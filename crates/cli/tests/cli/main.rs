@@ -4,6 +4,7 @@
 
 mod by_hand;
 mod checkers;
+mod curved;
 mod journal;
 mod manual;
 mod mishaps;

@@ -75,6 +75,7 @@ fn every_commands_help_has_an_example_and_completions_name_it() {
     let printed =
         |words: &str| String::from_utf8(desk.command(words).output().unwrap().stdout).unwrap();
     for name in [
+        "init",
         "solve",
         "simulate",
         "verify",

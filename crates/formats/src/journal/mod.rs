@@ -1,70 +1,32 @@
 //! The journal: a header, then one event on each line, in JSON.
 
 mod checks;
+mod event;
 mod history;
+mod points;
 
 use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
-use unknown_lp_model::{Answer, OracleKind, Problem};
-use unknown_lp_proof::Certificate;
-use unknown_lp_search::{Session, TellError};
+use unknown_lp_model::{CarryError, OracleKind, Problem};
+use unknown_lp_search::Session;
 
+pub use self::event::{Event, Recorded};
 use self::history::History;
 use crate::FormatError;
 
 const FORMAT: &str = "unknown-lp-journal";
-const VERSION: u64 = 1;
+/// The newest version. A journal stays at the first until it holds something that needs this one.
+const VERSION: u64 = 2;
 
-/// Something that happened in a run.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase", deny_unknown_fields)]
-#[non_exhaustive]
-pub enum Event {
-    /// A trial was opened.
-    Trial {
-        /// Its number, which is one more than the last.
-        number: usize,
-        /// Its point.
-        point: Vec<f64>,
-    },
-    /// A trial was answered.
-    Answer {
-        /// Its number.
-        number: usize,
-        /// The checks that failed: none for a pass.
-        failed: Vec<String>,
-        /// The point that was really run, if it was another.
-        #[serde(default, skip_serializing_if = "Option::is_none")]
-        at: Option<Vec<f64>>,
-    },
-    /// The answer to the trial of this number was withdrawn.
-    Undo(usize),
-    /// Earlier trials were added, with the next numbers. One line makes it all or none.
-    Import(Vec<Recorded>),
-    /// The problem was changed to this.
-    Problem(Box<Problem>),
-    /// The run ended with this proof.
-    Proof(Box<Certificate>),
-}
-
-/// A point, and the checks that failed there.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Recorded {
-    /// The point.
-    pub point: Vec<f64>,
-    /// The checks: none for a pass.
-    pub failed: Vec<String>,
-}
-
-/// A journal that has been read.
+/// A journal that has been read, and can be added to.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Journal {
     /// The problem in the header, and as it was last recorded.
     first_problem: Option<Problem>,
     problem: Option<Problem>,
     events: Vec<(usize, Event)>,
+    version: u64,
     intact: usize,
 }
 
@@ -75,44 +37,49 @@ struct Header<P> {
     problem: P,
 }
 
-impl Event {
-    /// The event as a line of a journal, with its end.
-    pub fn to_line(&self) -> String {
-        json_line(self)
-    }
-
-    /// Does to a session what the event records.
-    pub fn apply(&self, session: &mut Session) -> Result<(), TellError> {
-        match self {
-            Self::Trial { number, .. } if *number != session.entries().len() + 1 => {
-                Err(TellError::NoSuchTrial(number.saturating_sub(1)))
-            }
-            Self::Trial { point, .. } => session.add(point).map(drop),
-            Self::Answer { number, failed, at: None } => {
-                session.tell(*number, Answer::from_failed(failed))
-            }
-            Self::Answer { number, failed, at: Some(point) } => {
-                session.tell_at(*number, point, Answer::from_failed(failed))
-            }
-            Self::Undo(number) => session.undo(*number),
-            Self::Import(trials) => trials.iter().try_for_each(|Recorded { point, failed }| {
-                session
-                    .add(point)
-                    .and_then(|number| session.tell(number, Answer::from_failed(failed)))
-            }),
-            Self::Problem(_) => Ok(()),
-            Self::Proof(certificate) => {
-                session.adopt(Certificate::clone(certificate));
-                Ok(())
-            }
-        }
-    }
-}
-
 impl Journal {
     /// The first line of a new journal, with its end.
     pub fn header(problem: &Problem) -> String {
-        json_line(&Header { format: FORMAT.into(), version: VERSION, problem })
+        json_line(&Header { format: FORMAT.into(), version: first_version(problem), problem })
+    }
+
+    /// Makes this the journal's problem, and gives the lines to append for that, if any.
+    pub fn set_problem(&mut self, problem: &Problem) -> String {
+        match &self.problem {
+            None => {
+                self.begin(problem.clone(), first_version(problem));
+                Self::header(problem)
+            }
+            Some(recorded) if recorded == problem => String::new(),
+            Some(_) => self.add(Event::Problem(Box::new(problem.clone()))),
+        }
+    }
+
+    /// Adds an event to a journal that has a problem, and gives the lines to append for it. These
+    /// raise the journal's version first, if the event needs that.
+    pub fn add(&mut self, event: Event) -> String {
+        let mut lines = String::new();
+        if self.version < VERSION && event.needs_version_2() {
+            lines = Event::Version(VERSION).to_line();
+            self.keep(self.next_line(), Event::Version(VERSION));
+        }
+        lines += &event.to_line();
+        self.keep(self.next_line(), event);
+        lines
+    }
+
+    /// The last event, if there is one.
+    pub fn last(&self) -> Option<&Event> {
+        self.events.last().map(|(_, event)| event)
+    }
+
+    /// The whole journal.
+    pub fn to_text(&self) -> String {
+        let mut copy = Self::default();
+        let Some(problem) = &self.first_problem else { return String::new() };
+        let header = copy.set_problem(problem);
+        let events = self.events.iter().filter(|(_, event)| !matches!(event, Event::Version(_)));
+        events.fold(header, |text, (_, event)| text + &copy.add(event.clone()))
     }
 
     /// Reads a journal. A last line that was cut short is left out; damage elsewhere is an error.
@@ -151,16 +118,18 @@ impl Journal {
             })
         };
         let kind = |problem: &Problem| vec![problem.oracle().to_string()];
-        differs("variables", variable_names(old), variable_names(new))
-            .or_else(|| differs("oracle", kind(old), kind(new)))
-            .or_else(|| {
-                differs("order of checks", ordered_checks(old, new), ordered_checks(new, old))
-            })
+        if let Some(cause) = self.stranded_point(old, new) {
+            let lists = differs("variables", variable_names(old), variable_names(new));
+            return Some(lists.map_or(cause.to_string(), |lists| format!("{lists}: {cause}")));
+        }
+        differs("oracle", kind(old), kind(new)).or_else(|| {
+            differs("order of checks", ordered_checks(old, new), ordered_checks(new, old))
+        })
     }
 
     /// How many answers it holds that were not withdrawn.
     pub fn answers(&self) -> usize {
-        History::of(self).map_or(0, |history| history.answers())
+        History::of(self, None).map_or(0, |history| history.answers())
     }
 
     /// Brings a new session to where the journal ends, as [`restore`](Self::restore) does.
@@ -179,24 +148,50 @@ impl Journal {
         if let Some(mismatch) = self.mismatch(session.problem()) {
             return Err(FormatError::new(1, mismatch));
         }
-        History::of(self)?.replay(session)
+        let now = session.problem().clone();
+        History::of(self, Some(&now))?.replay(session)
+    }
+
+    fn stranded_point(&self, old: &Problem, new: &Problem) -> Option<CarryError> {
+        if points::have_same_layout(old, new) {
+            return None;
+        }
+        points::obstacle(old, new).or_else(|| History::of(self, Some(new)).ok()?.stranded_point())
     }
 
     fn read_line(&mut self, number: usize, line: &[u8]) -> Result<(), String> {
         if line.is_empty() {
             return Ok(());
         } else if self.problem.is_none() {
-            self.problem = Some(read_header(line)?);
-            self.first_problem = self.problem.clone();
+            let (problem, version) = read_header(line)?;
+            self.begin(problem, version);
             return Ok(());
         }
         let event = serde_json::from_slice(line)
             .map_err(|error| format!("the line is damaged ({error})"))?;
-        if let Event::Problem(problem) = &event {
-            self.problem = Some(Problem::clone(problem));
+        if let Event::Version(version) = event {
+            check_version(version)?;
         }
-        self.events.push((number, event));
+        self.keep(number, event);
         Ok(())
+    }
+
+    fn begin(&mut self, problem: Problem, version: u64) {
+        self.first_problem = Some(problem.clone());
+        (self.problem, self.version) = (Some(problem), version);
+    }
+
+    fn keep(&mut self, line: usize, event: Event) {
+        match &event {
+            Event::Problem(problem) => self.problem = Some(Problem::clone(problem)),
+            Event::Version(version) => self.version = *version,
+            _ => {}
+        }
+        self.events.push((line, event));
+    }
+
+    fn next_line(&self) -> usize {
+        1 + self.events.last().map_or(1, |&(line, _)| line)
     }
 
     /// A line that is whole JSON was not torn, and a file that does not start like a journal is not
@@ -220,17 +215,29 @@ fn ordered_checks(own: &Problem, other: &Problem) -> Vec<String> {
     ordered.iter().filter(|name| others.contains(name)).cloned().collect()
 }
 
-fn read_header(line: &[u8]) -> Result<Problem, String> {
+fn read_header(line: &[u8]) -> Result<(Problem, u64), String> {
     let header = serde_json::from_slice::<Header<serde_json::Value>>(line)
         .ok()
         .filter(|header| header.format == FORMAT);
-    match header.ok_or("this is not the header of an unknown-lp journal")? {
-        Header { version: VERSION, problem, .. } => serde_json::from_value(problem)
-            .map_err(|error| format!("the problem is damaged ({error})")),
-        Header { version, .. } => Err(format!(
-            "the journal has version {version}, and this release reads version {VERSION}; upgrade unknown-lp"
-        )),
+    let Header { version, problem, .. } =
+        header.ok_or("this is not the header of an unknown-lp journal")?;
+    check_version(version)?;
+    let problem = serde_json::from_value(problem)
+        .map_err(|error| format!("the problem is damaged ({error})"))?;
+    Ok((problem, version))
+}
+
+fn check_version(version: u64) -> Result<(), String> {
+    if (1..=VERSION).contains(&version) {
+        return Ok(());
     }
+    Err(format!(
+        "the journal has version {version}, and this release reads versions 1 to {VERSION}; upgrade unknown-lp"
+    ))
+}
+
+fn first_version(problem: &Problem) -> u64 {
+    if problem.needs_version_2() { VERSION } else { 1 }
 }
 
 fn json_line(value: &impl Serialize) -> String {

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use crate::number_text;
+use super::axis::Axis;
 
 /// Checks with a colour and a shape of their own. The shape alone tells them apart.
 pub(super) const COLOURS: usize = 6;
@@ -18,17 +18,21 @@ const SHAPES: [&str; COLOURS] = [
 ];
 const STAR: &str =
     "M0-10l2.9 6.2l6.6.7l-4.9 4.6l1.3 6.6l-5.9-3.3l-5.9 3.3l1.3-6.6l-4.9-4.6l6.6-.7z";
+const CROSS: &str = "M-3.5-3.5l7 7m0-7l-7 7";
 const STYLE: &str = "text{font:12px sans-serif;fill:#1f2328}.title{font-size:17px;font-weight:bold}\
 .soft,.tick,.end{fill:#59636e}.tick,.centre,.up{text-anchor:middle}.end,.name{text-anchor:end}\
 .paper{fill:#fff}.frame{fill:none;stroke:#818b98}.range{fill:none;stroke:#818b98;stroke-dasharray:4 3}\
 .mark{stroke:#fff;stroke-width:.6}.region{fill-opacity:.16;stroke-opacity:.7}\
 .other{fill:#818b98}.region.other{stroke:#818b98}.pass{fill:none;stroke:#1f2328;stroke-width:1.4}\
-.answer{fill:#1f2328;stroke:#fff;stroke-width:1.2}";
+.answer{fill:#1f2328;stroke:#fff;stroke-width:1.2}\
+.skip,.best{fill:none;stroke:#59636e;stroke-width:1.5}.shade{fill:#f0e442;shape-rendering:crispEdges}";
 const DARK: &str = "@media(prefers-color-scheme:dark){text{fill:#e6edf3}.soft,.tick,.end{fill:#9198a1}\
 .paper{fill:#0d1117}.mark{stroke:#0d1117}.region{fill-opacity:.26}.pass{stroke:#e6edf3}\
-.answer{fill:#e6edf3;stroke:#0d1117}}";
+.answer{fill:#e6edf3;stroke:#0d1117}.skip,.best{stroke:#9198a1}.shade{fill:#665f12}}";
 /// The most characters in a label, beyond which it would run into its neighbours.
 const LABEL: usize = 20;
+/// The most characters that fit between an upright axis and its name.
+const SHORT: usize = 5;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Ink {
@@ -36,6 +40,7 @@ pub(super) enum Ink {
     Other,
     Pass,
     Answer,
+    Skipped,
 }
 
 #[derive(Default)]
@@ -43,26 +48,23 @@ pub(super) struct Canvas {
     body: String,
 }
 
-/// A rectangle of the picture, and the values at its edges.
+/// A rectangle of the picture, and what lies along its sides.
 #[derive(Clone, Copy)]
-pub(super) struct Frame {
+pub(super) struct Frame<'a> {
     pub(super) corner: [f64; 2],
     pub(super) size: [f64; 2],
-    pub(super) ranges: [[f64; 2]; 2],
+    pub(super) axes: [Axis<'a>; 2],
 }
 
-impl Frame {
+impl Frame<'_> {
     pub(super) fn new(corner: [f64; 2], size: [f64; 2]) -> Self {
-        Self { corner, size, ranges: [[0.0, 1.0]; 2] }
+        Self { corner, size, axes: [Axis::BLANK; 2] }
     }
 
     /// Where some values are drawn. Those outside are held at the edge.
     pub(super) fn at(&self, values: [f64; 2]) -> [f64; 2] {
-        let share = |k: usize| {
-            ((values[k] - self.ranges[k][0]) / (self.ranges[k][1] - self.ranges[k][0]))
-                .clamp(0.0, 1.0)
-        };
-        [self.corner[0] + share(0) * self.size[0], self.corner[1] + (1.0 - share(1)) * self.size[1]]
+        let [across, up] = [0, 1].map(|k| self.axes[k].share(values[k]));
+        [self.corner[0] + across * self.size[0], self.corner[1] + (1.0 - up) * self.size[1]]
     }
 
     pub(super) fn bottom(&self) -> f64 {
@@ -72,7 +74,7 @@ impl Frame {
 
 impl Canvas {
     pub(super) fn text(&mut self, [x, y]: [f64; 2], class: &str, text: &str) {
-        let is_label = !matches!(class, "title" | "soft" | "tick" | "end");
+        let is_label = !matches!(class, "title" | "soft");
         let shown = if is_label && text.chars().count() > LABEL {
             text.chars().take(LABEL - 1).chain(['…']).collect()
         } else {
@@ -97,6 +99,7 @@ impl Canvas {
             Ink::Other => "M-2.5 0a2.5 2.5 0 1 0 5 0a2.5 2.5 0 1 0-5 0",
             Ink::Pass => SHAPES[0],
             Ink::Answer => STAR,
+            Ink::Skipped => CROSS,
         };
         self.add(format_args!(
             "<path class=\"mark {}\" transform=\"translate({x:.1} {y:.1})\" d=\"{shape}\"/>",
@@ -105,12 +108,19 @@ impl Canvas {
     }
 
     pub(super) fn region(&mut self, corners: &[[f64; 2]], ink: Ink) {
-        let points: Vec<String> = corners.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect();
-        self.add(format_args!(
-            "<polygon class=\"region {}\" points=\"{}\"/>",
-            class(ink),
-            points.join(" ")
-        ));
+        let (class, points) = (class(ink), listed(corners));
+        self.add(format_args!("<polygon class=\"region {class}\" points=\"{points}\"/>"));
+    }
+
+    pub(super) fn line(&mut self, corners: &[[f64; 2]], class: &str) {
+        self.add(format_args!("<polyline class=\"{class}\" points=\"{}\"/>", listed(corners)));
+    }
+
+    /// A rectangle of the map, whose depth is from 0 to 1.
+    pub(super) fn shade(&mut self, [x, y]: [f64; 2], [width, height]: [f64; 2], depth: f64) {
+        if depth > 0.0 {
+            self.add(format_args!("<rect class=\"shade\" fill-opacity=\"{depth:.2}\" x=\"{x:.2}\" y=\"{y:.2}\" width=\"{width:.2}\" height=\"{height:.2}\"/>"));
+        }
     }
 
     pub(super) fn rectangle(&mut self, [x, y]: [f64; 2], [width, height]: [f64; 2], class: &str) {
@@ -118,30 +128,29 @@ impl Canvas {
     }
 
     /// A frame's outline, with round values and a name along each axis that has a name.
-    pub(super) fn axes(&mut self, frame: &Frame, names: [&str; 2]) {
+    pub(super) fn axes(&mut self, frame: &Frame) {
+        let ([across, up], [left, top], [width, height]) = (frame.axes, frame.corner, frame.size);
         self.rectangle(frame.corner, frame.size, "frame");
-        for value in ticks(frame.ranges[0], frame.size[0] / 70.0, names[0] == "trial") {
-            self.text([frame.at([value, 0.0])[0], frame.bottom() + 16.0], "tick", &brief(value));
+        for (value, label) in across.ticks(width / 70.0) {
+            self.text([frame.at([value, 0.0])[0], frame.bottom() + 16.0], "tick", &label);
         }
-        self.text(
-            [frame.corner[0] + frame.size[0] / 2.0, frame.bottom() + 34.0],
-            "centre",
-            names[0],
-        );
-        if !names[1].is_empty() {
-            for value in ticks(frame.ranges[1], frame.size[1] / 50.0, false) {
-                self.text(
-                    [frame.corner[0] - 6.0, frame.at([0.0, value])[1] + 4.0],
-                    "end",
-                    &brief(value),
-                );
+        self.text([left + width / 2.0, frame.bottom() + 34.0], "centre", across.name);
+        if up.name.is_empty() {
+            return;
+        }
+        let ticks = up.ticks(height / 50.0);
+        // A long word would run into the axis's name, so then the words lie along the axis.
+        let is_long = |label: &str| label.chars().count() > SHORT && label.parse::<f64>().is_err();
+        let are_turned = ticks.iter().any(|(_, label)| is_long(label));
+        for (value, label) in ticks {
+            let y = frame.at([0.0, value])[1];
+            if are_turned {
+                self.text([left - 8.0, y], "up", &label);
+            } else {
+                self.text([left - 6.0, y + 4.0], "end", &label);
             }
-            self.text(
-                [frame.corner[0] - 50.0, frame.corner[1] + frame.size[1] / 2.0],
-                "up",
-                names[1],
-            );
         }
+        self.text([left - 50.0, top + height / 2.0], "up", up.name);
     }
 
     pub(super) fn finish(self, [width, height]: [f64; 2]) -> String {
@@ -169,27 +178,12 @@ pub(super) fn class(ink: Ink) -> String {
         Ink::Other => "other".into(),
         Ink::Pass => "pass".into(),
         Ink::Answer => "answer".into(),
+        Ink::Skipped => "skip".into(),
     }
 }
 
-/// About `count` multiples of one, two or five times a power of ten.
-fn ticks([low, high]: [f64; 2], count: f64, are_whole: bool) -> impl Iterator<Item = f64> {
-    let rough = ((high - low) / count).max(if are_whole { 1.0 } else { 0.0 });
-    let power = 10f64.powf(rough.log10().floor());
-    let step = [1.0, 2.0, 5.0]
-        .into_iter()
-        .map(|times| times * power)
-        .find(|&step| step >= 0.8 * rough)
-        .unwrap_or(10.0 * power);
-    (0..20)
-        .map(move |k| ((low / step).ceil() + f64::from(k)) * step)
-        .take_while(move |&value| value <= high)
-}
-
-fn brief(value: f64) -> String {
-    let rounded: f64 = format!("{value:.11e}").parse().unwrap_or(value);
-    let (plain, scientific) = (number_text(rounded), format!("{rounded:e}"));
-    if plain.len() > 6 && scientific.len() < plain.len() { scientific } else { plain }
+fn listed(corners: &[[f64; 2]]) -> String {
+    corners.iter().map(|[x, y]| format!("{x:.1},{y:.1}")).collect::<Vec<_>>().join(" ")
 }
 
 fn escaped(text: &str) -> String {

@@ -1,13 +1,16 @@
 //! A picture of a run, in SVG.
 
+mod axis;
 mod canvas;
+mod chances;
 mod panels;
 mod regions;
 
 use unknown_lp_model::{Transcript, Trial};
-use unknown_lp_search::Verdict;
+use unknown_lp_search::{Session, Verdict};
 
 use self::canvas::{COLOURS, Canvas, Frame, Ink};
+use self::panels::Backdrop;
 
 const WIDTH: f64 = 860.0;
 /// The room for labels to the left of a panel, and below it.
@@ -19,34 +22,44 @@ const PAIRS: usize = 4;
 /// The most checks with a line of their own in the timeline.
 const LINES: usize = 24;
 
-/// Draws the trials, the regions that they rule out, the answer, and which checks failed when.
+/// Draws the trials, the answer, the best objective so far, and which checks failed when.
 ///
-/// With more than two variables, it shows the pairs that tell the checks apart best.
+/// With two variables, it shows the regions that linear checks rule out and, if some check is curved
+/// or noisy, the estimated chance of a pass. With more, it shows the pairs that tell the checks apart best.
 pub fn plot(transcript: &Transcript, verdict: &Verdict) -> String {
-    let run = Run::new(transcript, verdict);
-    let mut canvas = Canvas::default();
-    canvas.text([20.0, 30.0], "title", &title(verdict, transcript.trials().len()));
-    let free: Vec<usize> =
-        (0..run.variables()).filter(|&k| !transcript.problem().variables()[k].is_fixed()).collect();
+    draw(&Run::new(transcript, verdict.point()), outcome(verdict, transcript))
+}
+
+/// The [`plot`] of a run that was interrupted before its verdict could be worked out.
+pub fn plot_interrupted(session: &Session) -> String {
+    draw(&Run::new(session.transcript(), session.best_point()), "Interrupted")
+}
+
+fn draw(run: &Run, outcome: &str) -> String {
+    let (mut canvas, mut backdrop) = (Canvas::default(), Backdrop::default());
+    let count = run.transcript.trials().len() + run.transcript.skipped().len();
+    let title = format!("{outcome} after {count} trial{}", if count == 1 { "" } else { "s" });
+    canvas.text([20.0, 30.0], "title", &title);
+    let variables = run.transcript.problem().variables();
+    let free: Vec<usize> = (0..variables.len()).filter(|&k| !variables[k].is_fixed()).collect();
     let bottom = match free[..] {
         [] => 50.0,
-        [only] => panels::over_time(&mut canvas, &run, only, cell(0, 1, 300.0)),
-        [x, y] => panels::pair(&mut canvas, &run, [x, y], cell(0, 1, 440.0), true),
+        [only] => panels::over_time(&mut canvas, run, only, cell(0, 1, 300.0)),
+        [x, y] => {
+            backdrop = panels::backdrop(&mut canvas, run, [x, y], cell(0, 1, 440.0));
+            panels::pair(&mut canvas, run, [x, y], cell(0, 1, 440.0))
+        }
         _ => {
             let pairs = run.telling_pairs(&free).into_iter().enumerate();
             pairs
-                .map(|(place, pair)| {
-                    panels::pair(&mut canvas, &run, pair, cell(place, 2, 230.0), false)
-                })
+                .map(|(place, pair)| panels::pair(&mut canvas, run, pair, cell(place, 2, 230.0)))
                 .fold(0.0, f64::max)
         }
     };
-    let top = bottom.max(legend(&mut canvas, &run, free.len() == 2));
-    let height = panels::timeline(
-        &mut canvas,
-        &run,
-        [MARGIN[0] + 60.0, top + 24.0, WIDTH - MARGIN[0] - 90.0],
-    );
+    let (left, width) = (MARGIN[0] + 60.0, WIDTH - MARGIN[0] - 90.0);
+    let top = bottom.max(legend(&mut canvas, run, backdrop));
+    let top = panels::best_so_far(&mut canvas, run, [left, top, width]);
+    let height = panels::timeline(&mut canvas, run, [left, top + 24.0, width]);
     canvas.finish([WIDTH, height])
 }
 
@@ -58,16 +71,12 @@ struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    fn new(transcript: &'a Transcript, verdict: &'a Verdict) -> Self {
+    fn new(transcript: &'a Transcript, answer: Option<&'a [f64]>) -> Self {
         let mut counts = vec![0usize; transcript.checks().len()];
         transcript.trials().iter().flat_map(Trial::failed).for_each(|&check| counts[check] += 1);
         let mut ranked: Vec<usize> = (0..counts.len()).filter(|&check| counts[check] > 0).collect();
         ranked.sort_by_key(|&check| std::cmp::Reverse(counts[check]));
-        Self { transcript, answer: verdict.point(), ranked }
-    }
-
-    fn variables(&self) -> usize {
-        self.transcript.problem().variables().len()
+        Self { transcript, answer, ranked }
     }
 
     /// The checks that have a colour.
@@ -107,7 +116,7 @@ impl<'a> Run<'a> {
 }
 
 /// A place in a grid of panels.
-fn cell(place: usize, columns: usize, height: f64) -> Frame {
+fn cell(place: usize, columns: usize, height: f64) -> Frame<'static> {
     let width = (LEGEND - 20.0) / columns as f64;
     let (column, row) = ((place % columns) as f64, (place / columns) as f64);
     Frame::new(
@@ -117,13 +126,14 @@ fn cell(place: usize, columns: usize, height: f64) -> Frame {
 }
 
 /// Returns where it ends.
-fn legend(canvas: &mut Canvas, run: &Run, has_regions: bool) -> f64 {
+fn legend(canvas: &mut Canvas, run: &Run, backdrop: Backdrop) -> f64 {
     let names = run.transcript.checks();
     let passes = run.transcript.trials().iter().filter(|trial| trial.passed()).count();
     let mut entries: Vec<(Ink, &str)> =
         run.coloured().iter().map(|&check| (run.ink(check), names[check].as_str())).collect();
     entries.extend((run.ranked.len() > COLOURS).then_some((Ink::Other, "other checks")));
-    entries.extend((passes > 1).then_some((Ink::Pass, "passed")));
+    entries.extend((passes > usize::from(run.answer.is_some())).then_some((Ink::Pass, "passed")));
+    entries.extend(run.transcript.skipped().first().map(|_| (Ink::Skipped, "skipped")));
     entries.extend(run.answer.map(|_| (Ink::Answer, "the answer")));
     let mut y = 66.0;
     canvas.text([LEGEND, y], "soft", "Trials, by failed check");
@@ -132,20 +142,25 @@ fn legend(canvas: &mut Canvas, run: &Run, has_regions: bool) -> f64 {
         canvas.mark([LEGEND + 8.0, y - 4.0], ink);
         canvas.text([LEGEND + 24.0, y], "", name);
     }
-    if has_regions {
+    if backdrop.has_regions {
         y += 32.0;
         canvas.text([LEGEND, y], "soft", "Shaded: known to fail");
+    }
+    if backdrop.has_map {
+        y = chances::key(canvas, [LEGEND, y + 32.0]);
     }
     y
 }
 
-fn title(verdict: &Verdict, trials: usize) -> String {
-    let outcome = match verdict {
+fn outcome(verdict: &Verdict, transcript: &Transcript) -> &'static str {
+    let is_vouched = transcript.problem().curved().is_some();
+    match verdict {
         Verdict::Feasible { .. } => "A passing point",
-        Verdict::Optimal { .. } => "A proved optimum",
-        Verdict::Infeasible(_) => "Proved infeasible",
+        Verdict::Optimal { .. } if is_vouched => "A proved optimum",
+        Verdict::Optimal { .. } => "If every check is linear, a proved optimum",
+        Verdict::Infeasible(_) if is_vouched => "Proved infeasible",
+        Verdict::Infeasible(_) => "If every check is linear, proved infeasible",
         Verdict::Inconsistent { .. } => "Inconsistent answers",
         _ => "Undecided",
-    };
-    format!("{outcome} after {trials} trial{}", if trials == 1 { "" } else { "s" })
+    }
 }

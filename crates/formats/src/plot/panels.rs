@@ -2,47 +2,94 @@
 
 use unknown_lp_model::Trial;
 
+use super::axis::Axis;
 use super::canvas::{Canvas, Frame, Ink, class};
 use super::regions::ruled_out;
-use super::{LINES, MARGIN, Run};
+use super::{LINES, MARGIN, Run, chances};
 
-/// The view follows roaming trials out to this many half-ranges; further ones sit on its edge.
-const VIEW: f64 = 4.0;
-/// The blank border inside a panel, as a share of its range.
-const PADDING: f64 = 0.03;
-/// The height of a line of the timeline.
+/// The height of a line of the timeline, and of the objective's panel.
 const LINE: f64 = 15.0;
+const OBJECTIVE: f64 = 150.0;
 
-/// The trials by two variables, over the regions ruled out if those are all the variables.
-pub(super) fn pair(
-    canvas: &mut Canvas,
-    run: &Run,
-    pair: [usize; 2],
-    mut frame: Frame,
-    is_whole: bool,
-) -> f64 {
+/// What is drawn under the trials. There is something only where two variables are all.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Backdrop {
+    pub(super) has_map: bool,
+    pub(super) has_regions: bool,
+}
+
+/// The trials by two variables.
+pub(super) fn pair(canvas: &mut Canvas, run: &Run, pair: [usize; 2], frame: Frame) -> f64 {
+    let frame = Frame { axes: pair.map(|k| Axis::of_variable(run.transcript, k)), ..frame };
     let variables = pair.map(|k| &run.transcript.problem().variables()[k]);
-    frame.ranges = pair.map(|k| view(run, k));
-    for &check in run.ranked.iter().take(if is_whole { LINES } else { 0 }) {
-        let corners: Vec<_> = ruled_out(run.transcript, check, pair, frame.ranges)
-            .into_iter()
-            .map(|corner| frame.at(corner))
-            .collect();
-        canvas.region(&corners, run.ink(check));
-    }
-    let [low, high] = [0, 1].map(|end| frame.at(variables.map(|variable| variable.range()[end])));
+    let ends =
+        [0, 1].map(|k| variables[k].choices().map_or(variables[k].range(), |_| frame.axes[k].ends));
+    let [low, high] = [0, 1].map(|end| frame.at([ends[0][end], ends[1][end]]));
     canvas.rectangle([low[0], high[1]], [high[0] - low[0], low[1] - high[1]], "range");
-    canvas.axes(&frame, variables.map(|variable| variable.name()));
+    canvas.axes(&frame);
     marks(canvas, run, |_, point| frame.at(pair.map(|k| point[k])));
     frame.bottom() + MARGIN[1]
 }
 
+/// The regions that planes rule out, and the chance of a pass where planes do not tell all.
+pub(super) fn backdrop(canvas: &mut Canvas, run: &Run, pair: [usize; 2], frame: Frame) -> Backdrop {
+    let (transcript, problem) = (run.transcript, run.transcript.problem());
+    let frame = Frame { axes: pair.map(|k| Axis::of_variable(transcript, k)), ..frame };
+    let has_map = !problem.has_only_planes() && !transcript.trials().is_empty();
+    if has_map {
+        chances::map(canvas, transcript, pair, &frame);
+    }
+    let is_flat = frame.axes.iter().all(Axis::is_even);
+    let is_plane = |check: &&usize| is_flat && problem.is_plane(&transcript.checks()[**check]);
+    let mut has_regions = false;
+    for &check in run.ranked.iter().filter(is_plane).take(LINES) {
+        let corners = ruled_out(transcript, check, pair, frame.axes.map(|axis| axis.ends));
+        has_regions |= !corners.is_empty();
+        canvas.region(&Vec::from_iter(corners.into_iter().map(|at| frame.at(at))), run.ink(check));
+    }
+    Backdrop { has_map, has_regions }
+}
+
 /// The one variable, trial by trial.
-pub(super) fn over_time(canvas: &mut Canvas, run: &Run, variable: usize, mut frame: Frame) -> f64 {
-    frame.ranges = [time(run), view(run, variable)];
-    canvas.axes(&frame, ["trial", run.transcript.problem().variables()[variable].name()]);
-    marks(canvas, run, |index, point| frame.at([(index + 1) as f64, point[variable]]));
+pub(super) fn over_time(canvas: &mut Canvas, run: &Run, variable: usize, frame: Frame) -> f64 {
+    let axes = [Axis::of_trials(run.transcript), Axis::of_variable(run.transcript, variable)];
+    let frame = Frame { axes, ..frame };
+    canvas.axes(&frame);
+    marks(canvas, run, |count, point| frame.at([count as f64, point[variable]]));
     frame.bottom() + MARGIN[1]
+}
+
+/// The objective of each pass, and the best so far. With no pass, there is no panel.
+pub(super) fn best_so_far(canvas: &mut Canvas, run: &Run, [left, top, width]: [f64; 3]) -> f64 {
+    let problem = run.transcript.problem();
+    let counts = |(_, trial): &(u32, &Trial)| trial.passed() && problem.accepts(trial.point());
+    let passes: Vec<[f64; 2]> = (1..)
+        .zip(run.transcript.trials())
+        .filter(counts)
+        .filter_map(|(count, trial)| Some([count.into(), problem.objective_of(trial)?]))
+        .collect();
+    let (Some(sense), Some(&[_, mut best])) = (problem.sense(), passes.first()) else { return top };
+    let values = passes.iter().map(|&[_, value]| value).chain(problem.target());
+    let name = problem.measured().unwrap_or("objective");
+    let axes = [Axis::of_trials(run.transcript), Axis::around(name, values)];
+    let frame = Frame { corner: [left, top + 24.0], size: [width, OBJECTIVE], axes };
+    let dashes = if problem.target().is_some() { "; the target is dashed" } else { "" };
+    canvas.text([left, top + 16.0], "soft", &format!("The passes, and the best so far{dashes}"));
+    canvas.axes(&frame);
+    if let Some(target) = problem.target() {
+        canvas.line(&axes[0].ends.map(|end| frame.at([end, target])), "range");
+    }
+    let mut stairs = vec![frame.at(passes[0])];
+    for &[count, value] in &passes {
+        canvas.mark(frame.at([count, value]), Ink::Pass);
+        if sense * (value - best) > 0.0 {
+            stairs.extend([frame.at([count, best]), frame.at([count, value])]);
+            best = value;
+        }
+    }
+    stairs.push(frame.at([axes[0].ends[1], best]));
+    canvas.line(&stairs, "best");
+    frame.bottom() + MARGIN[1] - 8.0
 }
 
 /// A line for each check, with a bar wherever it failed.
@@ -64,7 +111,7 @@ pub(super) fn timeline(canvas: &mut Canvas, run: &Run, [left, top, width]: [f64;
     lines.push(("passed", Ink::Answer, when(&Trial::passed)));
 
     let mut frame = Frame::new([left, top], [width, LINE * lines.len() as f64 + 4.0]);
-    frame.ranges[0] = time(run);
+    frame.axes[0] = Axis::of_trials(run.transcript);
     canvas.text([left, top - 8.0], "soft", "Which checks failed, trial by trial");
     for (place, (name, ink, marked)) in lines.into_iter().enumerate() {
         let y = top + 4.0 + LINE * place as f64;
@@ -84,34 +131,21 @@ pub(super) fn timeline(canvas: &mut Canvas, run: &Run, [left, top, width]: [f64;
             start += stretch.len() as f64;
         }
     }
-    canvas.axes(&frame, ["trial", ""]);
+    canvas.axes(&frame);
     frame.bottom() + MARGIN[1]
 }
 
+/// `place` takes a trial's count among the answered ones, which is 0 for a skipped one, and its point.
 fn marks(canvas: &mut Canvas, run: &Run, place: impl Fn(usize, &[f64]) -> [f64; 2]) {
-    for (index, trial) in run.transcript.trials().iter().enumerate() {
-        canvas.mark(place(index, trial.point()), run.ink_of(trial));
+    for point in run.transcript.skipped() {
+        canvas.mark(place(0, point), Ink::Skipped);
+    }
+    for (count, trial) in (1..).zip(run.transcript.trials()) {
+        canvas.mark(place(count, trial.point()), run.ink_of(trial));
     }
     if let Some((index, answer)) =
         run.answer.and_then(|answer| Some((run.transcript.find(answer)?, answer)))
     {
-        canvas.mark(place(index, answer), Ink::Answer);
+        canvas.mark(place(index + 1, answer), Ink::Answer);
     }
-}
-
-fn time(run: &Run) -> [f64; 2] {
-    [0.5, run.transcript.trials().len().max(1) as f64 + 0.5]
-}
-
-fn view(run: &Run, variable: usize) -> [f64; 2] {
-    let own = &run.transcript.problem().variables()[variable];
-    let reach = VIEW * own.half_range();
-    let values = run
-        .transcript
-        .trials()
-        .iter()
-        .map(|trial| trial.point()[variable].clamp(own.middle() - reach, own.middle() + reach));
-    let [low, high] =
-        values.fold(own.range(), |[low, high], value| [low.min(value), high.max(value)]);
-    [low - PADDING * (high - low), high + PADDING * (high - low)]
 }

@@ -4,7 +4,7 @@ use unknown_lp_geometry::{Cell, Cone, Halfspace};
 use unknown_lp_model::{Transcript, Trial};
 
 /// The corners, in order, of the part of a view where every line that explains a check's answers
-/// has it fail.
+/// has it fail. There are none if no line explains them.
 pub(super) fn ruled_out(
     transcript: &Transcript,
     check: usize,
@@ -21,6 +21,10 @@ pub(super) fn ruled_out(
     let shadow =
         Cone::of(3, transcript.trials().iter().filter(|trial| trial.in_domain()).filter_map(ray));
     let sides = shadow.polar().map(|lines| lines.polar_walls()).unwrap_or_default();
+    // With no line, every point would seem to fail, even those that passed.
+    if sides.is_empty() {
+        return Vec::new();
+    }
     let at_height_one =
         |side: Halfspace| Halfspace::new(side.normal[..2].to_vec(), -side.normal[2]).to_exact();
     let Some(cell) =

@@ -11,7 +11,7 @@ use unknown_lp_search::Session;
 use self::cells::{Names, as_text, failures_cell, number};
 use self::header::{Header, failures_title};
 use crate::text::with_plain_lines;
-use crate::{FormatError, Recorded, number_text};
+use crate::{FormatError, Recorded, value_text};
 
 /// A row's line, and its cells.
 type Row = (usize, csv::StringRecord);
@@ -63,7 +63,11 @@ pub fn write_table(session: &Session) -> String {
         .map(|variable| as_text(variable.name()))
         .chain([failures_title(problem)]);
     let answered = session.entries().iter().filter_map(|entry| {
-        let values = entry.point().iter().map(|&value| number_text(value));
+        let values = entry
+            .point()
+            .iter()
+            .zip(problem.variables())
+            .map(|(&value, variable)| value_text(value, variable));
         let failures = failures_cell(entry.answer()?, differ_by_case_only);
         Some(values.chain([failures]).collect::<Vec<_>>())
     });

@@ -18,7 +18,6 @@ pub(super) struct JournalFile {
     lock: Option<Lock>,
     /// How long the file is, unless someone else has written to it.
     length: u64,
-    last_line: String,
     /// Lines that could not be written. Later ones make no sense without them, so they go first.
     unwritten: String,
 }
@@ -41,8 +40,8 @@ impl JournalFile {
         let bytes = read_limited(&file, path, MAX_JOURNAL)?;
         // This makes a new file's name last too. Some systems cannot do it, and lose nothing more.
         let _ = File::open(folder(path)).and_then(|folder| folder.sync_all());
-        let (length, last_line, unwritten) = (bytes.len() as u64, String::new(), String::new());
-        Ok((Self { path: path.into(), file, lock, length, last_line, unwritten }, bytes))
+        let (length, unwritten) = (bytes.len() as u64, String::new());
+        Ok((Self { path: path.into(), file, lock, length, unwritten }, bytes))
     }
 
     /// Writes a new journal under the first free name beside a problem file.
@@ -72,23 +71,15 @@ impl JournalFile {
         if intact.last().is_some_and(|&last| last != b'\n') {
             self.append("\n")?;
         }
-        let last = intact.trim_ascii_end().rsplit(|&byte| byte == b'\n').next().unwrap_or_default();
-        self.last_line = String::from_utf8_lossy(last).into_owned();
         Ok(())
     }
 
     pub(super) fn append(&mut self, lines: &str) -> Result<(), Error> {
         self.unwritten += lines;
-        self.last_line = lines.lines().next_back().unwrap_or_default().into();
         if self.lock.is_none() {
             self.lock = Some(Lock::take(&self.file, &self.path)?);
         }
         self.flush().map_err(|error| Error::file(&self.path, error))
-    }
-
-    /// Appends a line, unless it is the last already.
-    pub(super) fn append_once(&mut self, line: &str) -> Result<(), Error> {
-        if self.last_line == line.trim_end() { Ok(()) } else { self.append(line) }
     }
 
     pub(super) fn unlock(&mut self) {

@@ -2,16 +2,20 @@
 
 mod file;
 mod lock;
+mod thinking;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use unknown_lp_formats::{Event, Journal, Recorded};
-use unknown_lp_model::{Answer, Problem};
-use unknown_lp_search::{Entry, Options, Session, SetupError, TellError, Verdict};
+use unknown_lp_model::{Answer, Outcome, Problem};
+use unknown_lp_search::{Entry, Options, Session, SetupError, TellError};
 
 use self::file::JournalFile;
+use self::thinking::Memory;
 use crate::{Error, Notice};
+
+const LOST: &str = "the session was lost in an earlier panic";
 
 /// A [`Session`] whose every change is on disk before it returns, once it is [kept](Self::keep_in)
 /// in a journal.
@@ -37,7 +41,12 @@ use crate::{Error, Notice};
 /// ```
 #[derive(Debug)]
 pub struct Notebook {
-    session: Session,
+    /// It is away only while the solver takes a turn on another thread.
+    session: Option<Session>,
+    options: Options,
+    memory: Memory,
+    /// All that has happened, whether or not there is a file.
+    journal: Journal,
     file: Option<JournalFile>,
     /// The open trials that have an answer in the journal, given under another list of checks.
     outdated: HashSet<usize>,
@@ -50,8 +59,11 @@ impl Notebook {
     /// # Errors
     /// As for [`Session::new`].
     pub fn new(problem: Problem, options: Options) -> Result<Self, SetupError> {
-        let session = Session::new(problem, options)?;
-        Ok(Self { session, file: None, outdated: HashSet::new(), notices: Vec::new() })
+        let mut journal = Journal::default();
+        journal.set_problem(&problem);
+        let session = Some(Session::new(problem, options.clone())?);
+        let (memory, file, outdated, notices) = Default::default();
+        Ok(Self { session, options, memory, journal, file, outdated, notices })
     }
 
     /// The usual name for a problem file's journal: `p.journal.jsonl` for `p.toml`.
@@ -74,15 +86,10 @@ impl Notebook {
         let path = journal.as_ref();
         self.check_is_new(path)?;
         let (mut file, bytes) = JournalFile::open(path)?;
-        let journal = self.replay(&bytes, path)?;
-        file.continue_after(&bytes[..journal.intact_length()])?;
-        let problem = self.session.problem();
-        match journal.problem() {
-            None => file.append(&Journal::header(problem))?,
-            Some(recorded) if recorded != problem => {
-                file.append(&Event::Problem(Box::new(problem.clone())).to_line())?;
-            }
-            Some(_) => {}
+        let change = self.replay(&bytes, path)?;
+        file.continue_after(&bytes[..self.journal.intact_length()])?;
+        if !change.is_empty() {
+            file.append(&change)?;
         }
         self.file = Some(file);
         Ok(())
@@ -106,7 +113,7 @@ impl Notebook {
 
     /// The session.
     pub fn session(&self) -> &Session {
-        &self.session
+        self.session.as_ref().expect(LOST)
     }
 
     /// The journal that it is kept in.
@@ -119,9 +126,16 @@ impl Notebook {
         std::mem::take(&mut self.notices)
     }
 
+    /// What the answers so far suggest is amiss. Unlike notices, these are given at every call.
+    pub fn notes(&self) -> Vec<Notice> {
+        let unheard = self.session().unheard_names().into_iter().map(Into::into);
+        let notes = self.session().notes().into_iter().map(Notice::Solver);
+        notes.chain(unheard.map(Notice::Unheard)).collect()
+    }
+
     /// Whether more trials are of no use, or the budget is spent.
     pub fn is_over(&mut self) -> bool {
-        self.session.is_over()
+        self.session_mut().is_over()
     }
 
     /// Opens a new trial, as [`Session::ask`] does, and writes it down before anyone can run it.
@@ -129,8 +143,8 @@ impl Notebook {
     /// # Errors
     /// If the journal cannot be written.
     pub fn ask(&mut self) -> Result<Option<Entry>, Error> {
-        let Some(entry) = self.session.ask() else { return Ok(None) };
-        self.append(&[opened(&entry)])?;
+        let Some(entry) = self.session_mut().ask() else { return Ok(None) };
+        self.append([Event::Trial { number: entry.number(), point: entry.point().to_vec() }])?;
         Ok(Some(entry))
     }
 
@@ -139,9 +153,9 @@ impl Notebook {
     /// # Errors
     /// If the journal cannot be written.
     pub fn open_trials(&mut self, count: usize) -> Result<Vec<Entry>, Error> {
-        while self.session.open().len() < count && self.ask()?.is_some() {}
-        let wanted = if self.is_over() { 0 } else { count.min(self.session.budget_left()) };
-        Ok(self.session.open().take(wanted).cloned().collect())
+        while self.session().open().len() < count && self.ask()?.is_some() {}
+        let wanted = if self.is_over() { 0 } else { count.min(self.session().budget_left()) };
+        Ok(self.session().open().take(wanted).cloned().collect())
     }
 
     /// Answers an open trial.
@@ -149,31 +163,40 @@ impl Notebook {
     /// # Errors
     /// If the session refuses the answer, or the journal cannot be written.
     pub fn tell(&mut self, number: usize, answer: &Answer) -> Result<(), Error> {
-        let point = self.entry(number)?.point().to_vec();
-        self.tell_at(number, &point, answer)
+        self.finish(number, None, &answer.clone().into())
     }
 
-    /// Answers an open trial that was really run at `point`.
+    /// Ends an open trial in any way: with a measured objective, or skipped. `at` is where it was
+    /// really run, if not where it was asked for.
     ///
     /// # Errors
     /// As for [`tell`](Self::tell).
-    pub fn tell_at(&mut self, number: usize, point: &[f64], answer: &Answer) -> Result<(), Error> {
-        let at = (self.entry(number)?.point() != point).then(|| point.to_vec());
-        self.session.tell_at(number, point, answer.clone())?;
-        let mut events = Vec::from_iter(self.outdated.take(&number).map(Event::Undo));
-        events.push(answered(number, answer, at));
-        self.append(&events)
+    pub fn finish(
+        &mut self,
+        number: usize,
+        at: Option<&[f64]>,
+        outcome: &Outcome,
+    ) -> Result<(), Error> {
+        let asked = self.entry(number)?.point();
+        let at = at.filter(|at| *at != asked);
+        self.session_mut().finish(number, at, outcome.clone())?;
+        if outcome.answer() == Some(&Answer::Pass) && !self.session().is_auditing() {
+            self.memory.audited = None;
+        }
+        let undo = self.outdated.take(&number).map(Event::Undo);
+        self.append(undo.into_iter().chain([Event::ending(number, at.map(Vec::from), outcome)]))
     }
 
-    /// Withdraws answers, so that their trials are open again.
+    /// Withdraws answers or skips, so that their trials are open again.
     ///
     /// # Errors
     /// If one of the trials has no answer, or the journal cannot be written.
     pub fn undo(&mut self, numbers: &[usize]) -> Result<(), Error> {
-        self.session.undo_all(numbers)?;
+        self.session_mut().undo_all(numbers)?;
+        self.memory = Memory::default();
         let mut seen = HashSet::new();
         let distinct = numbers.iter().copied().filter(|&number| seen.insert(number));
-        self.append(&distinct.map(Event::Undo).collect::<Vec<_>>())
+        self.append(distinct.map(Event::Undo))
     }
 
     /// Adds earlier trials with their answers: all of them or, on an error, none.
@@ -184,27 +207,15 @@ impl Notebook {
         if trials.is_empty() {
             return Ok(());
         }
-        let mut rehearsal = self.session.transcript().clone();
+        let mut rehearsal = self.session().transcript().clone();
         for trial in &trials {
             let answer = Answer::from_failed(&trial.failed);
             rehearsal.record(&trial.point, &answer).map_err(TellError::from)?;
         }
         let event = Event::Import(trials);
-        event.apply(&mut self.session)?;
-        self.append(&[event])
-    }
-
-    /// The verdict. Its proof is kept in the journal, so that a finished run stays finished.
-    pub fn verdict(&mut self) -> Verdict {
-        let verdict = self.session.verdict();
-        if let (Some(proof), Some(file)) = (verdict.proof(), &mut self.file) {
-            let line = Event::Proof(Box::new(proof.certificate().clone())).to_line();
-            // The answers are safe, and the proof can be found again from them.
-            if let Err(error) = file.append_once(&line) {
-                self.notify(Notice::Harmless(format!("the proof is not in the journal: {error}")));
-            }
-        }
-        verdict
+        event.apply(self.session_mut())?;
+        self.memory.audited = None;
+        self.append([event])
     }
 
     /// The trial of this number.
@@ -212,23 +223,16 @@ impl Notebook {
     /// # Errors
     /// If there is none.
     pub fn entry(&self, number: usize) -> Result<&Entry, TellError> {
-        let entry = number.checked_sub(1).and_then(|index| self.session.entries().get(index));
+        let entry = number.checked_sub(1).and_then(|index| self.session().entries().get(index));
         entry.ok_or(TellError::NoSuchTrial(number))
     }
 
     /// Writes the trials so far to a new journal beside the problem, or else among temporary files.
     pub(crate) fn save_beside(&mut self, problem: &Path) -> Result<PathBuf, Error> {
-        let mut text = Journal::header(self.session.problem());
-        for entry in self.session.entries() {
-            text += &opened(entry).to_line();
-            if let Some(answer) = entry.answer() {
-                text += &answered(entry.number(), answer, None).to_line();
-            }
-        }
+        let text = self.journal.to_text();
         let elsewhere = std::env::temp_dir().join(problem.file_name().unwrap_or_default());
         let file = JournalFile::create_beside(problem, &text)
             .or_else(|_| JournalFile::create_beside(&elsewhere, &text))?;
-        self.outdated.clear();
         Ok(self.file.insert(file).path().into())
     }
 
@@ -237,33 +241,36 @@ impl Notebook {
     }
 
     fn check_is_new(&self, path: &Path) -> Result<(), Error> {
-        if self.file.is_some() || !self.session.entries().is_empty() {
+        if self.file.is_some() || !self.session().entries().is_empty() {
             return Err(Error::mistake(path, "a journal must be opened first, and only once"));
         }
         Ok(())
     }
 
-    fn replay(&mut self, bytes: &[u8], path: &Path) -> Result<Journal, Error> {
+    /// Gives the lines that bring the journal up to the session's problem.
+    fn replay(&mut self, bytes: &[u8], path: &Path) -> Result<String, Error> {
         let damaged = |cause| Error::Damaged { path: path.into(), cause };
-        let journal = Journal::read(bytes).map_err(damaged)?;
-        if let Some(difference) = journal.mismatch(self.session.problem()) {
+        let mut journal = Journal::read(bytes).map_err(damaged)?;
+        if let Some(difference) = journal.mismatch(self.session().problem()) {
             return Err(Error::OtherProblem { path: path.into(), difference });
         }
-        self.outdated = journal.restore(&mut self.session).map_err(damaged)?.into_iter().collect();
+        self.outdated = journal.restore(self.session_mut()).map_err(damaged)?.into_iter().collect();
         if !self.outdated.is_empty() {
             self.notify(Notice::Outdated(self.outdated.len()));
         }
         if journal.intact_length() < bytes.len() {
             self.notify(Notice::TornLine(path.into()));
         }
-        Ok(journal)
+        let change = journal.set_problem(self.session().problem());
+        self.journal = journal;
+        Ok(change)
     }
 
-    fn append(&mut self, events: &[Event]) -> Result<(), Error> {
+    fn append(&mut self, events: impl IntoIterator<Item = Event>) -> Result<(), Error> {
+        let lines: String = events.into_iter().map(|event| self.journal.add(event)).collect();
         let Some(file) = &mut self.file else { return Ok(()) };
-        let lines: String = events.iter().map(Event::to_line).collect();
-        let what = match events.last() {
-            Some(Event::Answer { .. }) => "This answer is",
+        let what = match self.journal.last() {
+            Some(Event::Answer { .. } | Event::Measured { .. }) => "This answer is",
             Some(Event::Undo(_)) => "These withdrawals are",
             _ => return file.append(&lines),
         };
@@ -274,12 +281,8 @@ impl Notebook {
             error
         })
     }
-}
 
-fn answered(number: usize, answer: &Answer, at: Option<Vec<f64>>) -> Event {
-    Event::Answer { number, failed: answer.failed().to_vec(), at }
-}
-
-fn opened(entry: &Entry) -> Event {
-    Event::Trial { number: entry.number(), point: entry.point().to_vec() }
+    fn session_mut(&mut self) -> &mut Session {
+        self.session.as_mut().expect(LOST)
+    }
 }

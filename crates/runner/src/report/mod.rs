@@ -1,5 +1,7 @@
 //! What a front end shows, for people and for scripts.
 
+mod advice;
+mod objective;
 mod point;
 mod verdict;
 
@@ -7,14 +9,18 @@ use std::fmt;
 
 use serde::Serialize;
 use serde_json::{Map, Value, json};
-use unknown_lp_formats::number_text;
-use unknown_lp_model::{Problem, Variable};
+use unknown_lp_model::Problem;
 use unknown_lp_proof::Proved;
 use unknown_lp_search::{Entry, Verdict};
 
-use self::point::Named;
+use self::point::{Shown, allowed_values};
+use self::verdict::Writer;
+use crate::watch::Attention;
 use crate::words::{printable, trials};
-use crate::{Ending, Notebook};
+use crate::{Ending, Notebook, Observer};
+
+/// A point's numbers, by name.
+type Columns = Vec<(String, f64)>;
 
 /// A result in words and as JSON. docs/verdicts.md lists the keys.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -25,24 +31,33 @@ pub struct Report {
 }
 
 impl Report {
-    /// The report of what a notebook's answers show.
+    /// The report of what a notebook's answers show. After an interruption it is quick: if the
+    /// solver has no verdict within a moment, it gives the best pass, or `undecided`.
     pub fn of(notebook: &mut Notebook, ending: Ending) -> Self {
-        let problem = notebook.session().problem().clone();
-        Self::in_terms_of(notebook, ending, &|point| point::by_variable(&problem, point))
+        Self::watched(notebook, ending, ())
     }
 
-    /// The same, where `name` turns a point into the names and values to show.
+    /// The same, while an observer hears how long the verdict takes, and can interrupt that.
+    pub fn watched(notebook: &mut Notebook, ending: Ending, observer: impl Observer) -> Self {
+        let mut attention = Attention::new(observer, ending);
+        let verdict = notebook.verdict_with(&mut attention);
+        let show = |point: &[f64]| Shown::by_variable(notebook.session().problem(), point);
+        let report = Writer::new(notebook, attention.ending, &show).describe(verdict.as_ref());
+        report.about(notebook, verdict)
+    }
+
+    /// The report of a simulation, whose checks are known to be linear. `name` turns a point into
+    /// the names and values to show.
     pub fn in_terms_of(
         notebook: &mut Notebook,
         ending: Ending,
-        name: &dyn Fn(&[f64]) -> Named,
+        name: &dyn Fn(&[f64]) -> Columns,
     ) -> Self {
-        let verdict = notebook.verdict();
-        let mut report = verdict::describe(&verdict, notebook.session(), ending, name);
-        if let Some(journal) = notebook.path() {
-            report.set("journal", journal.to_string_lossy());
-        }
-        Self { verdict: Some(verdict), ..report }
+        let verdict = notebook.verdict_with(&mut Attention::new((), ending));
+        let show = |point: &[f64]| Shown::of_numbers(name(point));
+        let mut writer = Writer::new(notebook, ending, &show);
+        writer.is_conditional = false;
+        writer.describe(verdict.as_ref()).about(notebook, verdict)
     }
 
     /// The report of a certificate that was verified.
@@ -54,6 +69,7 @@ impl Report {
             .line(proved.to_string())
             .set("status", "valid")
             .set("claim", proved.to_string())
+            .set("exact", proved.is_exact())
             .set("checks", proved.checks())
             .set("bound", proved.bound())
             .set("trials", cited);
@@ -65,7 +81,12 @@ impl Report {
         self.json.get("status").and_then(Value::as_str).unwrap_or_default()
     }
 
-    /// The verdict that it is about, if it is about one.
+    /// The JSON's `reason`, such as `budget`, if the run stopped short of a proof.
+    pub fn reason(&self) -> Option<&str> {
+        self.json.get("reason")?.as_str()
+    }
+
+    /// The verdict that it is about, unless it is about none or the solver was interrupted.
     pub fn verdict(&self) -> Option<&Verdict> {
         self.verdict.as_ref()
     }
@@ -103,19 +124,25 @@ impl Report {
     pub fn list(&mut self, key: &str, trials: &[Entry], problem: &Problem) -> &mut Self {
         let mut listed = Vec::new();
         for trial in trials {
-            let values = point::by_variable(problem, trial.point());
-            self.line(format!("Trial {}: {}", trial.number(), point::on_one_line(&values)));
-            listed.push(json!({"number": trial.number(), "point": point::to_json(&values)}));
+            let values = Shown::by_variable(problem, trial.point());
+            self.line(format!("Trial {}: {}", trial.number(), values.on_one_line()));
+            listed.push(json!({"number": trial.number(), "point": values.to_json()}));
         }
         self.set(key, listed)
     }
 
-    fn point(&mut self, key: &str, values: &Named) -> &mut Self {
-        let width = values.iter().map(|(name, _)| name.chars().count()).max().unwrap_or(0);
-        for (name, value) in values {
-            self.line(format!("  {name:width$} = {}", number_text(*value)));
+    fn point(&mut self, key: &str, values: &Shown) -> &mut Self {
+        for line in values.lines() {
+            self.line(line);
         }
-        self.set(key, point::to_json(values))
+        self.set(key, values.to_json())
+    }
+
+    fn about(mut self, notebook: &Notebook, verdict: Option<Verdict>) -> Self {
+        if let Some(journal) = notebook.path() {
+            self.set("journal", journal.to_string_lossy());
+        }
+        Self { verdict, ..self }
     }
 }
 
@@ -126,8 +153,6 @@ impl fmt::Display for Report {
 }
 
 fn allowed_points(problem: &Problem) -> String {
-    let range =
-        |v: &Variable| format!("{} in [{}]", v.name(), v.range().map(number_text).join(", "));
     let known = problem.known().iter().map(ToString::to_string);
-    problem.variables().iter().map(range).chain(known).collect::<Vec<_>>().join("; ")
+    problem.variables().iter().map(allowed_values).chain(known).collect::<Vec<_>>().join("; ")
 }

@@ -1,23 +1,79 @@
 //! A point, as it is shown.
 
 use serde_json::{Value, json};
-use unknown_lp_formats::number_text;
-use unknown_lp_model::Problem;
+use unknown_lp_formats::{number_text, value_text};
+use unknown_lp_model::{Problem, Variable};
+
+/// Up to this size, every whole number is a double.
+const MAX_WHOLE: f64 = (1u64 << 53) as f64;
+/// The most values of a list that a description repeats.
+const LISTED: usize = 8;
 
 /// A point's values by name.
-pub(super) type Named = Vec<(String, f64)>;
+pub(super) struct Shown(Vec<Setting>);
 
-pub(super) fn by_variable(problem: &Problem, point: &[f64]) -> Named {
-    let names = problem.variables().iter().map(|variable| variable.name().to_owned());
-    names.zip(point.iter().copied()).collect()
+struct Setting {
+    name: String,
+    text: String,
+    json: Value,
 }
 
-pub(super) fn to_json(values: &Named) -> Value {
+impl Shown {
+    pub(super) fn by_variable(problem: &Problem, point: &[f64]) -> Self {
+        let setting = |(variable, &value): (&Variable, _)| Setting {
+            name: variable.name().into(),
+            text: value_text(value, variable),
+            json: json_value(value, variable),
+        };
+        Self(problem.variables().iter().zip(point).map(setting).collect())
+    }
+
+    pub(super) fn of_numbers(values: Vec<(String, f64)>) -> Self {
+        let setting = |(name, value)| Setting { name, text: number_text(value), json: real(value) };
+        Self(values.into_iter().map(setting).collect())
+    }
+
+    pub(super) fn to_json(&self) -> Value {
+        self.0.iter().map(|setting| (setting.name.clone(), setting.json.clone())).collect()
+    }
+
+    pub(super) fn on_one_line(&self) -> String {
+        let settings = self.0.iter().map(|Setting { name, text, .. }| format!("{name} = {text}"));
+        settings.collect::<Vec<_>>().join(", ")
+    }
+
+    pub(super) fn lines(&self) -> impl Iterator<Item = String> {
+        let width = self.0.iter().map(|setting| setting.name.chars().count()).max().unwrap_or(0);
+        self.0.iter().map(move |Setting { name, text, .. }| format!("  {name:width$} = {text}"))
+    }
+}
+
+/// The values that a variable may take, in words.
+pub(super) fn allowed_values(variable: &Variable) -> String {
+    let (name, range) = (variable.name(), variable.range().map(number_text).join(", "));
+    match variable.levels() {
+        None => format!("{name} in [{range}]"),
+        Some(levels) if levels.count() > LISTED && variable.choices().is_none() => {
+            format!("{name} at {} values in [{range}]", levels.count())
+        }
+        Some(levels) => {
+            let values = (0..levels.count()).map(|index| value_text(levels.value(index), variable));
+            format!("{name} in {{{}}}", values.collect::<Vec<_>>().join(", "))
+        }
+    }
+}
+
+fn json_value(value: f64, variable: &Variable) -> Value {
+    if variable.choices().is_some() {
+        json!(variable.show(value))
+    } else if variable.levels().is_some() && value.fract() == 0.0 && value.abs() <= MAX_WHOLE {
+        json!(value as i64)
+    } else {
+        real(value)
+    }
+}
+
+fn real(value: f64) -> Value {
     // Adding zero drops a sign from it.
-    Value::Object(values.iter().map(|(name, value)| (name.clone(), json!(value + 0.0))).collect())
-}
-
-pub(super) fn on_one_line(values: &Named) -> String {
-    let settings = values.iter().map(|(name, value)| format!("{name} = {}", number_text(*value)));
-    settings.collect::<Vec<_>>().join(", ")
+    json!(value + 0.0)
 }

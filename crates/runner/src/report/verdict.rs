@@ -1,141 +1,210 @@
 //! The words and keys for each verdict.
 
-use unknown_lp_formats::number_text;
-use unknown_lp_search::{Reason, Session, Verdict};
+use unknown_lp_formats::{number_text, outcome_line};
+use unknown_lp_model::Problem;
+use unknown_lp_proof::Proved;
+use unknown_lp_search::{Note, Reason, Session, Verdict};
 
-use super::Report;
-use super::point::{Named, on_one_line};
-use crate::Ending;
-use crate::words::{reply, trials};
+use super::point::Shown;
+use super::{Report, advice, objective};
+use crate::words::trials;
+use crate::{Ending, Notebook};
 
 /// A report that is being written, and what it is about.
-struct Writer<'a> {
+pub(super) struct Writer<'a> {
     report: Report,
     session: &'a Session,
+    audit: Option<usize>,
     ending: Ending,
-    name: &'a dyn Fn(&[f64]) -> Named,
+    /// Whether the checks are taken as linear, though nobody has vouched for that.
+    pub(super) is_conditional: bool,
+    show: &'a dyn Fn(&[f64]) -> Shown,
 }
 
-pub(super) fn describe(
-    verdict: &Verdict,
-    session: &Session,
-    ending: Ending,
-    name: &dyn Fn(&[f64]) -> Named,
-) -> Report {
-    let mut writer = Writer { report: Report::default(), session, ending, name };
-    let best = match verdict {
-        Verdict::Inconsistent { .. } => best_pass(session),
-        _ => verdict.point(),
-    };
-    match verdict {
-        Verdict::Feasible { point, .. } => writer.found("feasible", "a passing", point),
-        Verdict::Optimal { point, .. } => writer.found("optimal", "an optimal", point),
-        Verdict::Infeasible(proof) => writer.infeasible(proof.checks()),
-        Verdict::Inconsistent { check, conflict, .. } => writer.inconsistent(check, conflict, best),
-        Verdict::Undecided { reason, promising, obstacles, .. } => {
-            writer.undecided(reason);
-            writer.nearest(promising.as_deref(), obstacles);
+impl<'a> Writer<'a> {
+    pub(super) fn new(
+        notebook: &'a Notebook,
+        ending: Ending,
+        show: &'a dyn Fn(&[f64]) -> Shown,
+    ) -> Self {
+        let (session, audit) = (notebook.session(), notebook.audit_trials());
+        let is_conditional = session.problem().curved().is_none();
+        Self { report: Report::default(), session, audit, ending, is_conditional, show }
+    }
+
+    /// With no verdict, the solver was interrupted, and only a pass can be reported.
+    pub(super) fn describe(mut self, verdict: Option<&Verdict>) -> Report {
+        match (verdict, self.session.best_point()) {
+            (Some(Verdict::Infeasible(proof)), _) => self.infeasible(proof),
+            (Some(Verdict::Optimal { proof, .. }), Some(point)) => self.optimal(point, proof),
+            (Some(Verdict::Inconsistent { check, conflict, .. }), _) => {
+                self.inconsistent(check, conflict);
+            }
+            (Some(Verdict::Feasible { point, reason, .. }), _) => {
+                self.feasible(point, reason.as_ref());
+            }
+            (Some(Verdict::Undecided { reason, promising, obstacles, .. }), _) => {
+                self.undecided(reason, promising.as_deref(), obstacles);
+            }
+            (_, Some(point)) => {
+                self.feasible(point, self.problem().sense().and(Some(&Reason::Unfinished)));
+            }
+            (_, None) => self.undecided(&Reason::Unfinished, None, &[]),
         }
-        _ => writer.undecided(&Reason::Unsupported("this verdict cannot be shown".into())),
-    }
-    writer.report.set("trials", session.transcript().trials().len());
-    writer.objective(best, verdict.proof().and_then(|proof| proof.bound()));
-    if matches!(verdict, Verdict::Feasible { .. }) && session.problem().objective().is_some() {
-        writer.why_it_stopped();
-    }
-    if let Some(proof) = verdict.proof() {
-        writer.report.line(proof.to_string()).set("claim", proof.to_string());
-    }
-    writer.report
-}
-
-impl Writer<'_> {
-    fn found(&mut self, status: &str, kind: &str, point: &[f64]) {
-        let heading = format!("Found {kind} point after {}:", self.count());
-        self.report.set("status", status).line(heading).point("point", &(self.name)(point));
+        let (finished, skipped) = (self.session.finished_trials(), self.skipped());
+        self.report.set("trials", finished).set("skipped", skipped);
+        if let Some(audit) = self.audit {
+            self.report.set("audit", audit);
+        }
+        if self.problem().sense().is_some() {
+            let bound = verdict.and_then(Verdict::proof).and_then(Proved::bound);
+            self.report.set("objective", self.session.best_objective()).set("bound", bound);
+        }
+        self.report
     }
 
-    fn infeasible(&mut self, checks: &[String]) {
-        let heading = format!("Proved infeasible after {}.", self.count());
-        self.report.set("status", "infeasible").line(heading).set("checks", checks);
+    fn feasible(&mut self, point: &[f64], reason: Option<&Reason>) {
+        let heading = format!("Found a passing point after {}:", self.count());
+        self.report.set("status", "feasible").line(heading).point("point", &(self.show)(point));
+        if let times @ 1.. = self.problem().confirmations() {
+            self.report.line(format!("It passed {} times in a row.", times + 1));
+        }
+        self.best_so_far();
+        let Some(reason) = reason else { return };
+        if self.session.notes().contains(&Note::ProofRefuted) {
+            self.report.set("reason", "stalled").line(advice::AFTER_REFUTATION);
+            return;
+        }
+        let (word, cause) = match self.why(reason) {
+            ("unfinished", _) => return,
+            ("precision" | "unsupported", cause) => ("stalled", cause),
+            other => other,
+        };
+        self.report.set("reason", word).line(format!("A better point may exist, but {cause}."));
+        self.advise(reason);
     }
 
-    fn inconsistent(&mut self, check: &str, conflict: &[usize], best: Option<&[f64]>) {
-        let report = self.report.set("status", "inconsistent");
-        report.line(format!(
+    fn optimal(&mut self, point: &[f64], proof: &Proved) {
+        let heading = if self.rests_on_doubt(proof) {
+            format!("If every check is linear, this point is optimal, after {}:", self.count())
+        } else {
+            format!("Found an optimal point after {}:", self.count())
+        };
+        self.report.set("status", "optimal").line(heading).point("point", &(self.show)(point));
+        match self.session.best_objective().zip(proof.bound()) {
+            Some((value, bound)) => {
+                self.report.line(objective::beside_bound(value, bound, self.session.problem()));
+            }
+            None => self.best_so_far(),
+        }
+        self.claim(proof);
+        self.report.line(advice::to_do_better(proof));
+    }
+
+    fn infeasible(&mut self, proof: &Proved) {
+        let heading = if self.rests_on_doubt(proof) {
+            format!("If every check is linear, nothing passes. That took {}.", self.count())
+        } else {
+            format!("Proved infeasible after {}.", self.count())
+        };
+        self.report.set("status", "infeasible").line(heading).set("checks", proof.checks());
+        self.claim(proof);
+        self.report.line(advice::to_make_room(proof, self.session.transcript()));
+    }
+
+    fn claim(&mut self, proof: &Proved) {
+        let claim = proof.to_string();
+        self.report.line(&claim).set("claim", claim).set("exact", proof.is_exact());
+        if let Some(count @ 1..) = self.audit {
+            self.report.line(format!(
+                "The last {count} of those trials were an audit, which found no sign of a curved check."
+            ));
+        }
+        if self.rests_on_doubt(proof) {
+            self.report.line(advice::IF_NOT_LINEAR);
+        }
+    }
+
+    fn inconsistent(&mut self, check: &str, conflict: &[usize]) {
+        self.report.set("status", "inconsistent").line(format!(
             "The answers are inconsistent: no linear check `{check}` gives all of these."
         ));
         for entry in conflict.iter().map(|number| &self.session.entries()[number - 1]) {
-            let point = on_one_line(&(self.name)(entry.point()));
-            let answer = entry.answer().map(reply).unwrap_or_default();
-            report.line(format!("  trial {}: {point} -> {answer}", entry.number()));
+            let point = (self.show)(entry.point()).on_one_line();
+            let answer = entry.outcome().map(|outcome| outcome_line(outcome, self.problem()));
+            let (number, answer) = (entry.number(), answer.unwrap_or_default());
+            self.report.line(format!("  trial {number}: {point} -> {answer}"));
         }
-        report
-            .line("One of them may be wrong (see `undo`), or the oracle kind may be. Or the check is not linear:")
-            .line("a two-sided limit needs a name for each side.")
-            .set("conflict", conflict)
-            .set("checks", [check]);
-        if let Some(point) = best {
-            report.line("The best pass so far:").point("point", &(self.name)(point));
+        self.report.set("conflict", conflict).set("checks", [check]);
+        if let Some(point) = self.session.best_point() {
+            self.report.line("The best pass so far:").point("point", &(self.show)(point));
+            self.best_so_far();
         }
+        self.report.line(advice::after_conflict(check));
     }
 
-    fn undecided(&mut self, reason: &Reason) {
-        let (word, cause) = match reason {
-            Reason::Unfinished if self.ending == Ending::Interrupted => {
-                ("interrupted", "the run was interrupted".into())
-            }
-            Reason::Unfinished => ("unfinished", reason.to_string()),
-            Reason::Budget => ("budget", reason.to_string()),
-            Reason::Precision(_) => ("precision", reason.to_string()),
-            _ => ("unsupported", reason.to_string()),
-        };
+    fn undecided(&mut self, reason: &Reason, promising: Option<&[f64]>, obstacles: &[String]) {
+        let (word, cause) = self.why(reason);
         let heading = format!("Undecided after {}: {cause}.", self.count());
-        self.report
-            .set("status", "undecided")
-            .set("reason", word)
-            .set("message", cause)
-            .line(heading);
+        self.report.set("status", "undecided").set("reason", word).set("message", cause);
+        self.report.line(heading);
+        if let Some(point) = promising {
+            self.report.line("The most promising trial:").point("promising", &(self.show)(point));
+            self.report.set("obstacles", obstacles);
+        }
+        if !obstacles.is_empty() {
+            self.report.line(format!("The checks most in the way: {}.", obstacles.join(", ")));
+        }
+        self.advise(reason);
     }
 
-    fn nearest(&mut self, promising: Option<&[f64]>, obstacles: &[String]) {
-        let Some(point) = promising else { return };
-        self.report
-            .line("The most promising trial:")
-            .point("promising", &(self.name)(point))
-            .line(format!("The checks most in the way: {}.", obstacles.join(", ")))
-            .set("obstacles", obstacles);
-    }
-
-    fn objective(&mut self, best: Option<&[f64]>, bound: Option<f64>) {
-        let Some(objective) = self.session.problem().objective() else { return };
-        let value = best.map(|point| objective.value(point));
-        self.report.set("objective", value).set("bound", bound);
-        let Some(value) = value.map(number_text) else { return };
-        self.report.line(match bound.map(number_text) {
-            Some(bound) => format!("Its objective is {value}, and the proved bound is {bound}."),
-            None => format!("Its objective is {value}, the best so far. No bound is proved yet."),
+    fn best_so_far(&mut self) {
+        let Some(value) = self.session.best_objective().map(number_text) else { return };
+        self.report.line(match self.session.problem().measured() {
+            Some(name) => format!("Its measured {name} is {value}, the best so far."),
+            None => format!("Its objective is {value}, the best so far. No bound is proved."),
         });
     }
 
-    /// For a pass that may not be the best.
-    fn why_it_stopped(&mut self) {
-        if self.ending == Ending::Interrupted {
-            self.report.set("reason", "interrupted").line("The run was interrupted.");
-        } else if self.session.budget_left() == 0 {
-            self.report.set("reason", "budget").line("The budget of trials is spent.");
+    fn advise(&mut self, reason: &Reason) {
+        if let Some(advice) = advice::after_stop(reason, self.session) {
+            self.report.line(advice);
         }
     }
 
-    fn count(&self) -> String {
-        trials(self.session.transcript().trials().len())
+    /// The JSON's word for a reason, and its cause in words.
+    fn why(&self, reason: &Reason) -> (&'static str, String) {
+        let word = match reason {
+            Reason::Unfinished if self.ending == Ending::Interrupted => {
+                return ("interrupted", "the run was interrupted".into());
+            }
+            Reason::Unfinished => "unfinished",
+            Reason::Budget => "budget",
+            Reason::Target => "target",
+            Reason::Stalled => "stalled",
+            Reason::Precision(_) => "precision",
+            _ => "unsupported",
+        };
+        (word, reason.to_string())
     }
-}
 
-fn best_pass(session: &Session) -> Option<&[f64]> {
-    let problem = session.problem();
-    let worth = |point| problem.objective().map_or(0.0, |goal| goal.sense() * goal.value(point));
-    let passes = session.transcript().trials().iter().filter(|trial| trial.passed());
-    let allowed = passes.map(|trial| trial.point()).filter(|point| problem.accepts(point));
-    allowed.max_by(|a, b| worth(a).total_cmp(&worth(b)))
+    fn rests_on_doubt(&self, proof: &Proved) -> bool {
+        self.is_conditional && !proof.checks().is_empty()
+    }
+
+    fn count(&self) -> String {
+        let all = trials(self.session.finished_trials());
+        match self.skipped() {
+            0 => all,
+            skipped => format!("{all} ({skipped} skipped)"),
+        }
+    }
+
+    fn skipped(&self) -> usize {
+        self.session.transcript().skipped().len()
+    }
+
+    fn problem(&self) -> &'a Problem {
+        self.session.problem()
+    }
 }

@@ -1,12 +1,14 @@
 //! The settings of a run, and the ways to start one.
 
+mod close;
 mod run;
 
 use std::path::PathBuf;
 use std::{fmt, thread};
 
-use unknown_lp_model::{Answer, OracleError};
+use unknown_lp_model::{OracleError, Outcome};
 
+use crate::watch::Attention;
 use crate::workers::Threads;
 use crate::{Error, Notebook, Observer, Workers};
 
@@ -14,9 +16,10 @@ use crate::{Error, Notebook, Observer, Workers};
 #[must_use]
 pub struct Runner<'a> {
     notebook: &'a mut Notebook,
-    observer: Box<dyn Observer + 'a>,
+    attention: Attention<'a>,
     jobs: usize,
     retries: usize,
+    on_error: OnError,
     save_beside: Option<PathBuf>,
 }
 
@@ -31,14 +34,26 @@ pub enum Ending {
     Interrupted,
 }
 
+/// What happens to a trial that still gives no answer at its last try.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OnError {
+    /// The run stops, and the trial stays open.
+    #[default]
+    Stop,
+    /// The trial is given up, and later ones avoid its region. The run still stops if its first 20
+    /// trials are all skipped.
+    Skip,
+}
+
 impl<'a> Runner<'a> {
     /// How often a trial that gives no answer is tried again, unless that is set.
     pub const DEFAULT_RETRIES: usize = 2;
 
     /// A runner with one job, which tells nobody what it does.
     pub fn new(notebook: &'a mut Notebook) -> Self {
-        let (observer, retries) = (Box::new(()), Self::DEFAULT_RETRIES);
-        Self { notebook, observer, jobs: 1, retries, save_beside: None }
+        let (attention, retries) = (Attention::new((), Ending::Complete), Self::DEFAULT_RETRIES);
+        Self { notebook, attention, jobs: 1, retries, on_error: OnError::Stop, save_beside: None }
     }
 
     /// Sets the number of trials in flight at once, which is at least one.
@@ -51,9 +66,14 @@ impl<'a> Runner<'a> {
         Self { retries, ..self }
     }
 
+    /// Sets what happens when those tries give no answer either.
+    pub fn on_error(self, on_error: OnError) -> Self {
+        Self { on_error, ..self }
+    }
+
     /// Sets who hears of notices and progress, and can interrupt the run.
     pub fn observer(self, observer: impl Observer + 'a) -> Self {
-        Self { observer: Box::new(observer), ..self }
+        Self { attention: Attention::new(observer, Ending::Complete), ..self }
     }
 
     /// If the notebook has no journal, starts one beside this problem file once the trials have
@@ -62,7 +82,8 @@ impl<'a> Runner<'a> {
         Self { save_beside: Some(problem.into()), ..self }
     }
 
-    /// Runs the open trials, and then new ones, until the run is over or interrupted.
+    /// Runs the open trials, and then new ones, until the run is over or interrupted. An interruption
+    /// does not wait for a solver that is deep in a computation, which runs on unseen until it ends.
     ///
     /// # Errors
     /// If a trial gives no answer at its last try, an answer does not fit the problem, or the journal
@@ -71,14 +92,16 @@ impl<'a> Runner<'a> {
         run::run(self, workers)
     }
 
-    /// As [`run`](Self::run), with each trial on a thread. A panic counts as an error.
+    /// As [`run`](Self::run), with each trial on a thread. The check gives an answer or any
+    /// [`Outcome`], and a panic counts as an error.
     ///
     /// # Errors
     /// As for [`run`](Self::run).
-    pub fn run_on_threads(
+    pub fn run_on_threads<A: Into<Outcome>>(
         self,
-        check: impl Fn(&[f64]) -> Result<Answer, OracleError> + Sync,
+        check: impl Fn(&[f64]) -> Result<A, OracleError> + Sync,
     ) -> Result<Ending, Error> {
+        let check = |point: &[f64]| check(point).map(Into::into);
         thread::scope(|scope| self.run(&mut Threads::new(scope, &check)))
     }
 }
@@ -88,6 +111,7 @@ impl fmt::Debug for Runner<'_> {
         f.debug_struct("Runner")
             .field("jobs", &self.jobs)
             .field("retries", &self.retries)
+            .field("on_error", &self.on_error)
             .finish_non_exhaustive()
     }
 }

@@ -3,38 +3,38 @@
 use std::collections::{HashMap, VecDeque};
 use std::time::{Duration, Instant};
 
-use unknown_lp_model::Answer;
-use unknown_lp_search::{Entry, Note, Verdict};
+use unknown_lp_formats::{outcome_line, setting_line};
+use unknown_lp_model::{Outcome, TrialError};
+use unknown_lp_search::{Entry, TellError};
 
-use super::{Ending, Runner};
-use crate::{Error, Fault, Finished, Notice, Progress, Workers, words};
+use super::{Ending, OnError, Runner};
+use crate::watch::TICK;
+use crate::{Error, Fault, Finished, Notice, Progress, Workers};
 
-/// How often the loop looks up from waiting, to see to interruptions and progress.
-const TICK: Duration = Duration::from_millis(50);
 /// Trials that have taken this long in all are worth saving without being asked.
 const WORTH_SAVING: Duration = Duration::from_secs(10);
-/// When a run ends, trials in flight get twice the longest trial to finish, and at least this long.
-const GRACE: Duration = Duration::from_secs(2);
-/// The most characters of a refused reply that are repeated.
+/// So many skipped trials and no answer suggest a broken checker, rather than a region that crashes.
+const FUTILE_SKIPS: usize = 20;
+/// The most characters of a reply that are repeated.
 const SHOWN: usize = 200;
 
 /// A run in progress.
-struct Run<'a, 'w> {
-    runner: Runner<'a>,
-    workers: &'w mut dyn Workers,
+pub(super) struct Run<'a, 'w> {
+    pub(super) runner: Runner<'a>,
+    pub(super) workers: &'w mut dyn Workers,
     /// Open trials from the journal, which are run first.
     backlog: VecDeque<Entry>,
-    in_flight: HashMap<usize, Flight>,
+    pub(super) in_flight: HashMap<usize, Flight>,
     /// The time that the finished tries took in all, and the longest of them.
     spent: Duration,
-    longest: Duration,
-    ending: Ending,
-    told: Vec<Note>,
+    pub(super) longest: Duration,
+    told: Vec<Notice>,
+    last_reply: Option<String>,
     last_progress: Instant,
 }
 
-struct Flight {
-    trial: Entry,
+pub(super) struct Flight {
+    pub(super) trial: Entry,
     started: Instant,
     retries_left: usize,
 }
@@ -42,15 +42,8 @@ struct Flight {
 pub(super) fn run(runner: Runner<'_>, workers: &mut dyn Workers) -> Result<Ending, Error> {
     let earlier = runner.notebook.session().transcript().trials().len();
     let mut run = Run::new(runner, workers);
-    let mut errors = Vec::from_iter(run.until_over().err());
-    run.wind_down(&mut errors);
-    let doubtful = run.workers.finish();
-    run.collect_last_answers(&mut errors);
-    run.save_if_costly();
-    if let Some(doubtful) = doubtful {
-        errors.insert(0, run.withdraw(doubtful, earlier));
-    }
-    run.end(errors)
+    let error = run.until_over().err();
+    run.close(error, earlier)
 }
 
 impl<'a, 'w> Run<'a, 'w> {
@@ -62,8 +55,8 @@ impl<'a, 'w> Run<'a, 'w> {
             in_flight: HashMap::new(),
             spent: Duration::ZERO,
             longest: Duration::ZERO,
-            ending: Ending::Complete,
             told: Vec::new(),
+            last_reply: None,
             last_progress: Instant::now(),
         }
     }
@@ -72,7 +65,7 @@ impl<'a, 'w> Run<'a, 'w> {
         while !self.is_interrupted() {
             // Asking whether it is over makes the solver think, which is of use only to a free job.
             let has_free_job = self.in_flight.len() < self.runner.jobs;
-            if has_free_job && self.runner.notebook.is_over() {
+            if has_free_job && self.runner.notebook.think_with(&mut self.runner.attention) {
                 break;
             }
             self.pass_on_notices();
@@ -113,7 +106,7 @@ impl<'a, 'w> Run<'a, 'w> {
     fn collect(&mut self, mut patience: Duration) -> Result<(), Error> {
         while let Some((flight, outcome)) = self.land(patience) {
             match outcome {
-                Ok(answer) => self.record(&flight.trial, &answer)?,
+                Ok(outcome) => self.take(&flight.trial, &outcome)?,
                 Err(fault) => self.retry(flight, fault)?,
             }
             patience = Duration::ZERO;
@@ -122,7 +115,7 @@ impl<'a, 'w> Run<'a, 'w> {
     }
 
     /// Takes a try out of flight, if one ends within `patience`.
-    fn land(&mut self, patience: Duration) -> Option<(Flight, Result<Answer, Fault>)> {
+    pub(super) fn land(&mut self, patience: Duration) -> Option<(Flight, Result<Outcome, Fault>)> {
         let Finished { number, outcome } = self.workers.wait(patience)?;
         let flight = self.in_flight.remove(&number)?;
         self.spent += flight.started.elapsed();
@@ -130,12 +123,25 @@ impl<'a, 'w> Run<'a, 'w> {
         Some((flight, outcome))
     }
 
-    fn record(&mut self, trial: &Entry, answer: &Answer) -> Result<(), Error> {
-        match self.runner.notebook.tell(trial.number(), answer) {
+    /// A simulation that diverges may measure no number, and that is as good as no answer.
+    fn take(&mut self, trial: &Entry, outcome: &Outcome) -> Result<(), Error> {
+        match self.record(trial, outcome) {
+            Err(Error::Unfit {
+                cause: TellError::Unfit(cause @ TrialError::BadMeasurement(_)),
+                ..
+            }) if self.runner.on_error == OnError::Skip => self.skip(trial, Fault::new(cause)),
+            other => other,
+        }
+    }
+
+    pub(super) fn record(&mut self, trial: &Entry, outcome: &Outcome) -> Result<(), Error> {
+        let notebook = &mut *self.runner.notebook;
+        let reply = outcome_line(outcome, notebook.session().problem());
+        let reply = self.last_reply.insert(reply.chars().take(SHOWN).collect());
+        match notebook.finish(trial.number(), None, outcome) {
             Err(Error::Refused(cause)) => {
-                let reply = words::reply(answer).trim().chars().take(SHOWN).collect();
-                let (trial, point) = (trial.number(), trial.point().to_vec());
-                Err(Error::Unfit { trial, point, reply, cause })
+                let setting = setting_line(trial.point(), notebook.session().problem());
+                Err(Error::Unfit { trial: trial.number(), setting, reply: reply.clone(), cause })
             }
             other => other,
         }
@@ -147,83 +153,29 @@ impl<'a, 'w> Run<'a, 'w> {
         if self.is_interrupted() {
             return Ok(());
         }
-        if fault.is_fatal() || flight.retries_left == 0 {
-            return Err(Error::Checker { trial: number, fault });
-        }
-        self.runner.observer.notice(&Notice::Retrying(number, fault.to_string()));
-        self.start(flight.trial, flight.retries_left - 1)
-    }
-
-    /// Trials in flight are paid for, so their answers are waited for a little.
-    fn wind_down(&mut self, errors: &mut Vec<Error>) {
-        if !self.in_flight.is_empty() && self.longest > GRACE && !self.is_interrupted() {
-            self.runner.observer.notice(&Notice::Waiting(self.in_flight.len()));
-        }
-        // Counting ticks leaves out any time for which we were suspended.
-        let mut waited = Duration::ZERO;
-        while !self.in_flight.is_empty()
-            && !self.is_interrupted()
-            && waited < GRACE.max(2 * self.longest)
-        {
-            match self.land(TICK) {
-                Some((flight, Ok(answer))) => {
-                    errors.extend(self.record(&flight.trial, &answer).err())
-                }
-                Some((flight, Err(fault))) => {
-                    let error = Error::Checker { trial: flight.trial.number(), fault };
-                    self.runner.observer.notice(&Notice::Harmless(error.to_string()));
-                }
-                None => waited += TICK,
+        match (fault.is_fatal(), flight.retries_left, self.runner.on_error) {
+            (true, ..) | (_, 0, OnError::Stop) => Err(Error::Checker { trial: number, fault }),
+            (_, 0, OnError::Skip) => self.skip(&flight.trial, fault),
+            (_, left, _) => {
+                self.notify(&Notice::Retrying(number, fault.to_string()));
+                self.start(flight.trial, left - 1)
             }
         }
     }
 
-    /// The other tries were stopped by us, so their faults say nothing.
-    fn collect_last_answers(&mut self, errors: &mut Vec<Error>) {
-        while let Some((flight, outcome)) = self.land(Duration::ZERO) {
-            if let Ok(answer) = outcome {
-                errors.extend(self.record(&flight.trial, &answer).err());
-            }
+    fn skip(&mut self, trial: &Entry, fault: Fault) -> Result<(), Error> {
+        self.record(trial, &Outcome::Skipped)?;
+        let transcript = self.runner.notebook.session().transcript();
+        let count = transcript.skipped().len();
+        // A run that is resumed regardless gets as many again.
+        if transcript.trials().is_empty() && count.is_multiple_of(FUTILE_SKIPS) {
+            return Err(Error::AllSkipped { count, fault });
         }
+        self.notify(&Notice::Skipped(trial.number(), fault.to_string()));
+        Ok(())
     }
 
-    /// No verdict may rest on an answer that could belong to another trial.
-    fn withdraw(&mut self, mut doubtful: Vec<usize>, earlier: usize) -> Error {
-        let entries = self.runner.notebook.session().entries();
-        let answer = |number: usize| entries.get(number.checked_sub(1)?)?.answer();
-        doubtful.retain(|&number| answer(number).is_some());
-        doubtful.sort_unstable();
-        doubtful.dedup();
-        match self.runner.notebook.undo(&doubtful) {
-            Ok(()) => Error::OutOfStep { withdrawn: doubtful.len(), earlier },
-            Err(error) => error,
-        }
-    }
-
-    /// A trial that went wrong takes nothing from a verdict that the others reached.
-    fn end(mut self, errors: Vec<Error>) -> Result<Ending, Error> {
-        self.pass_on_notices();
-        let mut first = None;
-        for error in errors {
-            let is_one_trials = matches!(error, Error::Checker { .. } | Error::Unfit { .. });
-            if first.is_some() || (is_one_trials && self.is_decided()) {
-                self.runner.observer.notice(&Notice::Harmless(error.to_string()));
-            } else {
-                first = Some(error);
-            }
-        }
-        first.map_or(Ok(self.ending), Err)
-    }
-
-    fn is_decided(&mut self) -> bool {
-        let has_objective = self.runner.notebook.session().problem().objective().is_some();
-        match self.runner.notebook.verdict() {
-            Verdict::Feasible { .. } => !has_objective,
-            verdict => verdict.proof().is_some(),
-        }
-    }
-
-    fn save_if_costly(&mut self) {
+    pub(super) fn save_if_costly(&mut self) {
         let running: Duration =
             self.in_flight.values().map(|flight| flight.started.elapsed()).sum();
         if self.runner.notebook.path().is_some() || self.spent + running < WORTH_SAVING {
@@ -234,15 +186,16 @@ impl<'a, 'w> Run<'a, 'w> {
             Ok(journal) => Notice::Saved(journal),
             Err(error) => Notice::Unsaved(error.to_string()),
         };
-        self.runner.observer.notice(&notice);
+        self.notify(&notice);
     }
 
-    fn pass_on_notices(&mut self) {
-        let Runner { notebook, observer, .. } = &mut self.runner;
-        notebook.take_notices().iter().for_each(|notice| observer.notice(notice));
-        for note in notebook.session().notes() {
+    pub(super) fn pass_on_notices(&mut self) {
+        for notice in self.runner.notebook.take_notices() {
+            self.notify(&notice);
+        }
+        for note in self.runner.notebook.notes() {
             if !self.told.contains(&note) {
-                observer.notice(&Notice::Solver(note));
+                self.notify(&note);
                 self.told.push(note);
             }
         }
@@ -252,20 +205,19 @@ impl<'a, 'w> Run<'a, 'w> {
         if self.last_progress.elapsed() < TICK {
             return;
         }
-        let transcript = self.runner.notebook.session().transcript();
-        self.runner.observer.progress(&Progress {
-            answered: transcript.trials().len(),
+        self.runner.attention.observer.progress(&Progress {
+            finished: self.runner.notebook.session().finished_trials(),
             running: self.in_flight.len(),
-            last: transcript.trials().last().map(|trial| transcript.answer(trial)),
+            last: self.last_reply.clone(),
         });
         self.last_progress = Instant::now();
     }
 
-    /// An observer need say so only once.
-    fn is_interrupted(&mut self) -> bool {
-        if self.ending == Ending::Complete && self.runner.observer.is_interrupted() {
-            self.ending = Ending::Interrupted;
-        }
-        self.ending == Ending::Interrupted
+    pub(super) fn notify(&mut self, notice: &Notice) {
+        self.runner.attention.observer.notice(notice);
+    }
+
+    pub(super) fn is_interrupted(&mut self) -> bool {
+        self.runner.attention.is_interrupted()
     }
 }

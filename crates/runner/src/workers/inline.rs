@@ -34,7 +34,8 @@ impl<O: Oracle> Workers for Inline<O> {
             return None;
         }
         let trial = self.queue.pop_front()?;
-        Some(Finished::new(trial.number(), self.oracle.answer(trial.point()).map_err(Fault::new)))
+        let answer = self.oracle.answer(trial.point());
+        Some(Finished::new(trial.number(), answer.map(Into::into).map_err(Fault::new)))
     }
 
     fn finish(&mut self) -> Option<Vec<usize>> {

@@ -6,7 +6,7 @@ mod threads;
 use std::fmt;
 use std::time::Duration;
 
-use unknown_lp_model::{Answer, OracleError};
+use unknown_lp_model::{OracleError, Outcome};
 use unknown_lp_search::Entry;
 
 pub use self::inline::Inline;
@@ -36,7 +36,7 @@ pub trait Workers {
 #[derive(Debug)]
 pub struct Finished {
     pub(crate) number: usize,
-    pub(crate) outcome: Result<Answer, Fault>,
+    pub(crate) outcome: Result<Outcome, Fault>,
 }
 
 /// Why a try gave no answer. It is never evidence about the checks.
@@ -48,8 +48,8 @@ pub struct Fault {
 }
 
 impl Finished {
-    /// The outcome of the trial of this number.
-    pub fn new(number: usize, outcome: Result<Answer, Fault>) -> Self {
+    /// The outcome of the trial of this number. An [`Answer`](unknown_lp_model::Answer) converts into one.
+    pub fn new(number: usize, outcome: Result<Outcome, Fault>) -> Self {
         Self { number, outcome }
     }
 }
@@ -81,7 +81,8 @@ impl Fault {
         &self.details
     }
 
-    pub(crate) fn is_fatal(&self) -> bool {
+    /// Whether it stops the run without another try.
+    pub fn is_fatal(&self) -> bool {
         self.is_fatal
     }
 }

@@ -5,12 +5,12 @@ use std::sync::mpsc::{Receiver, Sender, channel};
 use std::thread::{Builder, Scope, ScopedJoinHandle};
 use std::time::Duration;
 
-use unknown_lp_model::{Answer, OracleError};
+use unknown_lp_model::{OracleError, Outcome};
 use unknown_lp_search::Entry;
 
 use super::{Fault, Finished, Workers};
 
-type Check<'a> = dyn Fn(&[f64]) -> Result<Answer, OracleError> + Sync + 'a;
+type Check<'a> = dyn Fn(&[f64]) -> Result<Outcome, OracleError> + Sync + 'a;
 
 pub(crate) struct Threads<'scope, 'env> {
     scope: &'scope Scope<'scope, 'env>,

@@ -1,0 +1,77 @@
+//! `tell`: how one trial went.
+
+use unknown_lp::formats::{Response, outcome_line};
+use unknown_lp::model::did_you_mean;
+use unknown_lp::runner::Report;
+use unknown_lp::{Outcome, Problem, TellError, Variable};
+
+use super::by_hand::{after, note_news, note_strays, to_write};
+use crate::advice::measuring_hint;
+use crate::args::Run;
+use crate::failure::Failure;
+
+pub(super) fn run(run: &Run, number: usize, reply: &str, at: &[String]) -> Result<Report, Failure> {
+    let mut notebook = to_write(run, &[])?;
+    let (entry, problem) = (notebook.entry(number), notebook.session().problem().clone());
+    let entry = entry.map_err(|error| Failure::from(error).and("`ask` gives the open trials."))?;
+    let point = moved(entry.point(), at, &problem)?;
+    let Some(outcome) = outcome(reply, &problem)? else {
+        if entry.outcome().is_some() {
+            return Err(TellError::Answered(number).into());
+        }
+        let advice = format!(
+            "An error is no evidence, so trial {number} stays open. Run it again, run a point near it \
+             and tell that with --at, or tell `skip` to give it up."
+        );
+        return after(&mut notebook, run, &advice);
+    };
+    let notes = notebook.notes();
+    notebook.finish(number, Some(&point), &outcome)?;
+    note_news(&notebook, &notes);
+    note_strays([notebook.entry(number)?], &problem);
+    after(
+        &mut notebook,
+        run,
+        &format!("Recorded trial {number}: {}", outcome_line(&outcome, &problem)),
+    )
+}
+
+/// How the trial ended, unless the reply is an error.
+fn outcome(reply: &str, problem: &Problem) -> Result<Option<Outcome>, Failure> {
+    let first_word = reply.split_whitespace().next().unwrap_or_default().to_lowercase();
+    match Response::read(reply, problem) {
+        Response::Outcome(outcome) => Ok(Some(outcome)),
+        Response::Error(_) => Ok(None),
+        Response::BadValue(cause) => Err(Failure::Mistake(cause)),
+        _ if first_word == "skip" || first_word == "skipped" => Ok(Some(Outcome::Skipped)),
+        _ => {
+            let cause =
+                format!("`{reply}` is not an answer; say pass, fail NAME..., skip or error");
+            Err(Failure::Mistake(cause + &measuring_hint(reply, problem)))
+        }
+    }
+}
+
+/// A point with the values of `--at` put in.
+fn moved(point: &[f64], at: &[String], problem: &Problem) -> Result<Vec<f64>, Failure> {
+    let mut point = point.to_vec();
+    for setting in at {
+        let (index, value) = read_setting(setting, problem.variables())
+            .map_err(|cause| Failure::Mistake(format!("--at {setting}: {cause}")))?;
+        point[index] = value;
+    }
+    Ok(point)
+}
+
+/// A variable's index and its value. Both names and choices may hold an `=`.
+fn read_setting(setting: &str, variables: &[Variable]) -> Result<(usize, f64), String> {
+    for (at, _) in setting.rmatch_indices('=') {
+        if let Some(index) = variables.iter().position(|known| known.name() == &setting[..at]) {
+            let value = variables[index].read(&setting[at + 1..]);
+            return value.map(|value| (index, value)).map_err(|error| error.to_string());
+        }
+    }
+    let (name, _) = setting.rsplit_once('=').ok_or("write it as NAME=VALUE")?;
+    let advice = did_you_mean(name, variables.iter().map(Variable::name));
+    Err(format!("there is no such variable{advice}"))
+}
