@@ -26,6 +26,12 @@ impl fmt::Display for Proved {
             writeln!(f, "passes with room to spare.")?;
             let (tolerance, margins) = (problem.tolerance(), self.margins());
             writeln!(f, "Room means a ball of radius {tolerance} half-ranges: {margins}.")?;
+            if let Some(thickness) = self.thickness().map(rounded_up) {
+                writeln!(
+                    f,
+                    "Its centre obeys the known equalities exactly, and it reaches {thickness:e} half-ranges across them."
+                )?;
+            }
         }
         match self.checks() {
             [] => writeln!(
@@ -44,7 +50,7 @@ impl fmt::Display for Proved {
             "It assumes linear checks, truthful answers, and a checker of the kind \"{oracle}\""
         )?;
         if oracle == OracleKind::Furthest {
-            write!(f, " in which no two names are one half-space")?;
+            write!(f, " in which no two names are one half-space, even to rounding")?;
         }
         write!(f, ".")?;
         if let Some(size) = problem.coefficients().filter(|_| self.is_exact()) {
@@ -63,12 +69,7 @@ impl Proved {
         let free = problem.variables().iter().filter(|variable| !variable.is_fixed());
         let margin = |variable: &unknown_lp_model::Variable| {
             let margin = problem.tolerance() * variable.half_range();
-            let short = |value: f64| format!("{value:.2e}").parse().unwrap_or(value);
-            // Rounding down would claim more than was proved.
-            let is_below = short(margin) < margin * (1.0 - 4.0 * f64::EPSILON);
-            let last_digit = 10f64.powf(margin.log10().floor() - 2.0);
-            let rounded = short(short(margin) + if is_below { last_digit } else { 0.0 });
-            format!("{} ±{rounded}", variable.name())
+            format!("{} ±{}", variable.name(), rounded_up(margin))
         };
         let mut margins: Vec<String> = free.map(margin).collect();
         if margins.len() > SHOWN {
@@ -77,4 +78,12 @@ impl Proved {
         }
         if margins.is_empty() { "every variable is fixed".into() } else { margins.join(", ") }
     }
+}
+
+/// Three digits of a positive number. Rounding down would claim more than was proved.
+fn rounded_up(number: f64) -> f64 {
+    let short = |value: f64| format!("{value:.2e}").parse().unwrap_or(value);
+    let is_below = short(number) < number * (1.0 - 4.0 * f64::EPSILON);
+    let last_digit = 10f64.powf(number.log10().floor() - 2.0);
+    short(short(number) + if is_below { last_digit } else { 0.0 })
 }

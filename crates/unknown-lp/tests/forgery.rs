@@ -198,3 +198,29 @@ fn a_claim_rounds_its_margins_up_and_many_dimensions_are_refused_at_once() {
     assert!(certificate(1).unwrap().to_string().contains("x0 ±1.24."));
     assert!(certificate(60).unwrap_err().to_string().contains("at most 12 dimensions"));
 }
+
+#[test]
+fn a_short_proof_that_asks_for_endless_work_is_refused() {
+    // Ranges whose widths are long fractions with no factor in common, which a length multiplies up.
+    let variable = |k: u32| json!({"name": format!("x{k}"), "range": [-1e-90, 1e90 * f64::from(k + 1).sqrt()]});
+    let text = json!({"format": "unknown-lp-certificate", "version": 1,
+        "problem": {"oracle": "any", "tolerance": 1, "variables": Vec::from_iter((0..500).map(variable))},
+        "trials": [{"point": vec![1; 500], "failed": ["hot"]}],
+        "proof": {"steps": [{"interval": {"check": "hot", "terms": [{"wall": null, "witness": [[0, 1]]}]}}]}});
+    let refusal = Certificate::from_json(&text.to_string()).unwrap().verify().unwrap_err();
+    assert!(refusal.to_string().contains("more work than the limit"), "{refusal}");
+}
+
+#[test]
+fn every_certificate_of_version_one_still_verifies() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/v1");
+    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let paths: Vec<_> =
+        paths.filter(|path| path.extension().is_some_and(|e| e == "json")).collect();
+    assert!(paths.len() >= 4);
+    for path in paths {
+        let certificate = Certificate::from_json(&std::fs::read_to_string(&path).unwrap()).unwrap();
+        assert!(certificate.clone().verify().is_ok(), "{path:?}");
+        assert!(certificate.verify_with_patience(0).is_err());
+    }
+}

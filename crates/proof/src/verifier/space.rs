@@ -3,111 +3,144 @@
 use unknown_lp_model::{Linear, Problem, THICKNESS};
 use unknown_lp_numbers::Rational;
 
-use super::{Affine, Checked, MAX_BITS, exact, require, sum_of_sizes};
+use super::equalities::{Equalities, Parts};
+use super::rounding::{Rounding, furthest_from_zero};
+use super::work::{FRACTIONS, Work};
+use super::{Affine, Checked, double_above, exact, require};
+
+/// The share of its terms' size by which an allowed point may miss an equality.
+const EQUALITY_ROUNDING: f64 = 1e-14;
 
 pub(super) struct Space<'a> {
     pub(super) problem: &'a Problem,
+    pub(super) work: &'a Work,
+    pub(super) dimension: usize,
     /// Each variable's middle and half-range.
     pub(super) ranges: Vec<(Rational, Rational)>,
-    /// The known equalities, with orthogonal normals, and each normal's squared length.
-    pub(super) equalities: Vec<(Affine, Rational)>,
+    pub(super) equalities: Equalities,
+    pub(super) rounding: Rounding,
 }
 
 impl<'a> Space<'a> {
-    pub(super) fn new(problem: &'a Problem) -> Checked<Self> {
-        let ranges = problem.variables().iter().map(|v| v.exact_middle_and_half()).collect();
-        let mut space = Self { problem, ranges, equalities: Vec::new() };
-        for row in problem.known().iter().filter(|row| row.is_equality()) {
-            let mut plane = space.on_equalities(space.normalise(row.sum()));
-            Rational::make_primitive(&mut plane);
-            let is_short = plane.iter().all(|entry| entry.bits() <= MAX_BITS);
-            require(is_short, "the known equalities' numbers are too long")?;
-            let (normal, constant) = plane.split_at(space.dimension());
-            let square = Rational::dot(normal, normal);
-            if square.is_zero() {
-                require(constant[0].is_zero(), "the known equalities contradict each other")?;
-            } else {
-                space.equalities.push((plane, square));
-            }
+    pub(super) fn new(problem: &'a Problem, work: &'a Work) -> Checked<Self> {
+        let ranges: Vec<_> =
+            problem.variables().iter().map(|v| v.exact_middle_and_half()).collect();
+        let dimension = ranges.iter().filter(|(_, half)| !half.is_zero()).count();
+        let (equalities, rounding) = (Equalities::default(), Rounding::new(problem, work)?);
+        let mut space = Self { problem, work, dimension, ranges, equalities, rounding };
+        let ends = furthest_from_zero(problem)?;
+        for row in problem.known().iter().filter(|row| row.is_equality()).map(|row| row.sum()) {
+            let sizes: Vec<Rational> = row.coefficients().iter().map(Rational::abs).collect();
+            let miss =
+                (work.dot(&sizes, &ends)? + row.constant().abs()) * exact(EQUALITY_ROUNDING)?;
+            space.equalities.add(&space.normalise(row)?, &miss, work)?;
         }
         Ok(space)
     }
 
-    pub(super) fn dimension(&self) -> usize {
-        self.ranges.iter().filter(|(_, half)| !half.is_zero()).count()
-    }
-
-    /// Each range's lower and upper end, the known inequalities, then any bound.
-    pub(super) fn walls(&self, bound: Option<f64>) -> Checked<Vec<Affine>> {
-        let dimension = self.dimension();
-        let end = |axis, sign| {
-            (0..=dimension).map(move |k| if k == axis { sign } else { i64::from(k == dimension) })
-        };
-        let ends = (0..dimension).flat_map(|axis| [1, -1].map(|sign| end(axis, sign)));
-        let mut walls: Vec<Affine> = ends.map(|wall| wall.map(Rational::from).collect()).collect();
-        let known = self.problem.known().iter().filter(|row| !row.is_equality());
-        walls.extend(known.map(|row| self.normalise(row.sum())));
-        if let Some(bound) = bound {
-            let objective = self.problem.objective().ok_or("there is a bound but no objective")?;
-            walls.push(self.normalise(&objective.at_least_as_good(&exact(bound)?)));
+    /// Each range's lower and upper end, then the known inequalities.
+    pub(super) fn walls(&self) -> Checked<Vec<Affine>> {
+        let mut walls = Vec::new();
+        for (axis, sign) in (0..self.dimension).flat_map(|axis| [(axis, 1), (axis, -1)]) {
+            let mut wall = self.one()?;
+            wall[axis] = Rational::from(sign);
+            walls.push(wall);
+        }
+        for row in self.problem.known().iter().filter(|row| !row.is_equality()) {
+            walls.push(self.normalise(row.sum())?);
         }
         Ok(walls)
     }
 
+    /// The wall of the points whose objective is `bound` or better.
+    pub(super) fn objective_wall(&self, bound: f64) -> Checked<Affine> {
+        let objective = self.problem.objective().ok_or("there is a bound but no objective")?;
+        self.normalise(&objective.at_least_as_good(&exact(bound)?))
+    }
+
+    pub(super) fn zero(&self) -> Checked<Affine> {
+        self.work.zeros(self.dimension + 1)
+    }
+
+    pub(super) fn one(&self) -> Checked<Affine> {
+        let mut function = self.zero()?;
+        function[self.dimension] = Rational::one();
+        Ok(function)
+    }
+
     /// A weighted sum of points, and of their weights, as normalised homogeneous coordinates.
-    pub(super) fn homogeneous(&self, sum: &[Rational], mass: Rational) -> Vec<Rational> {
-        let free = sum.iter().zip(&self.ranges).filter(|(_, (_, half))| !half.is_zero());
-        let coordinates: Vec<_> =
-            free.map(|(x, (middle, half))| (x - middle * &mass) / half).collect();
-        coordinates.into_iter().chain([mass]).collect()
+    pub(super) fn homogeneous(&self, sum: Vec<Rational>, mass: Rational) -> Checked<Vec<Rational>> {
+        let (mut coordinates, minus_mass) = (Vec::new(), -&mass);
+        for (mut x, (middle, half)) in sum.into_iter().zip(&self.ranges) {
+            if !half.is_zero() {
+                self.work.add_product(&mut x, middle, &minus_mass)?;
+                coordinates.push(self.work.quotient(&x, half)?);
+            }
+        }
+        coordinates.push(mass);
+        Ok(coordinates)
     }
 
     /// An upper bound on a function over the points of the ranges that obey the equalities.
-    pub(super) fn highest(&self, function: Affine) -> Rational {
-        let mut function = self.on_equalities(function);
-        function.pop().unwrap_or_default() + sum_of_sizes(&function)
+    pub(super) fn highest(&self, function: Affine) -> Checked<Rational> {
+        let Parts { mut rest, factor, .. } = self.equalities.split(function, self.work)?;
+        let mut highest = rest.pop().unwrap_or_default();
+        self.work.add(&mut highest, self.work.sum_of_sizes(&rest)?)?;
+        self.work.quotient(&highest, &factor)
     }
 
     /// An upper bound on a function's absolute value over the same points.
-    pub(super) fn largest(&self, function: Affine) -> Rational {
-        sum_of_sizes(&self.on_equalities(function))
+    pub(super) fn largest(&self, function: Affine) -> Checked<Rational> {
+        let Parts { rest, factor, .. } = self.equalities.split(function, self.work)?;
+        self.work.quotient(&self.work.sum_of_sizes(&rest)?, &factor)
     }
 
     /// Requires that a ball holds a point, given bounds on its distances from the ball's centre.
     ///
-    /// `square` is the whole squared distance, and `misses` are the equalities' values there.
+    /// `square` is the whole squared distance, and `misses` are the equalities' values there. The
+    /// point may really be up to `doubt` away, in any direction.
     pub(super) fn reaches(
         &self,
         square: &Rational,
         misses: &[Rational],
-        doubt: Rational,
+        doubt: &Rational,
     ) -> Checked {
-        let parts = misses.iter().zip(&self.equalities).map(|(miss, (_, size))| miss * miss / size);
-        let (across, thickness) = (parts.sum::<Rational>(), exact(THICKNESS)?);
-        require(
-            across <= &thickness * &thickness,
-            "the failing point is off the known equalities",
-        )?;
+        if !misses.is_empty() {
+            self.is_thick_enough(misses, doubt)?;
+        }
         let radius = exact(self.problem.tolerance())? - doubt;
+        self.work.pay(FRACTIONS, 2, [radius.bits(), radius.bits() + square.bits()])?;
         let near = radius.is_positive() && *square <= &radius * &radius;
         require(near, "the failing point is not within the tolerance")
     }
 
-    fn normalise(&self, sum: &Linear) -> Affine {
-        let terms = || sum.coefficients().iter().zip(&self.ranges);
-        let constant =
-            terms().map(|(c, (middle, _))| c * middle).sum::<Rational>() + sum.constant();
-        let free = terms().filter(|(_, (_, half))| !half.is_zero());
-        free.map(|(c, (_, half))| c * half).chain([constant]).collect()
+    fn is_thick_enough(&self, misses: &[Rational], doubt: &Rational) -> Checked {
+        let (mut across, thickness) = (Rational::zero(), exact(THICKNESS)?);
+        for (miss, plane) in misses.iter().zip(&self.equalities.planes) {
+            let part = self.work.quotient(miss, &plane.square)?;
+            // The exact sum's denominator would be as long as all the planes together.
+            self.work.add(
+                &mut across,
+                double_above(&self.work.product(miss, &part)?.min(Rational::one()))?,
+            )?;
+        }
+        require(
+            across <= &thickness * &thickness,
+            "the failing point is off the known equalities",
+        )?;
+        let cause = "a checker's rounding could put the failing point off the known equalities";
+        require(*doubt <= self.rounding.most_thickening()?, cause)
     }
 
-    /// The function that agrees with this one on the equalities, and is constant across them.
-    fn on_equalities(&self, mut function: Affine) -> Affine {
-        let dimension = function.len() - 1;
-        for (plane, square) in &self.equalities {
-            let share = -Rational::dot(&function[..dimension], plane) / square;
-            Rational::add_scaled(&mut function, &share, plane);
+    fn normalise(&self, sum: &Linear) -> Checked<Affine> {
+        let (mut function, mut constant) = (Vec::new(), sum.constant().clone());
+        for (coefficient, (middle, half)) in sum.coefficients().iter().zip(&self.ranges) {
+            self.work.add_product(&mut constant, coefficient, middle)?;
+            if !half.is_zero() {
+                function.push(self.work.product(coefficient, half)?);
+            }
         }
-        function
+        function.push(constant);
+        Ok(function)
     }
 }

@@ -4,18 +4,26 @@
 //! Suppose that a ball passes. At its middle every violation is at most minus its radius, and so
 //! is any weighted average of them. The facts show that one such average is nowhere that low.
 
-use unknown_lp_model::OracleKind;
+use std::collections::HashMap;
+
+use unknown_lp_model::{OracleKind, ROUNDING};
 use unknown_lp_numbers::Rational;
 
 use super::evidence::Evidence;
+use super::rounding::least_size;
 use super::space::Space;
-use super::{Checked, cited, exact, exact_vector, length, require, rounding, sum_of_sizes};
-use crate::{Fact, Mirror, Support, Witness};
+use super::work::Work;
+use super::{Checked, cited, exact, require};
+use crate::{Anchor, Fact, Mirror, Support, Witness};
 
-struct Setting<'a> {
-    evidence: &'a Evidence<'a>,
+struct Setting<'s, 'a> {
+    evidence: &'s Evidence<'a>,
+    work: &'s Work,
     centre: Vec<Rational>,
+    least_size: Rational,
     checks: Vec<Check<'a>>,
+    /// The index in `checks` of the check at each place.
+    anchors: HashMap<usize, usize>,
     mirrors: Vec<Lemma>,
 }
 
@@ -33,11 +41,12 @@ struct Lemma {
     limit: Rational,
 }
 
-pub(super) fn verify(
+/// Checks the step, and names the checks that it uses.
+pub(super) fn verify<'a>(
     support: &Support,
     space: &Space,
-    evidence: &Evidence,
-) -> Checked<Vec<String>> {
+    evidence: &Evidence<'a>,
+) -> Checked<Vec<&'a str>> {
     let is_furthest = space.problem.effective_oracle() == OracleKind::Furthest;
     require(is_furthest, "it needs the oracle \"furthest\", with no equality or fixed variable")?;
     let setting = Setting::new(support, space, evidence)?;
@@ -57,45 +66,60 @@ pub(super) fn verify(
     let total: Rational = setting.checks.iter().map(|check| check.weight.clone()).sum();
     let at_a_ball = -(total * narrowest * exact(space.problem.tolerance())?);
     require(at_a_ball.is_negative() && lowest > at_a_ball, "the facts leave room for a ball")?;
-    Ok(setting.checks.iter().map(|check| check.name.to_owned()).collect())
+    Ok(setting.checks.iter().map(|check| check.name).collect())
 }
 
-impl<'a> Setting<'a> {
-    fn new(support: &Support, space: &Space, evidence: &'a Evidence<'a>) -> Checked<Self> {
-        let centre = exact_vector(&support.centre, space.ranges.len())?;
+impl<'s, 'a> Setting<'s, 'a> {
+    fn new(support: &Support, space: &'s Space, evidence: &'s Evidence<'a>) -> Checked<Self> {
+        let work = space.work;
+        let centre = work.exact_vector(&support.centre, space.ranges.len())?;
         let corner =
             centre.iter().zip(&space.ranges).map(|(p, (middle, half))| (p - middle).abs() + half);
-        let furthest_corner = length(&corner.collect::<Vec<_>>());
-        let mut setting = Self { evidence, centre, checks: Vec::new(), mirrors: Vec::new() };
+        let furthest_corner = work.length(&corner.collect::<Vec<_>>())?;
+        let mut setting = Self {
+            evidence,
+            work,
+            centre,
+            least_size: least_size(space.problem, work)?,
+            checks: Vec::new(),
+            anchors: HashMap::new(),
+            mirrors: Vec::new(),
+        };
         for anchor in &support.anchors {
-            let [name] = evidence.trial(anchor.trial)?.failed else {
-                return Err("an anchor passed".into());
-            };
-            let weight = exact(anchor.weight)?;
-            require(!weight.is_negative(), "an anchor's weight is negative")?;
-            require(setting.anchor_of(anchor.trial).is_err(), "two anchors name one check")?;
-            // The check passes somewhere in the ranges, and fails at its anchor.
-            let reach = length(&setting.offset(anchor.trial)?.0).max(furthest_corner.clone());
-            setting.checks.push(Check { name, weight, reach });
+            setting.add_anchor(anchor, &furthest_corner)?;
         }
         setting.mirrors =
             support.mirrors.iter().map(|m| setting.lemma(m)).collect::<Checked<_>>()?;
         Ok(setting)
     }
 
+    fn add_anchor(&mut self, anchor: &Anchor, furthest_corner: &Rational) -> Checked {
+        let check = self.evidence.trial(anchor.trial)?.only_check().ok_or("an anchor passed")?;
+        let weight = exact(anchor.weight)?;
+        require(!weight.is_negative(), "an anchor's weight is negative")?;
+        let is_new = self.anchors.insert(check.place, self.checks.len()).is_none();
+        require(is_new, "two anchors name one check")?;
+        // The check passes somewhere in the ranges, and fails at its anchor.
+        let reach = self.work.length(&self.offset(anchor.trial)?.0)?.max(furthest_corner.clone());
+        self.checks.push(Check { name: check.name, weight, reach });
+        Ok(())
+    }
+
     /// A lower bound on `sign` times one coefficient of the weighted sum: a slope, or last its value.
     fn lower_bound(&self, coefficient: usize, sign: i64, facts: &[Fact]) -> Checked<Rational> {
         let dimension = self.centre.len();
-        let mut rest = vec![vec![Rational::zero(); dimension + 1]; self.checks.len()];
+        let rest = self.checks.iter().map(|_| self.work.zeros(dimension + 1));
+        let mut rest: Vec<_> = rest.collect::<Checked<_>>()?;
         for (rest, check) in rest.iter_mut().zip(&self.checks) {
             rest[coefficient] = &check.weight * Rational::from(sign);
         }
         let mut bound = Rational::zero();
         for fact in facts {
-            bound -= self.subtract(fact, &mut rest)?;
+            self.work.add(&mut bound, -self.subtract(fact, &mut rest)?)?;
         }
         for (rest, check) in rest.iter().zip(&self.checks) {
-            bound -= length(&rest[..dimension]) + rest[dimension].abs() * &check.reach;
+            self.work.add(&mut bound, -self.work.length(&rest[..dimension])?)?;
+            self.work.add_product(&mut bound, &-rest[dimension].abs(), &check.reach)?;
         }
         Ok(bound)
     }
@@ -108,20 +132,20 @@ impl<'a> Setting<'a> {
             Fact::Mirror(mirror, weight) => {
                 let (lemma, weight) = (cited(&self.mirrors, mirror, "mirror")?, exact(weight)?);
                 for anchor in lemma.anchors {
-                    Rational::add_scaled(&mut rest[anchor], &-&weight, &lemma.direction);
+                    self.work.add_scaled(&mut rest[anchor], &-&weight, &lemma.direction)?;
                 }
-                return Ok(weight.abs() * &lemma.limit);
+                return self.work.product(&weight.abs(), &lemma.limit);
             }
         };
         require(!weight.is_negative(), "a fact's weight is negative")?;
         let (mut lifted, doubt) = self.offset(trial)?;
         lifted.push(Rational::one());
-        Rational::add_scaled(&mut rest[self.anchor_of(trial)?], &-&weight, &lifted);
+        self.work.add_scaled(&mut rest[self.anchor_of(trial)?], &-&weight, &lifted)?;
         if let Some(rival) = rival {
             cited(&self.checks, rival, "anchor")?;
-            Rational::add_scaled(&mut rest[rival], &weight, &lifted);
+            self.work.add_scaled(&mut rest[rival], &weight, &lifted)?;
         }
-        Ok(weight * doubt)
+        self.work.product(&weight, &doubt)
     }
 
     /// Unit length makes γᵢ + γⱼ orthogonal to d = γᵢ − γⱼ, which is not zero unless the checks are
@@ -129,8 +153,8 @@ impl<'a> Setting<'a> {
     fn lemma(&self, mirror: &Mirror) -> Checked<Lemma> {
         let (anchors, dimension) = (mirror.anchors, self.centre.len());
         anchors.iter().try_for_each(|&anchor| cited(&self.checks, anchor, "anchor").map(drop))?;
-        let direction = exact_vector(&mirror.direction, dimension)?;
-        let square = Rational::dot(&direction, &direction);
+        let direction = self.work.exact_vector(&mirror.direction, dimension)?;
+        let square = self.work.dot(&direction, &direction)?;
         require(
             anchors[0] != anchors[1] && square.is_positive(),
             "a mirror needs two checks and a direction",
@@ -138,15 +162,16 @@ impl<'a> Setting<'a> {
         require(mirror.witnesses.len() == dimension, "a mirror needs witnesses for each variable")?;
         let mut errors = Vec::new();
         for (axis, [forth, back]) in mirror.witnesses.iter().enumerate() {
-            let share = &direction[axis] / &square;
-            let mut step: Vec<Rational> = direction.iter().map(|entry| -(entry * &share)).collect();
-            step[axis] += Rational::one();
+            let share = self.work.quotient(&direction[axis], &square)?;
+            let mut step = self.work.zeros(dimension)?;
+            step[axis] = Rational::one();
+            self.work.add_scaled(&mut step, &-share, &direction)?;
             let step_back = step.iter().map(|entry| -entry).collect();
             errors.push(self.miss(anchors, forth, step)?.max(self.miss(anchors, back, step_back)?));
         }
         Ok(Lemma {
             anchors,
-            limit: Rational::from(2) * length(&errors) * length(&direction),
+            limit: Rational::from(2) * self.work.length(&errors)? * self.work.length(&direction)?,
             direction,
         })
     }
@@ -159,40 +184,41 @@ impl<'a> Setting<'a> {
         witness: &Witness,
         mut step: Vec<Rational>,
     ) -> Checked<Rational> {
-        let weights = witness.0.iter().map(|&(trial, weight)| Ok((trial, exact(weight)?)));
-        let weights: Vec<(usize, Rational)> = weights.collect::<Checked<_>>()?;
-        let total =
-            |sign: fn(&Rational) -> bool| weights.iter().map(|(_, w)| w.clone()).filter(sign).sum();
-        let (up, down): (Rational, Rational) =
-            (total(Rational::is_positive), total(Rational::is_negative));
-        require(up.is_zero() == down.is_zero(), "a mirror's witness needs trials on both sides")?;
-        let mut sums = [0, 1].map(|_| vec![Rational::zero(); step.len()]);
-        let mut doubts = [0, 1].map(|_| Rational::zero());
-        for (trial, weight) in &weights {
-            let (side, (offset, doubt)) = (usize::from(weight.is_negative()), self.offset(*trial)?);
+        let work = self.work;
+        let mut sums = [work.zeros(step.len())?, work.zeros(step.len())?];
+        let [mut totals, mut doubts]: [[Rational; 2]; 2] = Default::default();
+        for &(trial, weight) in &witness.0 {
+            let (weight, (offset, doubt)) = (exact(weight)?, self.offset(trial)?);
+            let side = usize::from(weight.is_negative());
             require(
-                self.anchor_of(*trial)? == anchors[side],
+                self.anchor_of(trial)? == anchors[side],
                 "a mirror cites a trial on the wrong side",
             )?;
-            Rational::add_scaled(&mut sums[side], weight, &offset);
-            doubts[side] += weight.abs() * doubt;
+            work.add_scaled(&mut sums[side], &weight, &offset)?;
+            work.add_product(&mut doubts[side], &weight.abs(), &doubt)?;
+            work.add(&mut totals[side], weight.abs())?;
         }
-        let balance = up.checked_div(&-down).unwrap_or_default();
-        Rational::add_scaled(&mut step, &Rational::from(-1), &sums[0]);
-        Rational::add_scaled(&mut step, &-&balance, &sums[1]);
-        Ok(length(&step) + &doubts[0] + balance * &doubts[1])
+        let [up, down] = totals;
+        require(up.is_zero() == down.is_zero(), "a mirror's witness needs trials on both sides")?;
+        let balance = up.checked_div(&down).unwrap_or_default();
+        work.add_scaled(&mut step, &Rational::from(-1), &sums[0])?;
+        work.add_scaled(&mut step, &-&balance, &sums[1])?;
+        let mut miss = work.length(&step)? + &doubts[0];
+        work.add_product(&mut miss, &balance, &doubts[1])?;
+        Ok(miss)
     }
 
     fn anchor_of(&self, trial: usize) -> Checked<usize> {
-        let named = self.evidence.trial(trial)?;
-        let anchor = self.checks.iter().position(|check| named.fails(check.name));
-        anchor.ok_or_else(|| format!("trials[{trial}] names no anchor's check"))
+        let check = self.evidence.trial(trial)?.only_check();
+        let anchor = check.and_then(|check| self.anchors.get(&check.place));
+        anchor.copied().ok_or_else(|| format!("trials[{trial}] names no anchor's check"))
     }
 
     /// A trial's point less the centre, and how far the checker's rounding could move it.
     fn offset(&self, trial: usize) -> Checked<(Vec<Rational>, Rational)> {
-        let point = self.evidence.trial(trial)?.point()?;
-        let offset = point.iter().zip(&self.centre).map(|(x, p)| x - p).collect();
-        Ok((offset, sum_of_sizes(&point) * rounding()))
+        let mut point = self.evidence.trial(trial)?.point(self.work)?;
+        let size = self.work.sum_of_sizes(&point)?.max(self.least_size.clone());
+        self.work.add_scaled(&mut point, &Rational::from(-1), &self.centre)?;
+        Ok((point, size * exact(ROUNDING)?))
     }
 }
