@@ -7,26 +7,44 @@ use unknown_lp_numbers::{Halfspace, Rational};
 use crate::program::{Goal, check_size, lines, number, quoted};
 use crate::{LinearProgram, ReadError};
 
+const VERTICES: &str = "it lists vertices; an H-representation is needed";
+
 impl LinearProgram {
     /// Reads an `.ine` file. Its columns are named `x1`, `x2` and so on, and its rows `r1`, `r2`.
     pub fn from_ine(text: &str) -> Result<Self, ReadError> {
-        let content = lines(text).filter(|(_, line)| !line.trim_start().starts_with(['*', '#']));
+        let content = lines(text).filter(|(_, line)| !is_comment(line));
         let words = content.flat_map(|(number, line)| {
-            line.split_whitespace().enumerate().map(move |(place, text)| Word {
-                number,
-                place,
-                text,
-            })
+            let words = line.split_whitespace().enumerate();
+            let is_alone =
+                words.clone().nth(1).is_none_or(|(_, next)| next.starts_with(['*', '#']));
+            words.map(move |(place, text)| Word { number, place, is_alone, text })
         });
         let mut reader = Reader { words, line: 1, options: Options::default() };
         reader.read().map_err(|cause| ReadError { line: reader.line, cause })
     }
 }
 
+/// lrs starts its comments with a star, but also writes stars for a number of rows that it does
+/// not know yet, as in `***** 3 rational`.
+fn is_comment(line: &str) -> bool {
+    let is_header = match line.split_whitespace().take(4).collect::<Vec<_>>()[..] {
+        [rows, columns, kind] => {
+            rows.starts_with("**") && columns.parse::<usize>().is_ok() && is_kind_of_number(kind)
+        }
+        _ => false,
+    };
+    line.trim_start().starts_with(['*', '#']) && !is_header
+}
+
+fn is_kind_of_number(word: &str) -> bool {
+    ["integer", "rational", "real"].iter().any(|kind| word.eq_ignore_ascii_case(kind))
+}
+
 struct Word<'a> {
     number: usize,
     /// Its place in its line: options come first in theirs.
     place: usize,
+    is_alone: bool,
     text: &'a str,
 }
 
@@ -75,9 +93,8 @@ impl<'a, I: Iterator<Item = Word<'a>>> Reader<I> {
             self.line = word.number;
             match (word.text.to_ascii_lowercase().as_str(), columns) {
                 ("begin", _) => return Ok(true),
-                ("v-representation", _) => {
-                    return Err("it lists vertices; an H-representation is needed".into());
-                }
+                ("v-representation", _) => return Err(VERTICES.into()),
+                ("hull", _) if word.is_alone => return Err(VERTICES.into()),
                 ("nonnegative", _) => self.options.nonnegative = true,
                 ("linearity" | "equality" | "partial_enum", _) => {
                     for _ in 0..self.count("the number of equalities")? {
@@ -98,7 +115,7 @@ impl<'a, I: Iterator<Item = Word<'a>>> Reader<I> {
 
     fn rows(&mut self, columns: usize) -> Result<Vec<Halfspace<Rational>>, String> {
         let kind = self.word("the kind of number")?;
-        if !["integer", "rational", "real"].iter().any(|known| kind.eq_ignore_ascii_case(known)) {
+        if !is_kind_of_number(kind) {
             return Err(format!("{} should be integer, rational or real", quoted(kind)));
         }
         let mut rows = Vec::new();

@@ -1,7 +1,7 @@
 //! Hidden systems to try solvers on, and the simulated checkers that answer for them.
 //!
-//! A system comes from a seeded [`Family`], from an MPS or `.ine` file through [`LinearProgram`]
-//! and [`Simulation`], or from the paper's lower bound as an [`Adversary`].
+//! A system comes from a seeded [`Family`], from an MPS, `.lp` or `.ine` file through
+//! [`LinearProgram`] and [`Simulation`], or from the paper's lower bound as an [`Adversary`].
 //!
 //! ```
 //! use unknown_lp_instances::{Family, Policy};
@@ -15,16 +15,20 @@
 
 mod adversary;
 mod family;
+mod file;
 mod ine;
+mod lp;
 mod mps;
 mod program;
 mod reduced;
 mod simulation;
 mod system;
+mod table;
 mod view;
 
 pub use adversary::{Adversary, dual_cyclic_polytope, most_vertices};
 pub use family::Family;
+pub use file::{FileFormat, UnpackError, unpack};
 pub use program::{LinearProgram, ReadError};
 pub use reduced::Truth;
 pub use simulation::{Simulation, SimulationError};

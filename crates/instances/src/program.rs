@@ -9,8 +9,8 @@ const MAX_ENTRIES: usize = 2_500_000;
 /// The largest number in a file: its square must be a finite double.
 const MAX_MAGNITUDE: f64 = 1e100;
 
-/// A linear program with exact numbers, read by [`from_mps`](Self::from_mps) or
-/// [`from_ine`](Self::from_ine).
+/// A linear program with exact numbers, read by [`from_mps`](Self::from_mps),
+/// [`from_lp`](Self::from_lp) or [`from_ine`](Self::from_ine).
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct LinearProgram {
     pub(crate) columns: Vec<String>,
@@ -18,6 +18,7 @@ pub struct LinearProgram {
     pub(crate) inequalities: Vec<(String, Halfspace<Rational>)>,
     pub(crate) equalities: Vec<(String, Halfspace<Rational>)>,
     pub(crate) objective: Option<Goal>,
+    pub(crate) notes: Vec<String>,
 }
 
 /// An objective: the slack of `sum`, to be made large or small.
@@ -39,6 +40,11 @@ impl LinearProgram {
     /// The names of the columns.
     pub fn columns(&self) -> &[String] {
         &self.columns
+    }
+
+    /// Sentences on the parts of the file that were left out, or that other tools read otherwise.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
     }
 }
 
@@ -77,6 +83,27 @@ pub(crate) fn quoted(word: &str) -> String {
 }
 
 /// Numbered lines, whichever of LF, CRLF and CR ends them, without a byte order mark.
-pub(crate) fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    (1..).zip(text.trim_start_matches('\u{feff}').lines().flat_map(|line| line.split('\r')))
+pub(crate) fn lines(text: &str) -> Lines<'_> {
+    Lines { rest: text.trim_start_matches('\u{feff}'), number: 0 }
+}
+
+#[derive(Clone)]
+pub(crate) struct Lines<'a> {
+    rest: &'a str,
+    number: usize,
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = (usize, &'a str);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        if self.rest.is_empty() {
+            return None;
+        }
+        let (line, rest) =
+            self.rest.split_at(self.rest.find(['\n', '\r']).unwrap_or(self.rest.len()));
+        self.rest = rest.strip_prefix("\r\n").or(rest.get(1..)).unwrap_or_default();
+        self.number += 1;
+        Some((self.number, line))
+    }
 }
