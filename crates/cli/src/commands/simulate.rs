@@ -3,13 +3,14 @@
 use std::path::Path;
 
 use serde_json::json;
-use unknown_lp::formats::number_text;
-use unknown_lp::instances::{LinearProgram, Simulation, Truth};
+use unknown_lp::formats::{decode, number_text};
+use unknown_lp::instances::{FileFormat, LinearProgram, Simulation, Truth, unpack};
 use unknown_lp::runner::{Inline, Report, files};
 use unknown_lp::{Problem, Roam};
 
 use super::{drive, start, write_outputs};
 use crate::args::Simulate;
+use crate::console;
 use crate::failure::Failure;
 use crate::signals::Interruption;
 
@@ -33,14 +34,13 @@ pub(super) fn run(arguments: &Simulate) -> Result<Report, Failure> {
 
 /// The program, and whether it was an `.ine` file.
 fn read(path: &Path) -> Result<(LinearProgram, bool), Failure> {
-    let text = files::read_text(path, files::MAX_DATA)?;
-    let is_ine = match path.extension().map(|extension| extension.to_ascii_lowercase()) {
-        Some(extension) if extension == "ine" || extension == "mps" => extension == "ine",
-        _ => text.lines().any(|line| line.trim().eq_ignore_ascii_case("begin")),
-    };
-    let program =
-        if is_ine { LinearProgram::from_ine(&text) } else { LinearProgram::from_mps(&text) };
-    Ok((program.map_err(|error| Failure::in_file(path, error))?, is_ine))
+    let bytes = files::read_bytes(path, files::MAX_DATA)?;
+    let bytes = unpack(&bytes, files::MAX_DATA).map_err(|error| Failure::in_file(path, error))?;
+    let text = decode(&bytes);
+    let format = FileFormat::of(&path.to_string_lossy(), &text);
+    let program = format.read(&text).map_err(|error| Failure::in_file(path, error))?;
+    program.notes().iter().for_each(console::note);
+    Ok((program, format == FileFormat::Ine))
 }
 
 fn problem(simulation: &Simulation, arguments: &Simulate) -> Result<Problem, Failure> {
