@@ -5,6 +5,7 @@ use std::io::Write;
 use flate2::Compression;
 use flate2::write::GzEncoder;
 use unknown_lp_instances::{FileFormat, LinearProgram, Simulation, UnpackError, unpack};
+use unknown_lp_numbers::Random;
 
 /// Maximise 2a + 5b with a + 2b ≤ 10, 2 ≤ a + b ≤ 9 and b ≤ 4. The best is 24, at (2, 4).
 const MPS: &str = "\
@@ -228,4 +229,26 @@ fn gzip_is_unpacked_whole_and_within_the_limit() {
     // The damage is never reached.
     assert_eq!(unpack(cut_short, 20), Err(UnpackError::TooLarge(20)));
     assert_eq!(unpack(b"BZh91AY", 100), Err(UnpackError::Unsupported("bzip2")));
+}
+
+#[test]
+fn damaged_files_are_read_or_refused_at_one_of_their_lines() {
+    let pieces = [
+        " ", "\n", "\r", ":", "-", "<=", "[", "]", "é", "−", "\\", "*", "$", "1e", "inf", "st",
+        "end",
+    ];
+    let (mut random, mut refused) = (Random::new(0), 0);
+    for (format, text) in [(FileFormat::Lp, LP), (FileFormat::Mps, MPS)].repeat(5000) {
+        let mut parts: Vec<&str> = text.split("").collect();
+        for _ in 0..=random.below(4) {
+            let place = random.below(parts.len());
+            parts[place] = pieces[random.below(pieces.len())];
+        }
+        let damaged = parts.concat();
+        if let Err(error) = format.read(&damaged) {
+            assert!(error.line() <= damaged.split(['\n', '\r']).count(), "{damaged}");
+            refused += 1;
+        }
+    }
+    assert!((5000..10_000).contains(&refused), "{refused}");
 }
