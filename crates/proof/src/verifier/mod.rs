@@ -67,7 +67,8 @@ impl Certificate {
     /// The same.
     pub fn verify_with_patience(self, times: u32) -> Result<Proved, Refusal> {
         self.check_format()?;
-        let work = Work::allowing(self.to_json().len(), times);
+        let bytes = serde_json::to_vec(&self.proof).map_or(0, |json| json.len());
+        let work = Work::allowing(bytes, times);
         let mut verifier = Verifier::new(&self, &work).map_err(Refusal::new)?;
         verifier.run(&self.proof.steps)?;
         let thickness = verifier.thickness();

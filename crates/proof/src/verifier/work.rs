@@ -11,7 +11,7 @@ use super::{Checked, exact, require};
 
 /// What any certificate may cost. More would admit larger systems of equalities, and longer waits.
 const BASE: u64 = 4_000_000_000;
-/// What each byte adds. It is two to three times what the solvers' proofs need.
+/// What each byte of the proof adds: over twice what a solver's proof in 20 variables needs.
 const PER_BYTE: u64 = 3000;
 /// What the longest may cost, which leaves room for the largest cover that a solver builds.
 const MOST: u64 = 300_000_000_000;
@@ -34,7 +34,7 @@ pub(super) struct Work {
 }
 
 impl Work {
-    /// A multiple of the allowance for a certificate of this length.
+    /// A multiple of the allowance for a proof of this length in JSON.
     pub(super) fn allowing(bytes: usize, times: u32) -> Self {
         let allowance = MOST.min(BASE + PER_BYTE * bytes as u64);
         Self { spent: Cell::new(0), limit: allowance.saturating_mul(times.into()) }
