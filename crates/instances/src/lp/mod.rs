@@ -95,8 +95,8 @@ impl Reader<'_> {
         let is_heading = match section {
             Section::Maximize | Section::Minimize => false,
             _ if !is_one_word => true,
-            Section::Rows => !has_rows && !(is_name && self.scanner.is_indented()),
             _ if is_name && self.scanner.is_indented() => false,
+            Section::Rows => !has_rows,
             _ if rest.starts_with(':') => rest == ":" && !self.scanner.is_indented(),
             _ if rest.starts_with(['<', '>', '=', '+']) => false,
             _ if !is_name => true,
