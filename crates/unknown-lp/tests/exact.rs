@@ -38,7 +38,7 @@ fn generate(seed: u64) -> Case {
     let mut row =
         |size: i64| -> Row { (0..=count).map(|_| between(random, -size, size)).collect() };
     let mut checks = Vec::new();
-    for turn in [seed % 3 != 0, true].into_iter().take(1 + seed as usize % 2) {
+    for turn in [!seed.is_multiple_of(3), true].into_iter().take(1 + seed as usize % 2) {
         let check = row(SIZE - 1);
         let nudges = row(i64::from(turn));
         checks.push(opposite(&check).iter().zip(nudges).map(|(a, b)| a + b).collect());
