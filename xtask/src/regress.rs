@@ -1,49 +1,42 @@
-//! Every MPS and `.ine` file in fixtures/, through every solver that applies to it.
+//! Every MPS and `.ine` file in fixtures/, through every solver that applies, under every back end.
 //!
-//! Snapshots hold the truth and the verdicts. Trial counts are printed but not kept, since the last
-//! bit of a logarithm can change them from one machine to the next.
+//! Snapshots hold the truth and the verdicts. Trial counts are not in them, since the last bit of a
+//! logarithm can change those from one machine to the next, but must stay within stated ceilings.
 
+mod counting;
+mod runs;
+
+use std::collections::BTreeMap;
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use unknown_lp::formats::decode;
-use unknown_lp::geometry::{Exact, Minilp};
+use unknown_lp::geometry::Solving;
 use unknown_lp::instances::{LinearProgram, Simulation};
-use unknown_lp::{Certificate, Options, OracleKind, Roam, Session, Solver, Verdict};
 
+use self::counting::{Counting, Given};
+use self::runs::{Run, runs_that_apply};
 use crate::{Fallible, in_parallel, root};
 
-/// The most dimensions in which each slower method is run, so that the whole takes under two minutes.
-const CYLINDERS_UP_TO: usize = 2;
-const COVERS_UP_TO: usize = 3;
-const VORONOI_UP_TO: usize = 3;
-/// How near the true optimum an optimal verdict must be, as a share of the objective's span.
-const NEAR: f64 = 0.002;
+const CEILINGS: &str = "fixtures/ceilings.toml";
+const BACKENDS: [&str; 4] = ["default", "minilp", "simplex", "exact"];
 
 #[derive(clap::Args)]
 pub(crate) struct Arguments {
-    /// The LP back end
-    #[arg(long, value_enum, default_value = "minilp")]
-    backend: Backend,
+    /// Run under this back end only
+    #[arg(long, value_parser = BACKENDS)]
+    backend: Option<String>,
     /// Write the snapshots anew. Verdicts must still agree with the truth
     #[arg(long)]
     bless: bool,
 }
 
-#[derive(Clone, Copy, clap::ValueEnum)]
-enum Backend {
-    Minilp,
-    Exact,
-}
+/// For each case, the most trials that each of its runs may take.
+type Ceilings = BTreeMap<String, BTreeMap<String, usize>>;
 
-#[derive(Clone, Copy)]
-struct Run {
-    solver: Solver,
-    oracle: OracleKind,
-    roams: bool,
-    optimizes: bool,
-}
+/// The back ends to run under, and what each has been given so far.
+type Totals<'a> = Vec<(&'a str, Given)>;
 
 pub(crate) fn run(arguments: &Arguments) -> Fallible {
     // insta takes its orders from the environment, which a running program cannot safely change.
@@ -60,112 +53,88 @@ pub(crate) fn run(arguments: &Arguments) -> Fallible {
             Err("the regressions failed".into())
         };
     }
-    let mut cases: Vec<_> = std::fs::read_dir(root().join("fixtures"))?
-        .map(|entry| Ok(entry?.path()))
-        .collect::<Fallible<_>>()?;
-    cases.retain(|path| {
-        path.extension().is_some_and(|extension| extension == "mps" || extension == "ine")
-    });
-    cases.sort();
-    println!("{:18} {:28} {:>7}  verdict", "case", "solver and oracle", "trials");
-    let faults: Vec<String> = cases
-        .iter()
-        .filter_map(|path| {
-            Some(format!("{}: {}", path.display(), check(path, arguments.backend).err()?))
-        })
-        .collect();
+    let ceilings: Ceilings = toml::from_str(&std::fs::read_to_string(root().join(CEILINGS))?)?;
+    let is_chosen = |name: &&str| arguments.backend.as_ref().is_none_or(|chosen| chosen == name);
+    let mut totals: Totals =
+        BACKENDS.into_iter().filter(is_chosen).map(|name| (name, Given::default())).collect();
+    let (cases, mut faults) = (cases()?, Vec::new());
+    println!(
+        "{:16} {:26} {:8} trials ceiling programs  nearest  verdict",
+        "case", "solver and oracle", "back end"
+    );
+    for path in &cases {
+        if let Err(fault) = check(path, &ceilings, &mut totals) {
+            faults.push(format!("{}: {fault}", path.display()));
+        }
+    }
+    for (name, Given { programs, nearest_points }) in totals {
+        println!("{name} was given {programs} linear programs and {nearest_points} nearest points");
+    }
     println!("{} of {} cases pass", cases.len() - faults.len(), cases.len());
     if faults.is_empty() { Ok(()) } else { Err(faults.join("\n").into()) }
 }
 
-fn check(path: &Path, backend: Backend) -> Fallible {
-    let (bytes, name) =
-        (std::fs::read(path)?, path.file_name().unwrap_or_default().to_string_lossy());
+fn cases() -> Fallible<Vec<PathBuf>> {
+    let entries = std::fs::read_dir(root().join("fixtures"))?;
+    let mut cases: Vec<_> = entries.map(|entry| Ok(entry?.path())).collect::<Fallible<_>>()?;
+    cases.retain(|path| path.extension().is_some_and(|kind| kind == "mps" || kind == "ine"));
+    cases.sort();
+    Ok(cases)
+}
+
+fn check(path: &Path, ceilings: &Ceilings, totals: &mut Totals) -> Fallible {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
     let read =
         if name.ends_with(".ine") { LinearProgram::from_ine } else { LinearProgram::from_mps };
-    let simulation = Simulation::new(&read(&decode(&bytes))?)?;
+    let simulation = Simulation::new(&read(&decode(&std::fs::read(path)?))?)?;
+    let (runs, mut faults) = (runs_that_apply(&simulation), Vec::new());
+    for (backend, total) in totals {
+        let counted = |run: &Run| {
+            let counting = Counting::new(Solving::named(backend).unwrap_or_default());
+            (run.on(&simulation, counting.clone()), counting.given())
+        };
+        let mut snapshot = truth_of(&simulation);
+        for (run, (outcome, given)) in runs.iter().zip(in_parallel(&runs, counted)) {
+            let label = run.label();
+            let (verdict, trials) =
+                outcome.map_err(|fault| format!("{label}, {backend}: {fault}"))?;
+            let ceiling = ceilings.get(name.as_ref()).and_then(|case| case.get(&label)).copied();
+            let Given { programs, nearest_points } = given;
+            let stated = ceiling.map_or("none".into(), |ceiling| ceiling.to_string());
+            println!(
+                "{name:16} {label:26} {backend:8} {trials:6} {stated:>7} {programs:8} {nearest_points:8}  {verdict}"
+            );
+            writeln!(snapshot, "{label}: {verdict}")?;
+            total.programs += programs;
+            total.nearest_points += nearest_points;
+            // A lucky pass may need no geometry, but every other verdict does.
+            if verdict != "feasible" && programs + nearest_points == 0 {
+                faults.push(format!("`{label}` gave {backend} no problem to solve"));
+            }
+            if ceiling.is_none_or(|ceiling| trials > ceiling) {
+                faults.push(format!("`{label}` took {trials} trials under {backend}, and its ceiling in {CEILINGS} is {stated}"));
+            }
+        }
+        faults.extend(
+            compare(&name, &snapshot).err().map(|fault| format!("under {backend}, {fault}")),
+        );
+    }
+    if faults.is_empty() { Ok(()) } else { Err(faults.join("\n  ").into()) }
+}
+
+fn truth_of(simulation: &Simulation) -> String {
     let truth = simulation.truth();
     let optimum = truth.optimum.map_or("none".into(), |optimum| format!("{optimum:.5}"));
-    let mut snapshot =
-        format!("dimension {}, radius {:.5}, optimum {optimum}\n", truth.dimension, truth.radius);
-    let runs = runs_that_apply(&simulation);
-    for (run, outcome) in runs.iter().zip(in_parallel(&runs, |run| run.on(&simulation, backend))) {
-        let (verdict, trials) = outcome.map_err(|fault| format!("{}: {fault}", run.label()))?;
-        println!("{name:18} {:28} {trials:7}  {verdict}", run.label());
-        writeln!(snapshot, "{}: {verdict}", run.label())?;
-    }
+    format!("dimension {}, radius {:.5}, optimum {optimum}\n", truth.dimension, truth.radius)
+}
+
+fn compare(name: &str, snapshot: &str) -> Fallible {
     let mut settings = insta::Settings::new();
     settings.set_snapshot_path(root().join("fixtures/snapshots"));
     settings.set_prepend_module_to_snapshot(false);
     settings.set_omit_expression(true);
-    let compare = std::panic::AssertUnwindSafe(|| {
-        settings.bind(|| insta::assert_snapshot!(name.as_ref(), snapshot))
-    });
-    std::panic::catch_unwind(compare).map_err(|_| {
+    let assert = || insta::assert_snapshot!(name, snapshot);
+    std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| settings.bind(assert))).map_err(|_| {
         "the snapshot differs or is missing; if the change is right, run again with --bless".into()
     })
-}
-
-fn runs_that_apply(simulation: &Simulation) -> Vec<Run> {
-    let (truth, checks) = (simulation.truth(), simulation.system().rows().len());
-    let (dimension, is_feasible) = (truth.dimension, truth.radius > 0.0);
-    let run = |solver, oracle, roams| Run { solver, oracle, roams, optimizes: false };
-    let can_end = |oracle| is_feasible || oracle == OracleKind::All || dimension <= COVERS_UP_TO;
-    let auto =
-        OracleKind::EACH.iter().map(|&oracle| (run(Solver::Auto, oracle, false), can_end(oracle)));
-    let others = [
-        (run(Solver::Auto, OracleKind::Furthest, true), true),
-        (
-            Run { optimizes: true, ..run(Solver::Auto, OracleKind::All, false) },
-            is_feasible && truth.optimum.is_some(),
-        ),
-        (run(Solver::Cylinders, OracleKind::Any, false), dimension <= CYLINDERS_UP_TO),
-        (run(Solver::Voronoi, OracleKind::Furthest, true), dimension <= VORONOI_UP_TO),
-        (run(Solver::Ellipsoid, OracleKind::Any, true), is_feasible && checks <= dimension),
-    ];
-    auto.chain(others).filter(|(_, applies)| *applies).map(|(run, _)| run).collect()
-}
-
-impl Run {
-    fn label(&self) -> String {
-        let extras = [(self.roams, ", roam"), (self.optimizes, ", optimize")]
-            .map(|(is_on, word)| if is_on { word } else { "" });
-        format!("{}, {}{}", self.solver, self.oracle, extras.concat())
-    }
-
-    /// The verdict, once it has been checked against the truth, and the number of trials.
-    fn on(&self, simulation: &Simulation, backend: Backend) -> Fallible<(&'static str, usize)> {
-        let problem = if self.optimizes {
-            simulation.optimizing(self.oracle, 0)?
-        } else {
-            simulation.finding(self.oracle, 0)
-        };
-        let problem = problem.roam(if self.roams { Roam::Anywhere } else { Roam::No }).build()?;
-        let options = Options::default().solver(self.solver);
-        let options = match backend {
-            Backend::Minilp => options.backend(Minilp),
-            Backend::Exact => options.backend(Exact),
-        };
-        let mut session = Session::new(problem.clone(), options)?;
-        let verdict = session.run(&mut simulation.system().checker(self.oracle.into(), 0))?;
-        if let Some(proof) = verdict.proof() {
-            Certificate::from_json(&proof.certificate().to_json())?.verify()?;
-        }
-        let passes =
-            verdict.point().is_some_and(|point| simulation.system().failed(point).is_empty());
-        let is_near = |point: &[f64]| {
-            let goal = problem.objective().zip(simulation.truth().optimum);
-            goal.is_some_and(|(goal, optimum)| {
-                (goal.value(point) - optimum).abs() <= NEAR * goal.span(problem.variables())
-            })
-        };
-        let word = match &verdict {
-            Verdict::Feasible { .. } if passes => "feasible",
-            Verdict::Optimal { point, .. } if passes && is_near(point) => "optimal",
-            Verdict::Infeasible(_) if simulation.truth().radius <= 0.0 => "infeasible",
-            Verdict::Undecided { .. } => "undecided",
-            wrong => return Err(format!("a wrong verdict: {wrong:.200?}").into()),
-        };
-        Ok((word, session.transcript().trials().len()))
-    }
 }

@@ -33,6 +33,28 @@ fn cuts_of_every_depth_keep_the_hidden_point_and_shrink_the_volume() {
 }
 
 #[test]
+fn a_slab_cut_holds_the_slabs_rims_and_touches_them() {
+    for (dimension, near, far) in [(2, -0.1, 0.1), (3, 0.2, 0.9), (5, 0.3, 0.30001), (9, -0.5, 0.1)]
+    {
+        let mut ellipsoid = Ellipsoid::ball(vec![0.0; dimension], 1.0);
+        assert_eq!(ellipsoid.cut_slab(&Halfspace::new(vec![1.0], near), far - near), Cut::Shrunk);
+        let (along, across) = (ellipsoid.reach(&[1.0]), ellipsoid.reach(&[0.0, 1.0]));
+        for height in [near, far] {
+            let rim = ((height - ellipsoid.centre()[0]) / along).powi(2)
+                + (1.0 - height * height) / across.powi(2);
+            assert!((rim - 1.0).abs() < 1e-9);
+        }
+        // John's theorem: the smallest ellipsoid, shrunk by the dimension, fits in the slab.
+        assert!(along / dimension as f64 <= (far - near) / 2.0);
+        let volume = along.ln() + (dimension - 1) as f64 * across.ln();
+        assert!(volume < 0.0 && (ellipsoid.log_volume() - volume).abs() < 1e-9);
+    }
+    let mut disc = Ellipsoid::ball(vec![0.0; 2], 1.0);
+    assert_eq!(disc.cut_slab(&Halfspace::new(vec![1.0], -0.8), 1.6), Cut::TooShallow);
+    assert_eq!(disc.cut_slab(&Halfspace::new(vec![1.0], -3.0), 1.0), Cut::Empty);
+}
+
+#[test]
 fn flattening_and_extending_have_their_known_shapes() {
     let mut disc = Ellipsoid::ball(vec![0.0; 3], 5.0);
     assert_eq!(disc.flatten(&Halfspace::new(vec![0.0, 0.0, 2.0], 6.0)), Cut::Shrunk);

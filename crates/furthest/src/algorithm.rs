@@ -2,20 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use unknown_lp_geometry::{Backend, Diagram, Extreme, Guarded, Halfspace, LpError};
+use unknown_lp_geometry::{Backend, Diagram, Extreme, Facet, Guarded, Halfspace};
 use unknown_lp_model::{Lab, OracleKind, Stop};
-use unknown_lp_numbers::vector::{axis, dot, moved, scaled};
+use unknown_lp_numbers::vector::{difference, dot, unit};
 use unknown_lp_proof::Proved;
 
 use crate::candidates::{Candidates, Lost};
-use crate::vor_check::{Agreement, vor_check};
-use crate::{Attempt, Boundary, Estimate, Metric, recover_sites};
+use crate::survey::{lp_failed, survey};
+use crate::vor_check::vor_check;
+use crate::{Attempt, Boundary, Estimate, Fallback, Lemma, Metric, recover_sites, support_lemma};
 
-/// Facets are checked out to this many half-ranges. Further out they are wider, so brackets fix
-/// their directions better, but more checks get involved.
-const REACH: f64 = 3.0;
-/// The first survey goes this many times further out, each time that it meets only one check.
-const SURVEY_GROWTH: f64 = 30.0;
 /// Assumed bounds on the normals' scale, tried in turn. A loose one costs cuts, but no trials.
 const SCALES: [f64; 3] = [4.0, 400.0, 4e5];
 /// The first brackets are wide, which finds a pass sooner. Narrower than the last, they are noise.
@@ -30,7 +26,24 @@ const DEEP: f64 = 0.1;
 /// Solves a `furthest` problem whose trials may roam, and ends in a checked support proof.
 ///
 /// A pass ends it with [`Stop::Passed`]. The paper's `Ax > 0` is the case where every offset is zero.
+///
+/// # Errors
+///
+/// A [`Stop`] says why there is no proof.
 pub fn furthest_alg(lab: &mut Lab, backend: &dyn Backend) -> Result<Proved, Stop> {
+    furthest_alg_noting(lab, backend, &mut |_| {})
+}
+
+/// [`furthest_alg`], which tells `note` of each step that fails on the way.
+///
+/// # Errors
+///
+/// A [`Stop`] says why there is no proof.
+pub fn furthest_alg_noting(
+    lab: &mut Lab,
+    backend: &dyn Backend,
+    note: &mut dyn FnMut(Fallback),
+) -> Result<Proved, Stop> {
     if lab.domain().problem().effective_oracle() != OracleKind::Furthest {
         return Err(Stop::Unsupported(
             "this method needs the oracle \"furthest\", with no equality or fixed variable".into(),
@@ -41,8 +54,15 @@ pub fn furthest_alg(lab: &mut Lab, backend: &dyn Backend) -> Result<Proved, Stop
     for scale in SCALES {
         let Ok(candidates) = Candidates::new(&pairs, reach, scale) else { continue };
         let walls = metric.walls_within(lab.domain(), reach);
-        let mut search =
-            Search { lab, backend, metric: &metric, walls, candidates, confirmed: BTreeMap::new() };
+        let mut search = Search {
+            lab,
+            backend,
+            note,
+            metric: &metric,
+            walls,
+            candidates,
+            confirmed: BTreeMap::new(),
+        };
         match search.run() {
             Err(Halt::Lost(Lost::Empty)) => {}
             Err(Halt::Lost(Lost::OutOfPrecision)) => break,
@@ -53,40 +73,6 @@ pub fn furthest_alg(lab: &mut Lab, backend: &dyn Backend) -> Result<Proved, Stop
     Err(Stop::Precision("no unit normals that doubles can tell apart give these answers; two names may be one half-space, or the checker may not name the furthest check".into()))
 }
 
-type Pair = [(Vec<f64>, usize); 2];
-
-/// Tries both ends of each axis, further out until two names have been met. Gives the ends that
-/// differ, and how far out they are.
-fn survey(lab: &mut Lab, metric: &Metric, backend: &dyn Backend) -> Result<(Vec<Pair>, f64), Stop> {
-    let n = lab.domain().dimension();
-    let middle = Extreme::of(&metric.walls(lab.domain()), &[], backend).map_err(lp_failed)?;
-    let middle = middle.map_or(vec![0.0; n], |middle| middle.point);
-    for reach in (0..5).map(|round| REACH * SURVEY_GROWTH.powi(round)) {
-        let walls = metric.walls_within(lab.domain(), reach);
-        let mut pairs = Vec::new();
-        for k in 0..n {
-            let mut end = |way: Vec<f64>| {
-                let place = moved(&middle, 0.99 * Halfspace::room(&walls, &middle, &way), &way);
-                lab.ask(&metric.position(&place)).map(|trial| (place, trial.failed()[0]))
-            };
-            pairs.push([end(axis(n, k))?, end(scaled(&axis(n, k), -1.0))?]);
-        }
-        let ends = pairs.concat();
-        pairs.retain(|[here, there]| here.1 != there.1);
-        if pairs.is_empty() {
-            pairs.extend(
-                ends.iter()
-                    .find(|end| end.1 != ends[0].1)
-                    .map(|end| [ends[0].clone(), end.clone()]),
-            );
-        }
-        if !pairs.is_empty() {
-            return Ok((pairs, reach));
-        }
-    }
-    Err(Stop::Unsupported("one check is named everywhere, so there is no diagram to learn".into()))
-}
-
 enum Halt {
     Stop(Stop),
     Lost(Lost),
@@ -95,18 +81,26 @@ enum Halt {
 struct Search<'a, 'b> {
     lab: &'a mut Lab<'b>,
     backend: &'a dyn Backend,
+    note: &'a mut dyn FnMut(Fallback),
     metric: &'a Metric,
     walls: Vec<Halfspace>,
     candidates: Candidates,
-    /// The facets confirmed at the current width: their normals, and the sines of their errors.
-    confirmed: BTreeMap<[usize; 2], (Vec<f64>, f64)>,
+    /// The facets confirmed at the current width, by their two rows with the lesser first.
+    confirmed: BTreeMap<[usize; 2], Confirmed>,
+}
+
+struct Confirmed {
+    /// It points into the first row's cell.
+    normal: Vec<f64>,
+    /// The sine of the normal's error.
+    sine: f64,
 }
 
 impl Search<'_, '_> {
     fn run(&mut self) -> Result<Proved, Halt> {
         let mut width = WIDTHS[0];
         while width >= WIDTHS[1] {
-            while !self.confirm_diagram(width)? {}
+            self.confirm_diagram(width)?;
             let named = self.candidates.checks().len();
             let shortfall = match self.prove_support(width)? {
                 Attempt::Proved(proved, _) => return Ok(proved),
@@ -140,52 +134,85 @@ impl Search<'_, '_> {
         }
     }
 
-    /// One sweep of VorCheck over the centre's facets. True if it found none left to confirm.
-    fn confirm_diagram(&mut self, width: f64) -> Result<bool, Halt> {
-        self.reach_infeasible_centre()?;
-        let rows = self.candidates.checks().len();
-        let mut agreed = true;
-        for pair in (0..rows).flat_map(|i| (0..i).map(move |j| [i, j])) {
-            if !self.confirmed.contains_key(&pair) {
-                agreed &= self.confirm_facet(pair, width)?;
+    /// Runs VorCheck until the facets that a proof would use are all confirmed.
+    fn confirm_diagram(&mut self, width: f64) -> Result<(), Halt> {
+        loop {
+            self.reach_infeasible_centre()?;
+            let Some((pair, facet)) = self.next_facet()? else { return Ok(()) };
+            self.confirm_facet(pair, &facet, width)?;
+        }
+    }
+
+    /// An unconfirmed facet between two rows that a proof would use, those of the support first.
+    fn next_facet(&self) -> Result<Option<([usize; 2], Facet)>, Halt> {
+        let presumed = Diagram::furthest(self.candidates.centre());
+        let rows = self.rows_for_proof()?;
+        for (place, &row) in rows.iter().enumerate() {
+            for pair in rows[..place].iter().map(|&other| [row.min(other), row.max(other)]) {
+                if self.confirmed.contains_key(&pair) {
+                    continue;
+                }
+                let facet = presumed.facet(pair[0], pair[1], &self.walls, self.backend);
+                if let Some(facet) = facet.map_err(lp_failed)? {
+                    return Ok(Some((pair, facet)));
+                }
             }
         }
-        Ok(agreed)
+        Ok(None)
     }
 
-    fn confirm_facet(&mut self, pair: [usize; 2], width: f64) -> Result<bool, Halt> {
-        let presumed = Diagram::furthest(self.candidates.centre());
-        let Some(facet) =
-            presumed.facet(pair[0], pair[1], &self.walls, self.backend).map_err(lp_failed)?
-        else {
-            return Ok(true);
-        };
+    /// The support at the centre's extreme point, if it is a full simplex. If not, its own facets
+    /// cannot fix its normals, so these are all the rows. The most violated there come first.
+    fn rows_for_proof(&self) -> Result<Vec<usize>, Halt> {
+        let estimate =
+            self.estimate_of(self.candidates.centre().into_iter().enumerate().collect())?;
+        let mut rows = estimate.rows().to_vec();
+        rows.sort_by(|(_, a), (_, b)| {
+            a.slack(estimate.apex()).total_cmp(&b.slack(estimate.apex()))
+        });
+        Ok(rows.into_iter().map(|(row, _)| row).collect())
+    }
+
+    /// Brackets a facet, and cuts until the centre's facet runs through the brackets.
+    fn confirm_facet(&mut self, pair: [usize; 2], facet: &Facet, width: f64) -> Result<(), Halt> {
         let before = (self.lab.transcript().trials().len(), self.candidates.centre());
-        let ask = |place: &[f64]| {
-            let named = self.lab.ask(&self.metric.position(place))?.failed()[0];
-            Ok(self.candidates.checks().iter().position(|&check| check == named))
-        };
-        if let Agreement::Confirmed(sine) = vor_check(&presumed, &facet, width, ask)? {
-            self.candidates.add_mirror(pair, &facet.plane.normal, sine);
-            self.confirmed.insert(pair, (facet.plane.normal, sine));
+        let checks = pair.map(|row| self.candidates.checks()[row]);
+        let ask = |place: &[f64]| Ok(self.lab.ask(&self.metric.position(place))?.failed()[0]);
+        let measurement = vor_check(checks, facet, width, &self.walls, ask)?;
+        measurement.brackets.iter().for_each(|bracket| self.candidates.add_bracket(bracket));
+        self.candidates.settle(self.lab.transcript(), self.metric).map_err(Halt::Lost)?;
+        let centre = self.candidates.centre();
+        if let Some(sine) = measurement.sine {
+            let normal = unit(&difference(&centre[pair[1]].normal, &centre[pair[0]].normal));
+            self.candidates.add_mirror(pair, &normal, sine);
+            self.confirmed.insert(pair, Confirmed { normal, sine });
+        } else if before == (self.lab.transcript().trials().len(), centre) {
+            return Err(Halt::Lost(Lost::OutOfPrecision));
         }
-        self.reach_infeasible_centre()?;
-        let is_stuck = before == (self.lab.transcript().trials().len(), self.candidates.centre());
-        if is_stuck && !self.confirmed.contains_key(&pair) {
-            Err(Halt::Lost(Lost::OutOfPrecision))
-        } else {
-            Ok(false)
-        }
+        Ok(())
     }
 
-    /// Sees the extreme point fail, then bounds the depth there by the support lemma.
+    /// Recovers the support, sees its extreme point fail, and proves what the lemma then says.
     fn prove_support(&mut self, width: f64) -> Result<Attempt, Halt> {
-        if width < SHARP * self.lab.domain().problem().tolerance() {
+        let is_sharp = width < SHARP * self.lab.domain().problem().tolerance();
+        if is_sharp {
             self.probe_far_out()?;
         }
-        let Some(estimate) = self.estimate() else { return Ok(Attempt::Short(f64::INFINITY)) };
+        let estimate = self.recover_support(is_sharp)?;
         self.lab.ask(&self.metric.position(estimate.apex()))?;
-        let attempt = estimate.prove_with(self.lab.transcript(), self.backend);
+        if self.holds_ball(&estimate)? {
+            return Ok(Attempt::Short(f64::INFINITY));
+        }
+        let mut attempt = self.attempt(&estimate);
+        if is_sharp
+            && let Attempt::Short(shortfall) = attempt
+            && let Some(balanced) = estimate.balanced(self.backend)
+        {
+            attempt = match self.attempt(&balanced) {
+                Attempt::Short(other) => Attempt::Short(other.min(shortfall)),
+                decided => decided,
+            };
+        }
         if let Attempt::Proved(_, confirmations) = &attempt {
             for (position, check) in confirmations {
                 if self.lab.ask(position)?.failed() != [*check] {
@@ -196,39 +223,74 @@ impl Search<'_, '_> {
         Ok(attempt)
     }
 
+    fn attempt(&mut self, estimate: &Estimate) -> Attempt {
+        let attempt = estimate.try_prove(self.lab.transcript(), self.backend);
+        self.noted(attempt).unwrap_or(Attempt::Short(f64::INFINITY))
+    }
+
+    /// Whether the support lemma finds room for a ball, so that no proof is worth trying.
+    fn holds_ball(&self, estimate: &Estimate) -> Result<bool, Halt> {
+        let domain = self.lab.domain();
+        let moved_in = |(_, row): &(usize, Halfspace)| {
+            Halfspace::new(row.normal.clone(), row.offset + estimate.radius(domain))
+        };
+        let centres = estimate.rows().iter().map(moved_in).chain(self.metric.walls(domain));
+        let lemma = support_lemma(&Vec::from_iter(centres), self.backend).map_err(lp_failed)?;
+        Ok(lemma == Lemma::Feasible)
+    }
+
     /// Cuts away the tilts that no facet shows.
     fn probe_far_out(&mut self) -> Result<(), Halt> {
-        let probes = self.estimate().map(|estimate| estimate.far_probes(self.lab.domain()));
-        for position in probes.unwrap_or_default() {
+        let probes = self.recover_support(true)?.try_far_probes(self.lab.domain());
+        for position in self.noted(probes).unwrap_or_default() {
             self.lab.ask(&position)?;
         }
         self.reach_infeasible_centre()
     }
 
-    fn estimate(&self) -> Option<Estimate> {
-        let rows = self.candidates.checks().iter().copied().zip(self.recovered_system());
-        Estimate::new_with(self.lab.domain(), rows.collect(), self.backend)
+    /// The rows for a proof, with the normals that their facets give, or else with the centre's.
+    /// Wide brackets are not expected to fix the normals, so only sharp ones earn a note.
+    fn recover_support(&mut self, is_sharp: bool) -> Result<Estimate, Halt> {
+        let rows = self.rows_for_proof()?;
+        let presumed = self.candidates.centre_of(&rows);
+        let checks: Vec<usize> = rows.iter().map(|&row| self.candidates.checks()[row]).collect();
+        let estimate = self.estimate_of(checks.iter().copied().zip(presumed.clone()).collect())?;
+        let Some(sites) = self.sites_of(&rows) else {
+            if is_sharp {
+                (self.note)(Fallback::SitesNotRecovered);
+            }
+            return Ok(estimate);
+        };
+        let through_apex = |(site, row): (Vec<f64>, Halfspace)| {
+            let offset = dot(&site, estimate.apex()) - row.slack(estimate.apex());
+            Halfspace::new(site, offset)
+        };
+        let recovered = sites.into_iter().zip(presumed).map(through_apex);
+        self.estimate_of(checks.into_iter().zip(recovered).collect())
     }
 
-    /// The centre's system, with the normals that the confirmed facets give if they are unique.
-    fn recovered_system(&self) -> Vec<Halfspace> {
-        let centre = self.candidates.centre();
-        let boundary = |(&sites, (normal, _)): (&[usize; 2], &(Vec<f64>, f64))| Boundary {
-            sites,
-            normal: scaled(normal, -1.0),
-        };
-        let boundaries: Vec<Boundary> = self.confirmed.iter().map(boundary).collect();
-        let error = self.confirmed.values().map(|(_, sine)| *sine).fold(0.0, f64::max);
-        let apex = Extreme::of(&centre, &self.walls, self.backend).ok().flatten();
-        match (recover_sites(&boundaries, error), apex) {
-            (Ok(sites), Some(Extreme { point, .. })) if sites.len() == centre.len() => {
-                let through_apex = |(site, row): (Vec<f64>, &Halfspace)| {
-                    Halfspace::new(site.clone(), dot(&site, &point) - row.slack(&point))
-                };
-                sites.into_iter().zip(&centre).map(through_apex).collect()
+    /// The unit normals of some rows, if the confirmed facets among them give just one set.
+    fn sites_of(&self, rows: &[usize]) -> Option<Vec<Vec<f64>>> {
+        let (mut boundaries, mut error) = (Vec::new(), 0.0f64);
+        for (pair, Confirmed { normal, sine }) in &self.confirmed {
+            if let [Some(first), Some(second)] = pair.map(|row| rows.iter().position(|&r| r == row))
+            {
+                // A check's cell lies where its normal points least.
+                boundaries.push(Boundary { sites: [second, first], normal: normal.clone() });
+                error = error.max(*sine);
             }
-            _ => centre,
         }
+        recover_sites(&boundaries, error).ok().filter(|sites| sites.len() == rows.len())
+    }
+
+    fn estimate_of(&self, rows: Vec<(usize, Halfspace)>) -> Result<Estimate, Halt> {
+        let estimate = Estimate::new_with(self.lab.domain(), rows, self.backend);
+        let failed = || Stop::Precision("the extreme point of the estimate was not found".into());
+        Ok(estimate.ok_or_else(failed)?)
+    }
+
+    fn noted<T>(&mut self, step: Result<T, Fallback>) -> Option<T> {
+        step.map_err(&mut self.note).ok()
     }
 
     /// Runs a trial that must be new, or the search would go round in circles.
@@ -247,8 +309,4 @@ impl From<Stop> for Halt {
     fn from(stop: Stop) -> Self {
         Self::Stop(stop)
     }
-}
-
-fn lp_failed(error: LpError) -> Stop {
-    Stop::Precision(error.to_string())
 }

@@ -3,17 +3,22 @@
 //! Its points are the rows `(a, −b)`, end to end, times one positive scale. No answer can cut the
 //! scale, so it is fixed by one linear form that the first answers show to be positive.
 
+use ndarray::{Array2, ArrayView2, aview1};
 use unknown_lp_ellipsoid::{Cut, Ellipsoid};
 use unknown_lp_geometry::Halfspace;
 use unknown_lp_model::Transcript;
 use unknown_lp_numbers::vector::{
-    add_scaled, axis, difference, dot, largest, lifted, norm, scaled, unit,
+    add_scaled, axis, difference, largest, lifted, moved, norm, scaled, unit,
 };
 
 use crate::Metric;
+use crate::vor_check::Bracket;
 
-/// An answer: the check that was named at a place, in homogeneous coordinates.
+/// An answer: a place in homogeneous coordinates, and the row that was named there.
 type Seen = (Vec<f64>, usize);
+
+/// Two inequalities on the rows that nearly face each other, and so hold them in a thin slab.
+type Slab = [Halfspace; 2];
 
 /// The ellipsoid has become empty, or too thin for doubles.
 #[derive(Debug)]
@@ -30,14 +35,14 @@ pub(crate) struct Candidates {
     checks: Vec<usize>,
     /// The answers, by row.
     seen: Vec<Seen>,
-    /// What unit length says, from facets that were confirmed.
-    mirrors: Vec<Halfspace>,
+    /// What brackets say, and what unit length says of the facets that they pin.
+    slabs: Vec<Slab>,
     read: usize,
 }
 
 impl Candidates {
     /// Starts from pairs of places with different names, assuming a scale of at most `scale`.
-    pub(crate) fn new(pairs: &[[Seen; 2]], reach: f64, scale: f64) -> Result<Self, Lost> {
+    pub(crate) fn new(pairs: &[Bracket], reach: f64, scale: f64) -> Result<Self, Lost> {
         let n = pairs.first().map_or(0, |[(place, _), _]| place.len());
         let limits =
             vec![scale; n].into_iter().chain([2.0 * scale * reach * (n as f64).sqrt()]).collect();
@@ -47,7 +52,7 @@ impl Candidates {
             limits,
             checks: Vec::new(),
             seen: Vec::new(),
-            mirrors: Vec::new(),
+            slabs: Vec::new(),
             read: 0,
         };
         let rows: Vec<[usize; 2]> =
@@ -60,17 +65,21 @@ impl Candidates {
         shrunk(new.ellipsoid.flatten(&Halfspace::new(gauge, 1.0))).map(|_| new)
     }
 
-    /// The centre's system, by row, scaled so that its longest normal has length one.
+    /// The centre's system, by row.
     pub(crate) fn centre(&self) -> Vec<Halfspace> {
-        let rows = || {
-            self.ellipsoid.centre().chunks_exact(self.limits.len()).filter_map(<[f64]>::split_last)
+        self.centre_of(&Vec::from_iter(0..self.checks.len()))
+    }
+
+    /// Some of the centre's rows, scaled so that their longest normal has length one.
+    pub(crate) fn centre_of(&self, rows: &[usize]) -> Vec<Halfspace> {
+        let (table, n) = (self.table(), self.limits.len() - 1);
+        let normals: Vec<Vec<f64>> =
+            rows.iter().map(|&row| table.row(row).iter().take(n).copied().collect()).collect();
+        let longest = normals.iter().map(|normal| norm(normal)).fold(f64::MIN_POSITIVE, f64::max);
+        let scaled_row = |(normal, &row): (&Vec<f64>, &usize)| {
+            Halfspace::new(scaled(normal, longest.recip()), -table[(row, n)] / longest)
         };
-        let longest = rows().map(|(_, normal)| norm(normal)).fold(f64::MIN_POSITIVE, f64::max);
-        rows()
-            .map(|(constant, normal)| {
-                Halfspace::new(scaled(normal, longest.recip()), -constant / longest)
-            })
-            .collect()
+        normals.iter().zip(rows).map(scaled_row).collect()
     }
 
     /// The check of each row.
@@ -84,7 +93,18 @@ impl Candidates {
             self.form(&[(first, 1.0), (second, 1.0)], normal),
             -2.0 * sine * self.limits[0],
         );
-        self.mirrors.extend([Halfspace::new(side.opposite().normal, side.offset), side]);
+        self.slabs.push([Halfspace::new(side.opposite().normal, side.offset), side]);
+    }
+
+    /// Across a bracket two rows swap places, so they nearly tie there.
+    pub(crate) fn add_bracket(&mut self, bracket: &Bracket) {
+        let rows = [0, 1].map(|end| self.row_of(bracket[end].1));
+        let leads = |end: usize| {
+            let form =
+                self.form(&[(rows[1 - end], 1.0), (rows[end], -1.0)], &lifted(&bracket[end].0));
+            Halfspace::new(form, 0.0)
+        };
+        self.slabs.push([leads(0), leads(1)]);
     }
 
     /// Takes in new answers, and cuts until the centre agrees with all of them.
@@ -111,27 +131,26 @@ impl Candidates {
         mut watch: impl FnMut(&Halfspace, &[f64]),
     ) -> Result<bool, Lost> {
         let mut has_cut = false;
-        for index in (0..self.seen.len() + self.mirrors.len()).rev() {
-            let wall = match index.checked_sub(self.mirrors.len()) {
-                Some(answer) => self.broken_by_centre(&self.seen[answer]),
-                None => Some(&self.mirrors[index])
-                    .filter(|wall| wall.slack(self.ellipsoid.centre()) < 0.0)
-                    .cloned(),
-            };
-            if let Some(wall) = wall {
-                watch(&wall, self.ellipsoid.centre());
-                has_cut |= shrunk(self.ellipsoid.cut(&wall))?;
-            }
+        for sides in self.slabs.iter().rev() {
+            let centre = self.ellipsoid.centre();
+            let Some(broken) = sides.iter().find(|side| side.slack(centre) < 0.0) else { continue };
+            watch(broken, centre);
+            has_cut |= shrunk(self.ellipsoid.cut_slab(broken, thickness(sides, &self.ellipsoid)))?;
+        }
+        for answer in self.seen.iter().rev() {
+            let Some(broken) = self.broken_by_centre(answer) else { continue };
+            watch(&broken, self.ellipsoid.centre());
+            has_cut |= shrunk(self.ellipsoid.cut(&broken))?;
         }
         Ok(self.keep_within_limits()? || has_cut)
     }
 
     /// The named row fails, and by at least as much as any other.
     fn broken_by_centre(&self, (place, named): &Seen) -> Option<Halfspace> {
-        let violations =
-            self.ellipsoid.centre().chunks_exact(place.len()).map(|row| -dot(row, place));
-        let own = -dot(&self.ellipsoid.centre()[named * place.len()..], place);
-        match largest(violations)? {
+        let centre = self.table();
+        let violation = |row: usize| -centre.row(row).dot(&aview1(place));
+        let own = violation(*named);
+        match largest((0..self.checks.len()).map(violation))? {
             (worst, violation) if violation > own.max(0.0) => {
                 Some(self.form(&[(worst, 1.0), (*named, -1.0)], place))
             }
@@ -140,15 +159,16 @@ impl Candidates {
         .map(|normal| Halfspace::new(normal, 0.0))
     }
 
-    /// Shallow cuts on the limits stop an axis that no answer touches from growing without end.
+    /// Cuts on the limits stop an axis that no answer touches from growing without end.
     fn keep_within_limits(&mut self) -> Result<bool, Lost> {
         let (mut has_cut, length) = (false, self.ellipsoid.centre().len());
         for (k, &limit) in (0..length).zip(self.limits.iter().cycle()) {
-            let (entry, inward) = (self.ellipsoid.centre()[k], axis(k + 1, k));
-            if entry.abs() + self.ellipsoid.reach(&inward) / (2 * length) as f64 > limit {
-                has_cut |= shrunk(
-                    self.ellipsoid.cut(&Halfspace::new(scaled(&inward, -entry.signum()), -limit)),
-                )?;
+            let above = Halfspace::new(axis(k + 1, k), -limit);
+            // A slab shrinks an ellipsoid only if that reaches √length times as far.
+            let is_too_long =
+                self.ellipsoid.reach(&above.normal) > 2.0 * (length as f64).sqrt() * limit;
+            if is_too_long || self.ellipsoid.centre()[k].abs() > limit {
+                has_cut |= shrunk(self.ellipsoid.cut_slab(&above, 2.0 * limit))?;
             }
         }
         Ok(has_cut)
@@ -165,12 +185,26 @@ impl Candidates {
 
     /// The linear form that is a signed sum of some rows, along `vector`.
     fn form(&self, rows: &[(usize, f64)], vector: &[f64]) -> Vec<f64> {
-        let mut form = vec![0.0; self.ellipsoid.centre().len()];
-        rows.iter().for_each(|&(row, sign)| {
-            add_scaled(&mut form[row * self.limits.len()..], sign, vector)
-        });
-        form
+        let mut form = Array2::zeros((self.checks.len(), self.limits.len()));
+        for &(row, sign) in rows {
+            form.row_mut(row).iter_mut().zip(vector).for_each(|(entry, x)| *entry += sign * x);
+        }
+        form.into_raw_vec_and_offset().0
     }
+
+    /// The centre, with a row for each check.
+    fn table(&self) -> ArrayView2<'_, f64> {
+        let shape = (self.checks.len(), self.limits.len());
+        ArrayView2::from_shape(shape, self.ellipsoid.centre())
+            .expect("the ellipsoid grows with the checks")
+    }
+}
+
+/// The most that the slacks of a slab's two sides add up to, anywhere in an ellipsoid.
+fn thickness([one, other]: &Slab, ellipsoid: &Ellipsoid) -> f64 {
+    let centre = ellipsoid.centre();
+    let wedge = moved(&one.normal, 1.0, &other.normal);
+    one.slack(centre) + other.slack(centre) + ellipsoid.reach(&wedge)
 }
 
 fn shrunk(cut: Cut) -> Result<bool, Lost> {

@@ -17,14 +17,18 @@
 
 mod algorithm;
 mod candidates;
+mod fallback;
 mod lemma;
 mod metric;
 mod sites;
 mod support;
+mod survey;
+mod svd;
 mod vor_check;
 
-pub use algorithm::furthest_alg;
-pub use lemma::{Lemma, support_lemma};
+pub use algorithm::{furthest_alg, furthest_alg_noting};
+pub use fallback::Fallback;
+pub use lemma::{Lemma, shows_infeasible, support_lemma};
 pub use metric::Metric;
 pub use sites::{Boundary, SitesError, recover_sites};
 pub use support::{Attempt, Estimate};

@@ -1,10 +1,10 @@
 //! Recovering the sites of a spherical Voronoi diagram.
 
-use nalgebra::DMatrix;
+use nalgebra::{DMatrix, DVector};
+use ndarray::ArrayView2;
 use unknown_lp_numbers::vector::{difference, dot, norm, scaled, unit};
 
-/// Sweeps of the singular value decomposition, after which it has failed to converge.
-const MAX_SWEEPS: usize = 10_000;
+use crate::svd::singular_values;
 
 /// A facet of a spherical diagram.
 #[derive(Clone, Debug, PartialEq)]
@@ -25,6 +25,9 @@ pub enum SitesError {
     /// No unit sites have these facets, or the facets are malformed.
     #[error("no unit sites have these facets")]
     NoSites,
+    /// No sound singular value decomposition of the facets' equations was found.
+    #[error("the equations of these facets could not be solved in doubles")]
+    Numerical,
 }
 
 /// The unit sites, numbered from zero, that have these facets to within an angle of `error`.
@@ -41,30 +44,28 @@ pub fn recover_sites(boundaries: &[Boundary], error: f64) -> Result<Vec<Vec<f64>
         return Err(SitesError::NotUnique);
     }
     let equations = reflections(boundaries, dimension, last + 1);
-    let svd =
-        equations.try_svd(false, true, f64::EPSILON, MAX_SWEEPS).ok_or(SitesError::NoSites)?;
+    let mut null = singular_values(&equations).ok_or(SitesError::Numerical)?;
     let allowed = 4.0 * error.max(f64::EPSILON) * (boundaries.len() as f64).sqrt();
-    let null: Vec<usize> =
-        (0..svd.singular_values.len()).filter(|&k| svd.singular_values[k] <= allowed).collect();
-    let solution: Vec<f64> = match (&null[..], svd.v_t) {
-        (&[only], Some(rows)) => rows.row(only).iter().copied().collect(),
-        ([], _) => return Err(SitesError::NoSites),
+    null.retain(|singular| singular.value <= allowed);
+    let solution = match &null[..] {
+        [only] => &only.vector,
+        [] => return Err(SitesError::NoSites),
         _ => return Err(SitesError::NotUnique),
     };
-    oriented(solution.chunks_exact(dimension).map(unit).collect(), boundaries)
+    let sites =
+        ArrayView2::from_shape((last + 1, dimension), solution).expect("a row for each site");
+    oriented(sites.rows().into_iter().map(|site| unit(&site.to_vec())).collect(), boundaries)
 }
 
 /// The equations `second − reflection of first = 0`, padded to have a row for each unknown.
 fn reflections(boundaries: &[Boundary], n: usize, sites: usize) -> DMatrix<f64> {
     let mut equations = DMatrix::zeros(n * boundaries.len().max(sites), n * sites);
     for (block, Boundary { sites: [first, second], normal }) in boundaries.iter().enumerate() {
-        let normal = unit(normal);
-        for row in 0..n {
-            equations[(block * n + row, second * n + row)] += 1.0;
-            equations[(block * n + row, first * n + row)] -= 1.0;
-            (0..n).for_each(|k| {
-                equations[(block * n + row, first * n + k)] += 2.0 * normal[row] * normal[k]
-            });
+        let (normal, identity) = (DVector::from_vec(unit(normal)), DMatrix::identity(n, n));
+        let reflection = &identity - 2.0 * &normal * normal.transpose();
+        for (site, part) in [(second, identity), (first, -reflection)] {
+            let mut place = equations.view_mut((block * n, site * n), (n, n));
+            place += part;
         }
     }
     equations

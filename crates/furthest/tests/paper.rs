@@ -20,7 +20,7 @@ fn boundaries(sites: &[Vec<f64>]) -> Vec<Boundary> {
 
 fn solve(system: &System, oracle: &mut dyn Oracle) -> Result<Proved, Stop> {
     let problem = system.problem(Policy::Furthest).roam(Roam::Anywhere).build().unwrap();
-    furthest_alg(&mut Lab::new(problem, oracle, 10_000), &Minilp)
+    furthest_alg(&mut Lab::new(problem, oracle, 10_000), &Solving::default())
 }
 
 #[test]
@@ -67,6 +67,51 @@ fn the_support_lemma_agrees_with_the_exact_back_end() {
 }
 
 #[test]
+fn a_failing_point_shows_infeasibility_only_where_its_support_has_no_solution() {
+    let row = |normal: [f64; 2], offset| Halfspace::new(normal.to_vec(), offset);
+    let shows =
+        |system: &[Halfspace], point: [f64; 2]| shows_infeasible(system, &point, &Minilp).unwrap();
+    // Both rows fail alike at the origin. Those of the wedge can be improved together.
+    let (wedge, gap) = (
+        [row([0.6, 0.8], 1.0), row([-0.6, 0.8], 1.0)],
+        [row([1.0, 0.0], 1.0), row([-1.0, 0.0], 1.0)],
+    );
+    assert!(!shows(&wedge, [0.0, 0.0]));
+    assert!(shows(&gap, [0.0, 0.0]) && shows(&gap, [0.0, 7.0]));
+    assert!(!shows(&gap, [0.5, 0.0]), "only one row is the worst there");
+    let slab = [row([1.0, 0.0], -1.0), row([-1.0, 0.0], -1.0)];
+    assert!(!shows(&slab, [0.0, 0.0]), "the support has no solution, but the point passes");
+}
+
+#[test]
+fn furthest_alg_decides_six_variables_in_few_trials() {
+    for depth in [0.00101, -0.05] {
+        let system = Family::Loose.generate(6, 14, depth, 0);
+        let problem = system.problem(Policy::Furthest).roam(Roam::Anywhere).build().unwrap();
+        let (mut checker, mut notes) = (system.checker(Policy::Furthest, 0), Vec::new());
+        let mut lab = Lab::new(problem, &mut checker, 4000);
+        match furthest_alg_noting(&mut lab, &Solving::default(), &mut |note| notes.push(note)) {
+            Ok(proved) => assert!(depth < 0.0 && proved.checks().len() == 7),
+            Err(stop) => assert!(depth > 0.0 && matches!(stop, Stop::Passed(_)), "{stop}"),
+        }
+        assert!(!notes.contains(&Fallback::SitesNotRecovered));
+    }
+}
+
+#[test]
+fn every_empty_slab_is_proved_with_a_note_that_its_normals_are_estimates() {
+    // The later seeds leave a tilt that moves the apex to a corner of the ranges.
+    for seed in (0..20).chain([116, 202, 236, 504, 912]) {
+        let system = Family::Slab.generate(3, 2, -0.05, seed);
+        let problem = system.problem(Policy::Furthest).roam(Roam::Anywhere).build().unwrap();
+        let (mut checker, mut notes) = (system.checker(Policy::Furthest, 0), Vec::new());
+        let mut lab = Lab::new(problem, &mut checker, 400);
+        furthest_alg_noting(&mut lab, &Solving::default(), &mut |note| notes.push(note)).unwrap();
+        assert!(notes.contains(&Fallback::SitesNotRecovered));
+    }
+}
+
+#[test]
 fn furthest_alg_finds_thin_regions_and_proves_empty_ones() {
     for (seed, (family, variables)) in (0..).zip([
         (Family::Loose, 1),
@@ -75,10 +120,10 @@ fn furthest_alg_finds_thin_regions_and_proves_empty_ones() {
         (Family::Slab, 3),
         (Family::Box, 2),
     ]) {
-        for depth in [0.00101, -0.05] {
+        for depth in [0.00101, 0.0, -0.05] {
             let system = family.generate(variables, 6, depth, seed);
             match solve(&system, &mut system.checker(Policy::Furthest, 0)) {
-                Ok(_) => assert!(depth < 0.0),
+                Ok(_) => assert!(depth <= 0.0),
                 Err(Stop::Passed(point)) => assert!(system.failed(&point).is_empty()),
                 Err(stop) => panic!("{family:?} in {variables} at {depth}: {stop}"),
             }

@@ -1,9 +1,11 @@
 //! Convex cones, given by their rays.
 
+use ndarray::{Array2, aview1};
 use unknown_lp_numbers::Halfspace;
 use unknown_lp_numbers::vector::{norm, scaled, unit};
 
 use crate::nnls::nnls;
+use crate::table::rows;
 use crate::{Backend, Cell, Projection};
 
 /// A vector is in a cone when less than this share of it is outside.
@@ -14,9 +16,8 @@ pub(crate) const INSIDE: f64 = 1e-11;
 /// A vector of the wrong length is cut short, or padded with zeros.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cone {
-    dimension: usize,
-    /// The rays at length one, end to end.
-    units: Vec<f64>,
+    /// The rays at length one.
+    units: Array2<f64>,
     lengths: Vec<f64>,
 }
 
@@ -33,7 +34,7 @@ pub struct Combination {
 impl Cone {
     /// The cone that holds only the origin.
     pub fn new(dimension: usize) -> Self {
-        Self { dimension, units: Vec::new(), lengths: Vec::new() }
+        Self { units: Array2::zeros((0, dimension)), lengths: Vec::new() }
     }
 
     /// The cone of some rays.
@@ -45,30 +46,31 @@ impl Cone {
 
     /// The dimension of the space that it lies in.
     pub fn dimension(&self) -> usize {
-        self.dimension
+        self.units.ncols()
     }
 
     /// Adds a ray.
     pub fn add(&mut self, ray: &[f64]) {
-        let length = norm(&ray[..ray.len().min(self.dimension)]).max(f64::MIN_POSITIVE);
-        self.units.extend(padded(ray, self.dimension).map(|entry| entry / length));
+        let length = norm(&ray[..ray.len().min(self.dimension())]).max(f64::MIN_POSITIVE);
+        let unit: Vec<f64> = padded(ray, self.dimension()).map(|entry| entry / length).collect();
+        self.units.push_row(aview1(&unit)).expect("the ray was padded to fit");
         self.lengths.push(length);
     }
 
     /// The rays, at length one.
     pub fn rays(&self) -> impl ExactSizeIterator<Item = &[f64]> {
-        self.units.chunks_exact(self.dimension.max(1))
+        rows(&self.units)
     }
 
     /// The nearest point to `target`.
     pub fn nearest(&self, target: &[f64]) -> Combination {
-        let target: Vec<f64> = padded(target, self.dimension).collect();
+        let target: Vec<f64> = padded(target, self.dimension()).collect();
         self.on_given_rays(nnls(&Projection { rays: &self.units, target: &target }))
     }
 
     /// [`nearest`](Self::nearest), by a chosen back end, unless that fails.
     pub fn nearest_with(&self, target: &[f64], backend: &dyn Backend) -> Option<Combination> {
-        let target: Vec<f64> = padded(target, self.dimension).collect();
+        let target: Vec<f64> = padded(target, self.dimension()).collect();
         let nearest = backend.project(&Projection { rays: &self.units, target: &target }).ok()?;
         Some(self.on_given_rays(nearest))
     }
@@ -89,6 +91,12 @@ impl Cone {
         self.separate(target).is_none()
     }
 
+    /// [`contains`](Self::contains), by a chosen back end. It is false if that fails.
+    pub fn contains_with(&self, target: &[f64], backend: &dyn Backend) -> bool {
+        let nearest = self.nearest_with(target, backend);
+        nearest.is_some_and(|nearest| norm(&nearest.residual) <= INSIDE * norm(target))
+    }
+
     /// A half-space that holds the cone and not `target`, unless the cone holds `target`.
     pub fn separate(&self, target: &[f64]) -> Option<Halfspace> {
         let away = self.nearest(target).residual;
@@ -103,8 +111,8 @@ impl Cone {
 
     /// The polar cone by its rays, unless there are more than a [`Cell`] can hold.
     pub fn polar(&self) -> Option<Self> {
-        let cell = Cell::of_rounded(self.dimension, &self.polar_walls())?;
-        Some(Self::of(self.dimension, cell.vertices().filter(|vertex| norm(vertex) > 0.0)))
+        let cell = Cell::of_rounded(self.dimension(), &self.polar_walls())?;
+        Some(Self::of(self.dimension(), cell.vertices().filter(|vertex| norm(vertex) > 0.0)))
     }
 }
 

@@ -36,14 +36,20 @@ impl Extreme {
             .subject_to(with_depth(system, 1.0).chain(with_depth(walls, 0.0)));
         let Solution::Optimal(mut point) = backend.solve(&program)? else { return Ok(None) };
         point.resize(dimension, 0.0);
-        let violation = system.iter().map(|row| -row.slack(&point)).fold(f64::MIN, f64::max);
-        let ties = |row: &Halfspace| {
-            let size = norm(&row.normal) * (1.0 + norm(&point)) + row.offset.abs();
-            violation + row.slack(&point) <= TIE * size
-        };
-        let support = (0..system.len()).filter(|&row| ties(&system[row])).collect();
+        let (violation, support) = worst_rows(system, &point);
         Ok(Some(Self { point, violation, support }))
     }
+}
+
+/// The largest violation of a system at a point, and the rows that reach it to within rounding.
+pub fn worst_rows(system: &[Halfspace], point: &[f64]) -> (f64, Vec<usize>) {
+    let violation = system.iter().map(|row| -row.slack(point)).fold(f64::MIN, f64::max);
+    let ties = |row: &Halfspace| {
+        let size = norm(&row.normal) * (1.0 + norm(point)) + row.offset.abs();
+        violation + row.slack(point) <= TIE * size
+    };
+    let support = (0..system.len()).filter(|&row| ties(&system[row])).collect();
+    (violation, support)
 }
 
 /// A quick guess at the extreme point within `walls` and the cube of a `radius`, for inner loops.

@@ -5,6 +5,7 @@ use unknown_lp_numbers::Halfspace;
 use unknown_lp_numbers::vector::{add_scaled, norm, scale, unit};
 
 use crate::cone::{INSIDE, padded};
+use crate::table::{row, rows, rows_mut};
 use crate::{Backend, DualSimplex, Projection};
 
 /// The default cost of leverage, which only keeps weights finite.
@@ -93,7 +94,7 @@ impl Hull {
 
         let mut sum = vec![0.0; dimension + 2];
         for (member, weight) in &mut weights {
-            add_scaled(&mut sum, *weight, &rays[*member * apex.len()..]);
+            add_scaled(&mut sum, *weight, row(&rays, *member));
             *weight *= self.sign(*member) / lengths[*member];
         }
         let height = Some(sum.remove(dimension)).filter(|&height| height > 0.0)?;
@@ -144,12 +145,12 @@ impl Hull {
     }
 
     /// Each member as a unit ray of offset, height and leverage; and the rays' former lengths.
-    fn rays_from(&self, target: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    fn rays_from(&self, target: &[f64]) -> (Array2<f64>, Vec<f64>) {
         let (count, dimension) = self.members.dim();
-        let members = self.members.as_slice().unwrap_or_default();
-        let (mut rays, mut lengths) = (vec![0.0; count * (dimension + 2)], vec![0.0; count]);
-        for (member, ray) in rays.chunks_exact_mut(dimension + 2).enumerate() {
-            ray[..dimension].copy_from_slice(&members[member * dimension..][..dimension]);
+        let (mut rays, mut lengths) = (Array2::zeros((count, dimension + 2)), vec![0.0; count]);
+        let mut members = rows(&self.members);
+        for (member, ray) in rows_mut(&mut rays).enumerate() {
+            ray[..dimension].copy_from_slice(members.next().unwrap_or_default());
             add_scaled(ray, -1.0, target);
             ray[dimension] = 1.0;
             ray[dimension + 1] = if self.is_light[member] { self.leverage_cost } else { 0.0 };

@@ -3,6 +3,7 @@
 //! - Linear programs: a [`Program`] goes to a [`Backend`], such as [`Minilp`], [`DualSimplex`] or
 //!   [`Exact`]. [`Simplex`] is for inner loops that need multipliers.
 //! - A solver holds its back end as a [`Solving`], and passes that to each function that takes one.
+//!   [`conformance`] tests a back end of your own.
 //! - Convex sets given by points: [`Hull`] and [`Cone`].
 //! - Polytopes with exact vertices: [`Cell`].
 //! - Which half-space is furthest where: [`Diagram`] and [`Extreme`].
@@ -22,17 +23,19 @@
 mod backend;
 mod cell;
 mod cone;
+pub mod conformance;
 mod extreme;
 mod hull;
 mod lp;
 mod nnls;
+mod table;
 mod volume;
 mod voronoi;
 
 pub use backend::{Backend, DualSimplex, Exact, Guarded, Minilp, Solving};
 pub use cell::Cell;
 pub use cone::{Combination, Cone};
-pub use extreme::{Extreme, deepest_point, deepest_point_with};
+pub use extreme::{Extreme, deepest_point, deepest_point_with, worst_rows};
 pub use hull::{Hull, Nearest};
 pub use lp::{LpError, Optimum, Program, Simplex, SimplexError, Solution};
 pub use nnls::Projection;

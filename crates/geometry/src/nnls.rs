@@ -1,8 +1,10 @@
 //! Non-negative least squares, by Lawson and Hanson's active-set method.
 
+use ndarray::Array2;
 use unknown_lp_numbers::vector::{add_scaled, dot, largest, norm, scale};
 
 use crate::Combination;
+use crate::table::{row, row_mut, rows};
 
 /// A column helps when its cosine with the residual is above this.
 const HELPS: f64 = 1e-11;
@@ -19,15 +21,14 @@ const PATIENCE: usize = 30;
 /// [`Backend`](crate::Backend) in this form.
 #[derive(Clone, Copy, Debug)]
 pub struct Projection<'a> {
-    /// The rays, end to end.
-    pub(crate) rays: &'a [f64],
+    pub(crate) rays: &'a Array2<f64>,
     pub(crate) target: &'a [f64],
 }
 
 impl<'a> Projection<'a> {
     /// The rays. Each is as long as the target, and has length one or zero.
     pub fn rays(&self) -> impl ExactSizeIterator<Item = &'a [f64]> + Clone + use<'a> {
-        self.rays.chunks_exact(self.target.len().max(1))
+        rows(self.rays)
     }
 
     /// The point to come near to.
@@ -39,7 +40,7 @@ impl<'a> Projection<'a> {
     pub fn combination(&self, weights: Vec<(usize, f64)>) -> Combination {
         let mut residual = self.target.to_vec();
         for &(ray, weight) in &weights {
-            add_scaled(&mut residual, -weight, self.rays().nth(ray).unwrap_or_default());
+            add_scaled(&mut residual, -weight, row(self.rays, ray));
         }
         Combination { weights, residual }
     }
@@ -47,12 +48,12 @@ impl<'a> Projection<'a> {
 
 pub(crate) fn nnls(&Projection { rays: columns, target }: &Projection) -> Combination {
     let dimension = target.len().max(1);
-    let mut active =
-        ActiveSet { columns, target, weights: Vec::new(), q: Vec::new(), r: Vec::new() };
+    let square = || Array2::zeros((dimension, dimension));
+    let mut active = ActiveSet { columns, target, weights: Vec::new(), q: square(), r: square() };
     let mut residual = target.to_vec();
     for _ in 0..PATIENCE * dimension {
         let missing = norm(&residual);
-        let best = largest(columns.chunks_exact(dimension).map(|column| dot(column, &residual)));
+        let best = largest(rows(columns).map(|column| dot(column, &residual)));
         let Some((column, _)) = best.filter(|&(_, gain)| gain > HELPS * missing) else { break };
         if missing <= SOLVED * norm(target) || !active.admit(column) {
             break;
@@ -65,12 +66,12 @@ pub(crate) fn nnls(&Projection { rays: columns, target }: &Projection) -> Combin
 
 /// The columns with positive weights, and their QR factors.
 struct ActiveSet<'a> {
-    columns: &'a [f64],
+    columns: &'a Array2<f64>,
     target: &'a [f64],
     weights: Vec<(usize, f64)>,
-    q: Vec<f64>,
-    /// The triangle, column by column.
-    r: Vec<f64>,
+    /// Both are transposed, and only as many rows are in use as there are weights.
+    q: Array2<f64>,
+    r: Array2<f64>,
 }
 
 impl ActiveSet<'_> {
@@ -98,7 +99,7 @@ impl ActiveSet<'_> {
     fn reject(&self, vector: &mut [f64], shares: &mut [f64]) {
         // The second pass removes what rounding left in the first.
         for _ in 0..2 {
-            for (place, q) in self.q.chunks_exact(vector.len()).enumerate() {
+            for (place, q) in self.basis().enumerate() {
                 let along = dot(q, vector);
                 add_scaled(vector, -along, q);
                 shares.get_mut(place).into_iter().for_each(|share| *share += along);
@@ -107,42 +108,38 @@ impl ActiveSet<'_> {
     }
 
     fn append(&mut self, column: usize, weight: f64) -> bool {
-        let dimension = self.target.len();
-        let mut rest = self.columns[column * dimension..][..dimension].to_vec();
-        let mut shares = vec![0.0; self.weights.len()];
+        let (place, mut rest) = (self.weights.len(), row(self.columns, column).to_vec());
+        let mut shares = vec![0.0; place + 1];
         self.reject(&mut rest, &mut shares);
-        let length = norm(&rest);
-        if length > DEPENDENT {
-            scale(&mut rest, length.recip());
-            self.q.extend(rest);
-            self.r.extend(shares.into_iter().chain([length]));
+        shares[place] = norm(&rest);
+        let is_new = shares[place] > DEPENDENT && place < rest.len();
+        if is_new {
+            scale(&mut rest, shares[place].recip());
+            row_mut(&mut self.q, place).copy_from_slice(&rest);
+            row_mut(&mut self.r, place)[..=place].copy_from_slice(&shares);
             self.weights.push((column, weight));
         }
-        length > DEPENDENT
+        is_new
     }
 
     fn remove(&mut self, place: usize) {
         let later = self.weights.split_off(place);
-        self.q.truncate(place * self.target.len());
-        self.r.truncate(triangle(place));
         for &(column, weight) in &later[1..] {
             self.append(column, weight.max(0.0));
         }
     }
 
     fn least_squares(&self) -> Vec<f64> {
-        let mut x: Vec<f64> =
-            self.q.chunks_exact(self.target.len()).map(|q| dot(q, self.target)).collect();
+        let mut x: Vec<f64> = self.basis().map(|q| dot(q, self.target)).collect();
         for k in (0..x.len()).rev() {
-            let column = &self.r[triangle(k)..=triangle(k) + k];
-            x[k] /= column[k];
+            x[k] /= self.r[(k, k)];
             let weight = x[k];
-            add_scaled(&mut x[..k], -weight, column);
+            add_scaled(&mut x[..k], -weight, row(&self.r, k));
         }
         x
     }
-}
 
-fn triangle(size: usize) -> usize {
-    size * (size + 1) / 2
+    fn basis(&self) -> impl Iterator<Item = &[f64]> {
+        rows(&self.q).take(self.weights.len())
+    }
 }

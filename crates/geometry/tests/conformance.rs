@@ -1,129 +1,97 @@
-//! One suite for every LP back end.
+//! Our back ends pass the suite, and faulty ones are caught by it and by the guard.
 
-use approx::assert_abs_diff_eq;
-use unknown_lp_geometry::{
-    Backend, Cell, DualSimplex, Exact, Halfspace, LpError, Minilp, Program, Rational, Simplex,
-    Solution,
-};
-use unknown_lp_numbers::Random;
-use unknown_lp_numbers::vector::{add_scaled, dot, norm};
+use std::sync::Arc;
 
-const BACKENDS: [&dyn Backend; 3] = [&Minilp, &DualSimplex, &Exact];
+use unknown_lp_geometry::*;
+
+/// The exact back end, with something done to each optimal point.
+struct Spoiled(fn(&mut Vec<f64>));
+
+impl Backend for Spoiled {
+    fn solve(&self, program: &Program) -> Result<Solution, LpError> {
+        let mut solution = Exact.solve(program)?;
+        if let Solution::Optimal(point) = &mut solution {
+            self.0(point);
+        }
+        Ok(solution)
+    }
+}
+
+/// The dual simplex, with something done to each list of weights.
+struct Misweighted(Reweigh);
+
+type Reweigh = fn(&mut Vec<(usize, f64)>);
+
+impl Backend for Misweighted {
+    fn solve(&self, program: &Program) -> Result<Solution, LpError> {
+        DualSimplex.solve(program)
+    }
+
+    fn maximize_in_box(&self, rows: &Simplex, objective: &[f64]) -> Result<Optimum, SimplexError> {
+        let mut optimum = rows.maximize(objective)?;
+        self.0(&mut optimum.multipliers);
+        Ok(optimum)
+    }
+
+    fn project(&self, problem: &Projection) -> Result<Combination, LpError> {
+        let mut weights = DualSimplex.project(problem)?.weights;
+        self.0(&mut weights);
+        Ok(problem.combination(weights))
+    }
+}
 
 fn row(normal: &[f64], offset: f64) -> Halfspace {
     Halfspace::new(normal.to_vec(), offset)
 }
 
-fn program(objective: &[f64], rows: &[(&[f64], f64)]) -> Program {
-    Program::maximize(objective.to_vec()).subject_to(rows.iter().map(|&(a, b)| row(a, b)))
-}
-
-fn assert_solution(program: &Program, expected: &Solution) {
-    for backend in BACKENDS {
-        assert_eq!(&backend.solve(program).unwrap(), expected);
+#[test]
+fn our_back_ends_conform_bare_and_guarded() {
+    for backend in [&Minilp as &dyn Backend, &DualSimplex, &Exact, &Solving::default()] {
+        conformance::check(backend).unwrap();
     }
-}
-
-fn assert_optimum(program: &Program, expected: f64) {
-    for backend in BACKENDS {
-        let point = backend.solve(program).unwrap().point().unwrap();
-        assert_abs_diff_eq!(dot(program.objective(), &point), expected, epsilon = 1e-11);
-        assert!(program.rows().iter().all(|row| row.slack(&point) >= -1e-11));
+    for name in Solving::NAMES {
+        conformance::check(&Solving::named(name).unwrap()).unwrap();
     }
 }
 
 #[test]
-fn variables_are_free() {
-    let negative = program(&[-1.0, -1.0], &[(&[1.0, 0.0], -3.0), (&[-1.0, 1.0], -2.0)]);
-    assert_solution(&negative, &Solution::Optimal(vec![-3.0, -5.0]));
-    assert_optimum(&program(&[1.0, 0.0], &[(&[-1.0, 0.0], -2.0)]), 2.0);
-}
-
-#[test]
-fn unbounded_and_infeasible_differ() {
-    assert_solution(&program(&[1.0], &[]), &Solution::Unbounded);
-    assert_solution(&program(&[1.0, 1.0], &[(&[-1.0, 0.0], 0.0)]), &Solution::Unbounded);
-    let slab = program(&[0.0, 1.0], &[(&[1.0, 0.0], 1.0), (&[-1.0, 0.0], 0.0)]);
-    assert_solution(&slab, &Solution::Infeasible);
-    assert_solution(&program(&[0.0], &[(&[0.0], 1.0)]), &Solution::Infeasible);
-    assert_solution(&program(&[], &[(&[], -1.0)]), &Solution::Optimal(vec![]));
-}
-
-#[test]
-fn equalities_hold_and_may_repeat() {
-    let sum = row(&[1.0, 1.0], 3.0);
-    let base = program(&[1.0, 0.0], &[(&[0.0, 1.0], 1.0)]).on_planes([sum.clone(), sum]);
-    assert_solution(&base, &Solution::Optimal(vec![2.0, 1.0]));
-    assert_solution(&base.on_planes([row(&[2.0, 2.0], 5.0)]), &Solution::Infeasible);
-}
-
-#[test]
-fn beales_degenerate_program_does_not_cycle() {
-    let rows: [(&[f64], f64); 3] = [
-        (&[-0.25, 8.0, 1.0, -9.0], 0.0),
-        (&[-0.5, 12.0, 0.5, -3.0], 0.0),
-        (&[0.0, 0.0, -1.0, 0.0], -1.0),
+fn spoiled_points_fail_the_suite_and_become_errors() {
+    let faults: [fn(&mut Vec<f64>); 4] = [
+        |point| point.iter_mut().for_each(|x| *x += 0.01),
+        |point| point.fill(f64::NAN),
+        |point| point.push(0.0),
+        |_| panic!("a singular basis"),
     ];
-    let signs = Halfspace::cube(4, 0.0).into_iter().step_by(2);
-    assert_optimum(&program(&[0.75, -20.0, 0.5, -6.0], &rows).subject_to(signs), 1.25);
-}
-
-#[test]
-fn thin_systems_keep_their_sign() {
-    let mut random = Random::new(1);
-    for case in 0..100 {
-        let depth = if case % 2 == 0 { 1e-10 } else { -1e-10 };
-        let centre = random.in_cube(4, 1.0);
-        let mut normals: Vec<Vec<f64>> = (0..4).map(|_| random.direction(4)).collect();
-        normals.push((0..4).map(|k| -normals.iter().map(|a| a[k]).sum::<f64>()).collect());
-        let rows = normals.iter().map(|a| row(a, dot(a, &centre) - depth));
-        let thin = Program::maximize(random.direction(4)).subject_to(rows);
-        for backend in BACKENDS {
-            assert_eq!(backend.solve(&thin).unwrap() == Solution::Infeasible, depth < 0.0);
-        }
+    let rows = [row(&[-1.0], -1.0)];
+    for fault in faults {
+        let report = conformance::check(&Spoiled(fault)).unwrap_err();
+        assert!(report.cases().any(|case| case == "optima match the best vertex"), "{report}");
+        let guarded = Solving::new(Arc::new(Spoiled(fault)));
+        let program = Program::maximize(vec![1.0]).subject_to(rows.clone());
+        assert!(matches!(guarded.solve(&program), Err(LpError::Failed(_))));
+        assert_eq!(deepest_point_with(&rows, &[], 1.0, &guarded), None);
+        assert_eq!(guarded.failures(), 2);
+        assert_eq!(guarded.counting_anew().failures(), 0);
     }
 }
 
 #[test]
-fn optima_match_the_best_vertex() {
-    let mut random = Random::new(2);
-    for case in 0..200 {
-        let dimension = 1 + case % 4;
-        // Small integers make ties and degenerate vertices common.
-        let mut small =
-            |count| (0..count).map(|_| random.below(5) as f64 - 2.0).collect::<Vec<_>>();
-        let rows: Vec<_> = (0..6).map(|_| row(&small(dimension), small(1)[0] - 1.0)).collect();
-        let exact: Vec<_> = rows.iter().filter_map(Halfspace::to_exact).collect();
-        let objective = small(dimension);
-        let cell = Cell::new(dimension, &[], &exact).unwrap();
-        let best = cell.vertices().map(|vertex| dot(vertex, &objective)).reduce(f64::max);
-
-        let mut simplex = Simplex::within(vec![1.0; dimension]);
-        rows.iter().for_each(|row| simplex.add(row));
-        let quick = simplex.maximize(&objective).ok().map(|found| dot(&found.point, &objective));
-        assert_abs_diff_eq!(quick.unwrap_or(-99.0), best.unwrap_or(-99.0), epsilon = 1e-9);
-
-        let boxed = Program::maximize(objective)
-            .subject_to(rows)
-            .subject_to(Halfspace::cube(dimension, 1.0));
-        match best {
-            Some(best) => assert_optimum(&boxed, best),
-            None => assert_solution(&boxed, &Solution::Infeasible),
-        }
+fn spoiled_weights_fail_the_suite_and_give_no_nearest_point() {
+    let faults: [Reweigh; 5] = [
+        |weights| weights.clear(),
+        |weights| weights.iter_mut().for_each(|(_, weight)| *weight *= 1.1),
+        |weights| weights.push((0, -1.0)),
+        |weights| weights.push((0, f64::NAN)),
+        |weights| weights.push((1000, 1.0)),
+    ];
+    for fault in faults {
+        let report = conformance::check(&Misweighted(fault)).unwrap_err();
+        assert!(report.cases().any(|case| case == "multipliers cancel the objective"));
+        assert!(report.cases().any(|case| case.starts_with("no ray leads nearer")));
+        let guarded = Solving::new(Arc::new(Misweighted(fault)));
+        assert_eq!(Cone::of(2, [[1.0, 0.0]]).nearest_with(&[1.0, 1.0], &guarded), None);
+        assert!(!Hull::of(1, [[0.0], [1.0]]).contains_with(&[0.5], &guarded));
     }
-}
-
-#[test]
-fn multipliers_cancel_the_objective() {
-    let mut random = Random::new(3);
-    let rows: Vec<_> = (0..400).map(|_| row(&random.normals(30), -1.0)).collect();
-    let mut simplex = Simplex::within(vec![100.0; 30]);
-    rows.iter().for_each(|row| simplex.add(row));
-    let mut rest = random.direction(30);
-    for (index, weight) in simplex.maximize(&rest).unwrap().multipliers {
-        add_scaled(&mut rest, weight, &rows[index].normal);
-    }
-    assert!(norm(&rest) < 1e-9);
 }
 
 #[test]
@@ -136,9 +104,11 @@ fn a_conflict_names_only_the_rows_in_it() {
 }
 
 #[test]
-fn malformed_programs_are_errors() {
-    for backend in BACKENDS {
-        assert_eq!(backend.solve(&program(&[1.0], &[(&[1.0, 2.0], 0.0)])), Err(LpError::Shape));
-        assert_eq!(backend.solve(&program(&[1.0], &[(&[f64::NAN], 0.0)])), Err(LpError::NotFinite));
+fn errors_name_what_is_malformed() {
+    for backend in [&Minilp as &dyn Backend, &DualSimplex, &Exact] {
+        let solve =
+            |normal| backend.solve(&Program::maximize(vec![1.0]).subject_to([row(normal, 0.0)]));
+        assert_eq!(solve(&[1.0, 2.0]), Err(LpError::Shape));
+        assert_eq!(solve(&[f64::NAN]), Err(LpError::NotFinite));
     }
 }

@@ -87,6 +87,11 @@ impl Adversary {
         self.vertices
     }
 
+    /// How many vertices could still be the one that passes. A pass comes only when it is one.
+    pub fn candidates(&self) -> usize {
+        self.caps.len()
+    }
+
     /// The radius of the largest ball in the smallest cap.
     pub fn smallest_radius(&self) -> f64 {
         self.smallest_radius
@@ -120,4 +125,35 @@ fn cap_at(vertex: &[f64], cell: &Cell, walls: &[Halfspace]) -> Halfspace {
     let others = cell.vertices().filter(|&other| other != vertex);
     cap.offset -= CAP * others.map(|other| -cap.slack(other)).fold(f64::INFINITY, f64::min);
     cap
+}
+
+#[cfg(test)]
+mod tests {
+    use unknown_lp_numbers::Random;
+
+    use super::*;
+
+    #[test]
+    fn a_solver_that_knows_every_vertex_passes_only_at_the_last_and_is_told_no_lie() {
+        let mut random = Random::new(1);
+        for (dimension, facets, count) in [(2, 5, 5), (2, 12, 12), (3, 10, 16), (4, 10, 35)] {
+            let walls = dual_cyclic_polytope(dimension, facets).unwrap();
+            let exact: Vec<_> = walls.iter().filter_map(Halfspace::to_exact).collect();
+            let cell = Cell::new(dimension, &[], &exact).unwrap();
+            let mut corners: Vec<_> = cell.vertices().map(|v| scaled(v, 1.0 - 1e-6)).collect();
+            random.shuffle(&mut corners);
+            assert_eq!(
+                (corners.len(), most_vertices(dimension, facets)),
+                (count, Some(count as u64))
+            );
+
+            let mut adversary = Adversary::new(dimension, facets).unwrap();
+            let last = corners.pop().unwrap();
+            for corner in corners.iter().chain(&corners) {
+                assert_eq!(adversary.answer(corner).unwrap(), Answer::fail(["cap"]));
+            }
+            assert_eq!(adversary.answer(&last).unwrap(), Answer::Pass);
+            assert!(corners.iter().all(|corner| adversary.caps[0].failed(corner) == [0]));
+        }
+    }
 }

@@ -133,7 +133,7 @@ impl Rational {
             entry.0.denom() / gcd(&multiple, entry.0.denom()) * multiple
         });
         let divisor = vector.iter().fold(BigInt::zero(), |d, entry| gcd(&d, entry.0.numer()));
-        if !divisor.is_zero() {
+        if !divisor.is_zero() && (!divisor.is_one() || !multiple.is_one()) {
             for entry in vector {
                 let (numer, denom) = entry.parts();
                 *entry = Self::integer(numer / &divisor * (&multiple / denom));

@@ -1,4 +1,7 @@
 //! Kernels on slices of doubles. Each stops at the end of the shorter slice.
+//!
+//! They are written by hand because on rows as short as ours they beat `ndarray`'s, as
+//! `cargo xtask bench --only kernels` shows.
 
 /// Independent partial sums, which let the compiler vectorise without reordering additions.
 const LANES: usize = 4;

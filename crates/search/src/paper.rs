@@ -5,11 +5,11 @@
 
 use std::sync::mpsc::{Receiver, Sender, channel};
 
-use unknown_lp_furthest::furthest_alg;
+use unknown_lp_furthest::furthest_alg_noting;
 use unknown_lp_model::{
     Answer, Domain, Lab, Oracle, OracleError, OracleKind, Problem, Roam, Stop, Transcript,
 };
-use unknown_lp_worst_case::{cylinders_with, few_constraints};
+use unknown_lp_worst_case::{Proved, Solving, cylinders_with, few_constraints_or_cover};
 
 use crate::coordinates::Point;
 use crate::moves::Move;
@@ -48,6 +48,8 @@ pub(crate) struct Replay {
     /// The move that the solver is waiting on.
     current: Option<Move>,
     notes: Vec<Note>,
+    new_notes: Receiver<Note>,
+    backend: Solving,
 }
 
 struct Relay {
@@ -58,23 +60,21 @@ struct Relay {
 impl Replay {
     pub(crate) fn start(domain: Domain, options: Options) -> Self {
         let ((send_move, moves), (answers, get_answer)) = (channel(), channel());
+        let (send_note, new_notes) = channel();
+        let (solver, backend) = (options.solver, options.backend.counting_anew());
+        let shared = backend.clone();
         // If no thread starts, the channel closes, and `next` reports that.
         let _ = std::thread::Builder::new().spawn(move || {
             let mut relay = Relay { moves: send_move, answers: get_answer };
             let lab = &mut Lab::resume(Transcript::new(domain), &mut relay, usize::MAX);
-            let backend = &options.backend;
-            let outcome = match options.solver {
-                Solver::Voronoi => furthest_alg(lab, backend),
-                Solver::Ellipsoid => Err(few_constraints(lab, backend)),
-                Solver::Cylinders | Solver::Auto => cylinders_with(lab, backend),
-            };
+            let outcome = solve(solver, lab, &shared, &send_note);
             relay.moves.send(match outcome {
                 Ok(proved) => Move::Proved(proved),
                 Err(Stop::Unsupported(cause)) => Move::Stuck(Reason::Unsupported(cause)),
                 Err(stop) => Move::Stuck(Reason::Precision(stop.to_string())),
             })
         });
-        Self { moves, answers, current: None, notes: Vec::new() }
+        Self { moves, answers, current: None, notes: Vec::new(), new_notes, backend }
     }
 
     /// The steps that failed so far, and what the solver did instead.
@@ -83,6 +83,18 @@ impl Replay {
     }
 
     pub(crate) fn next(&mut self, transcript: &Transcript, open: &[&[f64]]) -> Move {
+        let next = self.replay(transcript, open);
+        let failed = (self.backend.failures() > 0).then_some(Note::BackendFailed);
+        for note in self.new_notes.try_iter().chain(failed) {
+            if !self.notes.contains(&note) {
+                self.notes.push(note);
+            }
+        }
+        next
+    }
+
+    /// Gives the solver the answers that are known, until it wants one that is not.
+    fn replay(&mut self, transcript: &Transcript, open: &[&[f64]]) -> Move {
         let ended = || Move::Stuck(Reason::Unsupported("the solver's thread ended early".into()));
         loop {
             let current =
@@ -98,6 +110,23 @@ impl Replay {
             let answer = transcript.answer(&transcript.trials()[index]);
             self.current = self.answers.send(answer).err().map(|_| ended());
         }
+    }
+}
+
+fn solve(
+    solver: Solver,
+    lab: &mut Lab,
+    backend: &Solving,
+    notes: &Sender<Note>,
+) -> Result<Proved, Stop> {
+    // Nobody is left to tell once the session has ended.
+    let note = |note| notes.send(note).unwrap_or_default();
+    match solver {
+        Solver::Voronoi => {
+            furthest_alg_noting(lab, backend, &mut |step| note(Note::Fallback(step)))
+        }
+        Solver::Ellipsoid => few_constraints_or_cover(lab, backend, || note(Note::CoverInstead)),
+        Solver::Cylinders | Solver::Auto => cylinders_with(lab, backend),
     }
 }
 

@@ -84,6 +84,12 @@ pub enum Note {
     ProofOutOfReach,
     /// The answers do not compare violations as declared, so they are treated as `any`.
     NotTheWorst,
+    /// The back end left a problem unsolved, and the solver went on without that guess.
+    BackendFailed,
+    /// A step of the support proof failed, and the solver went on another way.
+    Fallback(unknown_lp_furthest::Fallback),
+    /// Appendix A's ellipsoid could go no further, so the solver covers the ranges with hulls.
+    CoverInstead,
 }
 
 impl Verdict {
@@ -157,6 +163,15 @@ impl fmt::Display for Note {
             Self::NotTheWorst => {
                 "the answers do not seem to compare violations, so they are treated as \"any\"; the checker \
                  may not name the worst, two names may be one check, or the ranges may differ too much in size"
+            }
+            Self::BackendFailed => {
+                "the geometry back end left a problem unsolved; that can cost trials or leave the run \
+                 undecided, but cannot change a verdict"
+            }
+            Self::Fallback(step) => return step.fmt(f),
+            Self::CoverInstead => {
+                "the ellipsoid can go no further, as when two checks face each other, so the ranges are \
+                 searched gap by gap; with many variables that is slow"
             }
         })
     }

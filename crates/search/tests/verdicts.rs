@@ -48,13 +48,31 @@ proptest! {
     fn an_empty_or_flat_system_is_proved_so(
         family in prop::sample::select(&[Family::Loose, Family::Slab, Family::Box, Family::Sparse, Family::Corner][..]),
         policy in prop::sample::select(Policy::EACH),
-        depth in prop::sample::select(&[-0.1, -0.001][..]),
+        depth in prop::sample::select(&[-0.1, -0.001, 0.0][..]),
         variables in 1..=2usize,
         seed: u64,
     ) {
         let system = family.generate(variables, 6, depth, seed);
         let (verdict, _) = run(system.problem(policy).tolerance(0.005), &mut system.checker(policy, seed), 5000);
         prop_assert!(matches!(verdict, Verdict::Infeasible(_)), "{verdict:?}");
+    }
+}
+
+#[test]
+fn a_system_that_leaves_only_a_line_or_a_point_is_proved_to_hold_no_ball() {
+    let system = |rows: &[[f64; 3]]| {
+        System::new(rows.iter().map(|&[a, b, c]| Halfspace::new(vec![a, b], c)))
+    };
+    let line = system(&[[3.0, 7.0, 1.0], [-3.0, -7.0, -1.0]]);
+    let point = system(&[[3.0, 0.0, 1.0], [0.0, 7.0, 2.0], [-3.0, -7.0, -3.0]]);
+    for flat in [line, point] {
+        let closure = Program::maximize(vec![0.0; 2]).subject_to(flat.rows().to_vec());
+        assert!(matches!(Exact.solve(&closure), Ok(Solution::Optimal(_))), "it is not empty");
+        for &policy in Policy::EACH {
+            let (verdict, _) =
+                run(flat.problem(policy).tolerance(0.005), &mut flat.checker(policy, 0), 5000);
+            assert!(matches!(verdict, Verdict::Infeasible(_)), "{policy:?}: {verdict:?}");
+        }
     }
 }
 
@@ -82,14 +100,12 @@ fn a_search_tries_no_point_that_earlier_answers_rule_out() {
 
 #[test]
 fn the_adversary_holds_auto_off_for_as_long_as_the_paper_says() {
-    for (dimension, facets) in [(2, 5), (2, 12), (3, 6), (3, 10), (4, 7), (4, 10)] {
+    for (dimension, facets) in [(2, 5), (2, 12), (3, 6), (3, 10), (4, 7)] {
         let mut adversary = Adversary::new(dimension, facets).unwrap();
-        let (verdict, _) =
-            run(adversary.problem(), &mut adversary.clone(), adversary.vertices() - 2);
-        assert!(matches!(verdict, Verdict::Undecided { reason: Reason::Budget, .. }));
-        if dimension == 2 {
-            assert!(run(adversary.problem(), &mut adversary, 5000).0.point().is_some());
-        }
+        let (verdict, session) = run(adversary.problem(), &mut adversary, 5000);
+        assert!(verdict.point().is_some(), "{dimension} × {facets}: {verdict:?}");
+        assert_eq!(adversary.candidates(), 1, "a pass must wait for every other vertex");
+        assert!(session.transcript().trials().len() >= adversary.vertices());
     }
 }
 

@@ -7,9 +7,10 @@
 use unknown_lp_geometry::{Cell, Halfspace, Solving};
 use unknown_lp_model::{Lab, Stop};
 use unknown_lp_numbers::vector::axis;
-use unknown_lp_proof::{Certificate, Proof, Proved};
+use unknown_lp_proof::Proved;
 
 use crate::cover::{GAP, allowed};
+use crate::gaps::{cover_gaps, too_large};
 use crate::{Cover, Coverage, Hulls};
 
 /// Solves a problem under any oracle kind by AlgLP, and ends in a checked cover proof.
@@ -20,19 +21,29 @@ pub fn cylinders(lab: &mut Lab) -> Result<Proved, Stop> {
 }
 
 /// [`cylinders`], with a chosen back end for its nearest points.
+///
+/// # Errors
+///
+/// A [`Stop`] says why there is no proof.
 pub fn cylinders_with(lab: &mut Lab, backend: &Solving) -> Result<Proved, Stop> {
+    let mut hulls = Hulls::new(backend.clone());
+    alg_lp(lab, &mut hulls)?;
+    // The recursion leaves no gap for the cover but through rounding.
+    cover_gaps(lab, &mut hulls)
+}
+
+/// The recursion alone. It ends when every allowed point is within the tolerance of a hull.
+fn alg_lp(lab: &mut Lab, hulls: &mut Hulls) -> Result<(), Stop> {
     let domain = lab.domain();
     let space = allowed(domain, None).ok_or_else(too_large)?;
     let resolution = GAP * domain.problem().tolerance() / domain.dimension().max(1) as f64;
-    let mut search = Search { lab, hulls: Hulls::new(backend.clone()), resolution };
-    search.hulls.update(search.lab.transcript());
-    search.alg_lp(&space, &mut Vec::new())?;
-    search.prove(space)
+    hulls.update(lab.transcript());
+    Search { lab, hulls, resolution }.alg_lp(&space, &mut Vec::new())
 }
 
 struct Search<'a, 'b> {
     lab: &'a mut Lab<'b>,
-    hulls: Hulls,
+    hulls: &'a mut Hulls,
     /// A cylinder this narrow is given up. Each level of the recursion adds it to the distance
     /// between a point and the hulls, so a slice claims only that it has no deep point.
     resolution: f64,
@@ -83,7 +94,7 @@ impl Search<'_, '_> {
         cylinders.sort_by(|a, b| a.width().total_cmp(&b.width()));
         let is_covered = |cylinder: &mut Cylinder| {
             matches!(
-                cylinder.cover.advance(self.lab.transcript(), &self.hulls),
+                cylinder.cover.advance(self.lab.transcript(), self.hulls),
                 Coverage::Complete(_)
             )
         };
@@ -99,30 +110,6 @@ impl Search<'_, '_> {
         let halves = cell.split(&above)?;
         Some((halves[0].cut(&above.exact_opposite())?, halves))
     }
-
-    /// The recursion leaves no gap for the cover but through rounding, and those are tried.
-    fn prove(mut self, space: Cell) -> Result<Proved, Stop> {
-        let mut cover = Cover::of(space, self.lab.domain().problem().tolerance());
-        loop {
-            let tried = self.lab.transcript().trials().len();
-            match cover.advance(self.lab.transcript(), &self.hulls) {
-                Coverage::Gap(position) => self.query(&position)?,
-                Coverage::TooLarge => return Err(too_large()),
-                Coverage::Complete(steps) => {
-                    let certificate =
-                        Certificate::new(self.lab.transcript(), Proof::infeasible(steps));
-                    return certificate
-                        .verify()
-                        .map_err(|refusal| Stop::Precision(refusal.to_string()));
-                }
-            }
-            if self.lab.transcript().trials().len() == tried {
-                return Err(Stop::Precision(
-                    "doubles cannot tell a gap from a trial that was run".into(),
-                ));
-            }
-        }
-    }
 }
 
 impl Cylinder {
@@ -131,6 +118,39 @@ impl Cylinder {
     }
 }
 
-fn too_large() -> Stop {
-    Stop::Unsupported("a cover of this domain needs too many vertices; use fewer variables".into())
+#[cfg(test)]
+mod tests {
+    use unknown_lp_instances::{Family, Policy};
+
+    use super::*;
+
+    /// Runs the recursion with no cover behind it, and gives the widest gap on a grid.
+    fn recursion_alone(
+        variables: usize,
+        tolerance: f64,
+        depth: f64,
+        seed: u64,
+    ) -> Result<f64, Stop> {
+        let policy = Policy::EACH[seed as usize % Policy::EACH.len()];
+        let system = Family::Loose.generate(variables, 5, depth, seed);
+        let problem = system.problem(policy).tolerance(tolerance).build().unwrap();
+        let (mut checker, mut hulls) = (system.checker(policy, seed), Hulls::default());
+        alg_lp(&mut Lab::new(problem, &mut checker, 1000), &mut hulls)?;
+        let coordinate = |index: usize, k| (index / 41usize.pow(k) % 41) as f64 / 20.0 - 1.0;
+        let point = |index| Vec::from_iter((0..variables as u32).map(|k| coordinate(index, k)));
+        Ok((0..41usize.pow(variables as u32))
+            .map(|index| hulls.gap(&point(index)))
+            .fold(0.0, f64::max))
+    }
+
+    #[test]
+    fn the_recursion_alone_finds_every_ball_and_leaves_no_gap() {
+        for seed in 0..6 {
+            for (variables, tolerance) in [(1, 1e-4), (2, 0.01)] {
+                let found = recursion_alone(variables, tolerance, 1.01 * tolerance, seed);
+                assert!(matches!(found, Err(Stop::Passed(_))), "{found:?}");
+                assert!(recursion_alone(variables, tolerance, -0.02, seed).unwrap() <= tolerance);
+            }
+        }
+    }
 }

@@ -3,11 +3,18 @@
 //! An ellipsoid holds the hidden (A, b). Its centre is a system that almost surely has a solution,
 //! so that is tried. The check that fails there passes in the centre's system, which is a cut.
 
+use ndarray::{Array2, ArrayView2, aview1};
 use unknown_lp_ellipsoid::{Cut, Ellipsoid, Nonemptiness, Size, find_exactly};
-use unknown_lp_geometry::{Backend, Exact, Extreme, Guarded, Halfspace, Program, Rational};
+use unknown_lp_geometry::{
+    Backend, Exact, Extreme, Guarded, Halfspace, Program, Rational, Solving,
+};
 use unknown_lp_model::{Lab, Stop};
+use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{lifted, moved};
-use unknown_lp_numbers::{Random, vector};
+use unknown_lp_proof::Proved;
+
+use crate::Hulls;
+use crate::gaps::cover_gaps;
 
 /// The centre's solution is sought in boxes that grow by this factor, so trials stay near.
 const GROWTH: f64 = 4.0;
@@ -31,6 +38,27 @@ pub fn few_constraints(lab: &mut Lab, backend: &dyn Backend) -> Stop {
     }
 }
 
+/// [`few_constraints`] and, where doubles cannot take that further, a cover of the ranges.
+///
+/// That happens when checks face each other, which the paper's "almost surely" leaves out. The
+/// cover finds any ball between them, or proves that there is none, in a time that is exponential in
+/// the number of variables. `on_cover` is called when it begins.
+///
+/// # Errors
+///
+/// A [`Stop`] says why there is no proof.
+pub fn few_constraints_or_cover(
+    lab: &mut Lab,
+    backend: &Solving,
+    on_cover: impl FnOnce(),
+) -> Result<Proved, Stop> {
+    match few_constraints(lab, backend) {
+        Stop::Precision(_) => on_cover(),
+        stop => return Err(stop),
+    }
+    cover_gaps(lab, &mut Hulls::new(backend.clone()))
+}
+
 fn step(
     lab: &mut Lab,
     backend: &dyn Backend,
@@ -48,9 +76,9 @@ fn step(
             named.push(check);
             systems.extend(&vec![0.0; dimension + 1], 1.0);
         }
-        let mut fails_there = vec![0.0; row * (dimension + 1)];
-        fails_there.extend(vector::scaled(&lifted(trial.position()), -1.0));
-        if systems.cut(&Halfspace::new(fails_there, 0.0)) != Cut::Shrunk
+        let mut fails_there = Array2::zeros((named.len(), dimension + 1));
+        fails_there.row_mut(row).scaled_add(-1.0, &aview1(&lifted(trial.position())));
+        if systems.cut(&Halfspace::new(fails_there.into_iter().collect(), 0.0)) != Cut::Shrunk
             && trial.failed().len() == 1
         {
             return Err(no_solution());
@@ -66,10 +94,8 @@ fn solve_centre(lab: &Lab, backend: &dyn Backend, systems: &Ellipsoid) -> Result
         Random::new(lab.transcript().trials().len() as u64).direction(systems.centre().len());
     let nudged = moved(systems.centre(), NUDGE * systems.reach(&direction), &direction);
     for centre in [systems.centre(), &nudged] {
-        let rows = centre.chunks_exact(domain.dimension() + 1).map(|row| {
-            row.split_last()
-                .and_then(|(constant, normal)| Halfspace::new(normal.to_vec(), -constant).unit())
-        });
+        let rows = rows_of(centre, domain.dimension()).into_iter();
+        let rows = rows.map(|row| Halfspace::new(row.normal, -row.offset).unit());
         let Some(rows) = rows.collect::<Option<Vec<Halfspace>>>() else { continue };
         let system = if rows.is_empty() { domain.walls() } else { &rows };
         let limit = GROWTH * MAX_REACH.min(domain.problem().roam().reach());
@@ -107,17 +133,17 @@ pub fn few_constraints_exactly(
     }
     let mut result = Err(no_solution());
     let separate = |centre: &[Rational]| {
-        let with_room = |row: &[Rational]| {
-            Halfspace::new(row[..variables].to_vec(), &row[variables] + Rational::one())
-        };
-        let rows = centre.chunks_exact(variables + 1).map(with_room);
+        let with_room =
+            |row: Halfspace<Rational>| Halfspace::new(row.normal, row.offset + Rational::one());
+        let rows = rows_of(centre, variables).into_iter().map(with_room);
         let program = Program::maximize(vec![Rational::zero(); variables]).subject_to(rows);
         let solution = Exact.solve_exactly(&program).ok()?.point()?;
         match oracle(&solution) {
             Some(row) if row < checks => {
-                let mut fails_there = vec![Rational::zero(); row * (variables + 1)];
-                fails_there.extend(solution.iter().map(|x| -x).chain([Rational::one()]));
-                return Some(Halfspace::new(fails_there, Rational::zero()));
+                let mut fails_there = Array2::default((checks, variables + 1));
+                let form: Vec<_> = solution.iter().map(|x| -x).chain([Rational::one()]).collect();
+                fails_there.row_mut(row).assign(&aview1(&form));
+                return Some(Halfspace::new(fails_there.into_iter().collect(), Rational::zero()));
             }
             Some(_) => result = Err(too_many_checks(checks)),
             None => result = Ok(solution),
@@ -128,6 +154,20 @@ pub fn few_constraints_exactly(
         Nonemptiness::Found(_) => result,
         _ => Err(Stop::Unsupported("no system of integers that small gives these answers".into())),
     }
+}
+
+/// A point of the ellipsoid's space as rows, each with its last entry for an offset.
+fn rows_of<T: Clone>(point: &[T], variables: usize) -> Vec<Halfspace<T>> {
+    let shape = (point.len() / (variables + 1), variables + 1);
+    let table = ArrayView2::from_shape(shape, point).expect("the ellipsoid grows by whole rows");
+    let mut rows = Vec::new();
+    for row in table.rows() {
+        rows.push(Halfspace::new(
+            row.iter().take(variables).cloned().collect(),
+            row[variables].clone(),
+        ));
+    }
+    rows
 }
 
 fn too_many_checks(limit: usize) -> Stop {

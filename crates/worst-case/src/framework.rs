@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 use std::f64::consts::{PI, TAU};
 
-use unknown_lp_geometry::{Cone, Halfspace};
+use unknown_lp_geometry::{Backend, Cone, Halfspace, Solving};
 use unknown_lp_numbers::vector::{axis, scaled};
 
 /// The narrowest arc that doubles can tell from its ends, as a share of a half turn.
@@ -42,7 +42,12 @@ impl Forbidden {
 
     /// Whether a direction is known to fail.
     pub fn contains(&self, direction: &[f64]) -> bool {
-        self.cones.values().any(|cone| cone.contains(direction))
+        self.contains_with(direction, &Solving::default())
+    }
+
+    /// [`contains`](Self::contains), by a chosen back end.
+    pub fn contains_with(&self, direction: &[f64], backend: &dyn Backend) -> bool {
+        self.cones.values().any(|cone| cone.contains_with(direction, backend))
     }
 }
 
@@ -63,21 +68,31 @@ pub fn cover_with_cones(
 ///
 /// It finds a solution if they fill a normalised `volume`, which is an angle over π, of 1e-10 or more.
 pub fn warm_up(volume: f64, oracle: impl FnMut(&[f64]) -> Option<usize>) -> Option<Vec<f64>> {
+    warm_up_with(volume, oracle, &Solving::default())
+}
+
+/// [`warm_up`], with a chosen back end for its nearest points.
+pub fn warm_up_with(
+    volume: f64,
+    oracle: impl FnMut(&[f64]) -> Option<usize>,
+    backend: &dyn Backend,
+) -> Option<Vec<f64>> {
     let direction = |angle: f64| vec![angle.cos(), angle.sin()];
     let middle = |&[from, to]: &[f64; 2]| from.midpoint(to);
+    let width = |&[from, to]: &[f64; 2]| to - from;
     // Before the first trial, the one arc has no end that was tried.
     let (mut arcs, mut first) = (vec![[0.0, TAU]], Some(direction(0.0)));
     let choose = |forbidden: &Forbidden| {
-        first.take().or_else(|| {
-            arcs.retain(|arc| {
-                arc[1] - arc[0] >= PI || !forbidden.contains(&direction(middle(arc)))
-            });
-            arcs.sort_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));
-            let widest =
-                arcs.pop().filter(|[from, to]| (to - from) / PI >= volume.max(NARROWEST))?;
-            arcs.extend([[widest[0], middle(&widest)], [middle(&widest), widest[1]]]);
-            Some(direction(middle(&widest)))
-        })
+        if first.is_some() {
+            return first.take();
+        }
+        arcs.retain(|arc| {
+            width(arc) >= PI || !forbidden.contains_with(&direction(middle(arc)), backend)
+        });
+        arcs.sort_by(|a, b| width(a).total_cmp(&width(b)));
+        let widest = arcs.pop().filter(|arc| width(arc) / PI >= volume.max(NARROWEST))?;
+        arcs.extend([[widest[0], middle(&widest)], [middle(&widest), widest[1]]]);
+        Some(direction(middle(&widest)))
     };
     cover_with_cones(choose, oracle)
 }

@@ -19,13 +19,16 @@ mod cover;
 mod cylinders;
 mod few_constraints;
 mod framework;
+mod gaps;
 mod hulls;
 
 pub use chambers::{count_chambers, most_chambers};
 pub use cover::{Cover, Coverage};
 pub use cylinders::{cylinders, cylinders_with};
-pub use few_constraints::{few_constraints, few_constraints_exactly};
-pub use framework::{Forbidden, cover_with_cones, homogeneous_oracle, homogenize, warm_up};
+pub use few_constraints::{few_constraints, few_constraints_exactly, few_constraints_or_cover};
+pub use framework::{
+    Forbidden, cover_with_cones, homogeneous_oracle, homogenize, warm_up, warm_up_with,
+};
 pub use hulls::Hulls;
 pub use unknown_lp_geometry::{Backend, Halfspace, Minilp, Rational, Solving};
 pub use unknown_lp_model::{Answer, Lab, Problem, Roam, Stop};

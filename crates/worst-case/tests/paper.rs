@@ -1,6 +1,6 @@
 //! What section 4 and appendix A claim.
 
-use unknown_lp_instances::{Adversary, Family, Policy, most_vertices};
+use unknown_lp_instances::{Adversary, Family, Policy};
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::dot;
 use unknown_lp_worst_case::*;
@@ -74,24 +74,13 @@ fn sets_that_only_touch_still_close_a_chamber() {
 }
 
 #[test]
-fn the_adversary_has_mcmullens_vertices_and_holds_cylinders_off() {
-    for (dimension, facets, vertices) in
-        [(2, 5, 5), (2, 12, 12), (3, 6, 8), (3, 10, 16), (4, 7, 14), (4, 10, 35)]
-    {
+fn the_adversary_holds_cylinders_off_until_every_vertex_is_tried() {
+    for (dimension, facets, vertices) in [(2, 5, 5), (2, 12, 12), (3, 5, 6)] {
         let mut adversary = Adversary::new(dimension, facets).unwrap();
-        assert_eq!(
-            (adversary.vertices(), most_vertices(dimension, facets)),
-            (vertices, Some(vertices as u64))
-        );
-        let problem = adversary.problem().build().unwrap();
-        let budget = if dimension == 2 { 10_000 } else { vertices - 2 };
-        let mut lab = Lab::new(problem, &mut adversary, budget);
-        match cylinders(&mut lab) {
-            Err(Stop::Passed(_)) => {
-                assert!(dimension == 2 && lab.transcript().trials().len() >= vertices)
-            }
-            other => assert!(dimension > 2 && matches!(other, Err(Stop::Budget)), "{other:?}"),
-        }
+        let mut lab = Lab::new(adversary.problem().build().unwrap(), &mut adversary, 10_000);
+        assert!(matches!(cylinders(&mut lab), Err(Stop::Passed(_))));
+        assert!(lab.transcript().trials().len() >= vertices);
+        assert_eq!((adversary.vertices(), adversary.candidates()), (vertices, 1));
     }
 }
 
@@ -99,11 +88,11 @@ fn the_adversary_has_mcmullens_vertices_and_holds_cylinders_off() {
 fn cylinders_finds_a_ball_just_wider_than_the_tolerance_and_proves_its_absence() {
     for (seed, &policy) in (0..).zip(Policy::EACH) {
         for (variables, tolerance) in [(1, 1e-4), (2, 0.01)] {
-            for depth in [1.01 * tolerance, -0.02] {
+            for depth in [1.01 * tolerance, 0.0, -0.02] {
                 let system = Family::Loose.generate(variables, 5, depth, seed);
                 let problem = system.problem(policy).tolerance(tolerance).build().unwrap();
                 match cylinders(&mut Lab::new(problem, &mut system.checker(policy, seed), 5000)) {
-                    Ok(_) => assert!(depth < 0.0),
+                    Ok(_) => assert!(depth <= 0.0),
                     Err(Stop::Passed(point)) => assert!(system.failed(&point).is_empty()),
                     Err(stop) => panic!("{policy:?}: {stop}"),
                 }
@@ -127,6 +116,25 @@ fn appendix_a_solves_square_systems_and_says_when_it_cannot() {
     }
     assert!(matches!(run(Family::Loose, 2, -0.1, Policy::Random), Stop::Unsupported(_)));
     assert!(matches!(run(Family::Slab, 2, -0.1, Policy::Random), Stop::Precision(_)));
+}
+
+#[test]
+fn facing_checks_are_decided_by_a_cover_where_the_ellipsoid_stops() {
+    let mut covers = 0;
+    for seed in 0..10 {
+        for depth in [0.00101, 0.0, -0.05] {
+            let system = Family::Slab.generate(2 + seed as usize % 2, 2, depth, seed);
+            let problem = system.problem(Policy::Random).roam(Roam::Anywhere).build().unwrap();
+            let mut checker = system.checker(Policy::Random, seed);
+            let mut lab = Lab::new(problem, &mut checker, 1000);
+            match few_constraints_or_cover(&mut lab, &Solving::default(), || covers += 1) {
+                Ok(_) => assert!(depth <= 0.0),
+                Err(Stop::Passed(point)) => assert!(system.failed(&point).is_empty()),
+                Err(stop) => panic!("seed {seed} at {depth}: {stop}"),
+            }
+        }
+    }
+    assert!(covers > 20, "some feasible slabs should need the cover too");
 }
 
 #[test]

@@ -1,11 +1,15 @@
 //! The benchmarks, on our own seeded families.
 
+mod backends;
 mod informed;
+mod kernels;
 mod method;
 mod plot;
+mod theorem;
 
 use std::fmt::Write;
 
+use clap::ValueEnum;
 use unknown_lp::Solver;
 use unknown_lp::instances::Family::{self, *};
 use unknown_lp::instances::Policy;
@@ -25,6 +29,23 @@ pub(crate) struct Arguments {
     /// Also run CMA-ES and Optuna, with this Python, which must have `cma` and `optuna`
     #[arg(long, value_name = "PYTHON")]
     rivals: Option<String>,
+    /// Measure only this part, and leave the rest of the page as it is
+    #[arg(long, value_enum)]
+    only: Option<Part>,
+}
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Part {
+    /// The default solver's trials and time
+    Search,
+    /// The paper's solvers beside the default one
+    Paper,
+    /// Trials against variables, for FurthestAlg and AlgLP
+    Theorem,
+    /// The back ends, on the same programs
+    Backends,
+    /// Our vector kernels against ndarray's
+    Kernels,
 }
 
 /// A seeded family of systems.
@@ -45,10 +66,32 @@ struct Table<'a> {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Fallible {
-    let case = |family, variables, checks, depth| Case { family, variables, checks, depth };
-    let auto = |policy| Method::Ours { solver: Solver::Auto, policy, roams: false };
-    let roaming = |solver, policy| Method::Ours { solver, policy, roams: true };
+    for &part in Part::value_variants() {
+        match part {
+            _ if arguments.only.is_some_and(|only| only != part) => {}
+            Part::Search => search(arguments)?,
+            Part::Paper => paper(arguments.seeds)?,
+            Part::Theorem => theorem::run(arguments.seeds)?,
+            Part::Backends => publish("backends", &backends::table()?)?,
+            Part::Kernels => publish("kernels", &kernels::table())?,
+        }
+    }
+    Ok(())
+}
 
+fn case(family: Family, variables: usize, checks: usize, depth: f64) -> Case {
+    Case { family, variables, checks, depth }
+}
+
+fn auto(policy: Policy) -> Method<'static> {
+    Method::Ours { solver: Solver::Auto, policy, roams: false }
+}
+
+fn roaming(solver: Solver, policy: Policy) -> Method<'static> {
+    Method::Ours { solver, policy, roams: true }
+}
+
+fn search(arguments: &Arguments) -> Fallible {
     let by_dimension = [1, 2, 3, 5, 10, 20].map(|n| case(Loose, n, 3 * n, THIN));
     let shapes = [Pocket, Needle, Power, Sparse, Box, Parallel, Corner]
         .map(|family| case(family, 10, 30, THIN));
@@ -84,6 +127,15 @@ pub(crate) fn run(arguments: &Arguments) -> Fallible {
         arguments.seeds,
     )?;
 
+    publish("finding", &finding.render(Summary::trials))?;
+    publish("proving", &proving.render(Summary::trials))?;
+    publish("time", &finding.render(Summary::milliseconds))?;
+    publish("long", &method::long_runs()?)?;
+    let plot = plot::trials_by_dimension(&finding, by_dimension.len());
+    Ok(std::fs::write(root().join("docs/trials.svg"), plot)?)
+}
+
+fn paper(seeds: u64) -> Fallible {
     let columns = vec![
         ("`auto`, `any`", auto(Policy::Random), 4),
         (
@@ -100,26 +152,16 @@ pub(crate) fn run(arguments: &Arguments) -> Fallible {
             [case(Power, n, n, THIN), case(Loose, n, 3 * n, THIN), case(Loose, n, 3 * n, EMPTY)]
         })
         .concat();
-    let paper = Table::measure(&cases, columns, arguments.seeds)?;
+    publish("paper", &Table::measure(&cases, columns, seeds)?.render(Summary::trials))
+}
 
+/// Prints a table, and puts it in its place on the page.
+fn publish(name: &str, table: &str) -> Fallible {
+    println!("{table}");
     let page = root().join("docs/benchmarks.md");
-    let mut text = std::fs::read_to_string(&page)?;
-    let tables = [
-        ("finding", finding.render(Summary::trials)),
-        ("proving", proving.render(Summary::trials)),
-        ("paper", paper.render(Summary::trials)),
-    ];
-    let times = [("time", finding.render(Summary::milliseconds)), ("long", method::long_runs()?)];
-    for (name, table) in tables.into_iter().chain(times) {
-        println!("{table}");
-        text = with_table(&text, name, &table)
-            .ok_or_else(|| format!("{} has no place for the table `{name}`", page.display()))?;
-    }
-    std::fs::write(page, text)?;
-    Ok(std::fs::write(
-        root().join("docs/trials.svg"),
-        plot::trials_by_dimension(&finding, by_dimension.len()),
-    )?)
+    let text = with_table(&std::fs::read_to_string(&page)?, name, table)
+        .ok_or_else(|| format!("{} has no place for the table `{name}`", page.display()))?;
+    Ok(std::fs::write(page, text)?)
 }
 
 impl<'a> Table<'a> {

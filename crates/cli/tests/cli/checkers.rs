@@ -166,6 +166,7 @@ fn a_singular_basis_in_minilp_is_survived_in_silence() {
     desk.write("p.toml", format!("roam = true\nknown = ['x+y+z==10']\n{variables}"));
     let facing =
         "import sys\nfor l in sys.stdin: print('fail', 'ab'[float(l.split()[0]) >= 5], flush=True)";
-    let ended = desk.run("solve p.toml --solver ellipsoid", &["python3", "-c", facing]);
-    assert!(!ended.is(4, "undecided").2.contains("panicked"));
+    let ended =
+        desk.run("solve p.toml --solver ellipsoid --backend minilp", &["python3", "-c", facing]);
+    assert!(!ended.is(3, "infeasible").2.contains("panicked"));
 }

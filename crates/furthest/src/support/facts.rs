@@ -1,5 +1,6 @@
 //! The linear program whose unknowns are each violation's gradient, and its value at the apex.
 
+use ndarray::{Array2, aview1};
 use unknown_lp_geometry::{Backend, Simplex, SimplexError};
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{dot, lifted, norm, unit};
@@ -7,15 +8,13 @@ use unknown_lp_proof::Fact;
 
 use super::mirror::Facet;
 use super::{Estimate, Sighting};
+use crate::Fallback;
 
 /// Comparisons kept for each ordered pair of checks and each dimension, tightest first. More are
 /// seldom used, and slow the programs down.
 const KEPT: usize = 12;
 /// Unit normals exist when the normals can reach this share of their estimates' length.
 const NOT_ZERO: f64 = 0.5;
-/// Each fact is eased by one to two times this share of the tolerance. All the comparisons meet at
-/// zero, where the simplex method would stall. More easing is steadier, but loosens the bounds.
-const EASING: f64 = 1e-6;
 
 pub(super) struct Facts<'a> {
     estimate: &'a Estimate,
@@ -33,7 +32,7 @@ impl<'a> Facts<'a> {
         estimate: &'a Estimate,
         cells: &[Vec<Sighting>],
         facets: &[Facet],
-        radius: f64,
+        easing: f64,
         backend: &'a dyn Backend,
     ) -> Self {
         let n = estimate.apex.len();
@@ -55,7 +54,7 @@ impl<'a> Facts<'a> {
             program: Simplex::within(bounds.collect()),
             cited: Vec::new(),
             width: n + 1,
-            easing: EASING * radius,
+            easing,
             random: Random::new(0),
         };
         for (row, cell) in cells.iter().enumerate() {
@@ -75,7 +74,7 @@ impl<'a> Facts<'a> {
     }
 
     /// Whether the facts have a solution that is not zero. Otherwise they would prove anything.
-    pub(super) fn admit_unit_normals(&self) -> Option<bool> {
+    pub(super) fn admit_unit_normals(&self) -> Result<bool, Fallback> {
         let gradients = self
             .estimate
             .rows
@@ -84,20 +83,25 @@ impl<'a> Facts<'a> {
         let objective: Vec<f64> = gradients.collect();
         match self.program.maximize_with(&objective, self.backend) {
             Ok(optimum) => {
-                Some(dot(&objective, &optimum.point) >= NOT_ZERO * self.estimate.rows.len() as f64)
+                Ok(dot(&objective, &optimum.point) >= NOT_ZERO * self.estimate.rows.len() as f64)
             }
-            Err(SimplexError::Infeasible(_)) => Some(false),
-            Err(_) => None,
+            Err(SimplexError::Infeasible(_)) => Ok(false),
+            Err(_) => Err(Fallback::ProgramFailed),
         }
     }
 
     /// A lower bound on `sign` times one coefficient of the weighted sum, and the facts that give
     /// it, weighted for the user's units.
-    pub(super) fn lower_bound(&self, coefficient: usize, sign: f64) -> Option<(f64, Vec<Fact>)> {
-        let mut objective = vec![0.0; self.estimate.rows.len() * self.width];
-        let places = objective.iter_mut().skip(coefficient).step_by(self.width);
-        places.zip(&self.estimate.weights).for_each(|(place, weight)| *place = -sign * weight);
-        let optimum = self.program.maximize_with(&objective, self.backend).ok()?;
+    pub(super) fn lower_bound(
+        &self,
+        coefficient: usize,
+        sign: f64,
+    ) -> Result<(f64, Vec<Fact>), Fallback> {
+        let mut objective = Array2::zeros((self.estimate.rows.len(), self.width));
+        objective.column_mut(coefficient).scaled_add(-sign, &aview1(&self.estimate.weights));
+        let objective: Vec<f64> = objective.into_iter().collect();
+        let optimum = self.program.maximize_with(&objective, self.backend);
+        let optimum = optimum.map_err(|_| Fallback::ProgramFailed)?;
         let length = self.estimate.metric.unit;
         let per_trial = if coefficient + 1 == self.width { 1.0 } else { length.recip() };
         let weighted = |(row, weight): (usize, f64)| match *self.cited[row]
@@ -111,7 +115,7 @@ impl<'a> Facts<'a> {
             }
             _ => None,
         };
-        Some((
+        Ok((
             -dot(&objective, &optimum.point),
             optimum.multipliers.into_iter().filter_map(weighted).collect(),
         ))

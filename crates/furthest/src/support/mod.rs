@@ -11,17 +11,20 @@ use nalgebra::DMatrix;
 use unknown_lp_geometry::{Backend, Halfspace, Hull, Solving, deepest_point_with};
 use unknown_lp_model::{Domain, OracleKind, Transcript};
 use unknown_lp_numbers::Random;
-use unknown_lp_numbers::vector::{add_scaled, difference, largest, moved, norm, scaled};
+use unknown_lp_numbers::vector::{add_scaled, difference, distance, largest, moved, norm, scaled};
 use unknown_lp_proof::{Anchor, Certificate, Proof, Proved, Step, Support};
 
 use self::facts::Facts;
 use self::mirror::Facet;
-use crate::Metric;
+use crate::svd::singular_values;
+use crate::{Fallback, Metric};
 
 /// A check with less weight than this, over the dimension, may be in the support by accident.
 const FIRM: f64 = 0.005;
 /// Differences of normals span a direction when they reach this far along it.
 const SPANNED: f64 = 1e-2;
+/// Weights this near each other give the same proof.
+const SAME_WEIGHTS: f64 = 1e-9;
 /// How far out far probes go, in units of one over the tolerance. Further ones bound a tilt more
 /// tightly, but magnify the errors of facets.
 const FAR: f64 = 30.0;
@@ -30,6 +33,10 @@ const FAR: f64 = 30.0;
 const CONFIRMATIONS: usize = 10;
 /// An attempt is abandoned when its first slopes suggest that it is this many times short.
 const HOPELESS: f64 = 2.5;
+/// Each fact is eased by one to two times such a share of the tolerance. All the comparisons meet
+/// at zero, where the simplex method would stall. More easing is steadier, but loosens the bounds,
+/// so the larger shares are for programs that stall all the same.
+const EASINGS: [f64; 3] = [1e-6, 1e-5, 1e-4];
 
 /// A guess at the hidden system, in [places](Metric). It steers a proof, and cannot falsify one.
 #[derive(Clone, Debug)]
@@ -87,6 +94,19 @@ impl Estimate {
         Some(Self { metric, rows, apex: optimum.point, weights })
     }
 
+    /// The same estimate with the weights under which its normals cancel best, if they nearly do.
+    ///
+    /// A slight tilt that no answer has ruled out moves the apex to a wall of the ranges, and the
+    /// weights there lean on that wall. A proof cannot, unless the tilt is real.
+    pub(crate) fn balanced(&self, backend: &dyn Backend) -> Option<Self> {
+        let normals = Hull::of(self.apex.len(), self.rows.iter().map(|(_, row)| &row.normal));
+        let nearest = normals.nearest_with(&[], backend)?;
+        let mut weights = vec![0.0; self.rows.len()];
+        nearest.weights.iter().for_each(|&(row, weight)| weights[row] = weight);
+        let is_new = distance(&weights, &self.weights) > SAME_WEIGHTS;
+        (is_new && nearest.distance < SPANNED).then(|| Self { weights, ..self.clone() })
+    }
+
     /// The checks that a proof would use, and their rows.
     pub fn rows(&self) -> &[(usize, Halfspace)] {
         &self.rows
@@ -100,24 +120,28 @@ impl Estimate {
     /// Positions far out along each direction in which all the normals tilt alike. No facet shows
     /// such a tilt, but a check that still fails far out has little of it.
     pub fn far_probes(&self, domain: &Domain) -> Vec<Vec<f64>> {
+        self.try_far_probes(domain).unwrap_or_default()
+    }
+
+    /// [`far_probes`](Self::far_probes), for a caller who wants to know when they are left out.
+    ///
+    /// # Errors
+    ///
+    /// If the directions cannot be found in doubles.
+    pub fn try_far_probes(&self, domain: &Domain) -> Result<Vec<Vec<f64>>, Fallback> {
         let n = self.apex.len();
         let edge = |row: usize, k: usize| {
             self.rows.get(row).map_or(0.0, |(_, r)| r.normal[k] - self.rows[0].1.normal[k])
         };
         let edges = DMatrix::from_fn(self.rows.len().max(n), n, edge);
-        let Some(svd) = edges.try_svd(false, true, f64::EPSILON, 10_000) else { return Vec::new() };
-        let axes = svd.v_t.iter().flat_map(|axes| axes.row_iter()).zip(&svd.singular_values);
-        let unspanned = axes
-            .filter(|&(_, &reach)| reach < SPANNED)
-            .map(|(axis, _)| Vec::from_iter(axis.iter().copied()));
+        let axes = singular_values(&edges).ok_or(Fallback::NoFarProbes)?;
+        let unspanned = axes.into_iter().filter(|axis| axis.value < SPANNED);
         let walls = self.metric.walls_within(domain, FAR * n as f64 / self.radius(domain));
         let probe = |way: Vec<f64>| {
             moved(&self.apex, 0.99 * Halfspace::room(&walls, &self.apex, &way), &way)
         };
-        unspanned
-            .flat_map(|way| [scaled(&way, -1.0), way])
-            .map(|way| self.metric.position(&probe(way)))
-            .collect()
+        let ways = unspanned.flat_map(|axis| [scaled(&axis.vector, -1.0), axis.vector]);
+        Ok(ways.map(|way| self.metric.position(&probe(way))).collect())
     }
 
     /// Tries to prove from a transcript that no ball passes.
@@ -127,18 +151,39 @@ impl Estimate {
 
     /// [`prove`](Self::prove), by a chosen back end.
     pub fn prove_with(&self, transcript: &Transcript, backend: &dyn Backend) -> Attempt {
-        self.attempt(transcript, backend).unwrap_or(Attempt::Short(f64::INFINITY))
+        self.try_prove(transcript, backend).unwrap_or(Attempt::Short(f64::INFINITY))
     }
 
-    fn attempt(&self, transcript: &Transcript, backend: &dyn Backend) -> Option<Attempt> {
+    /// [`prove_with`](Self::prove_with), for a caller who wants to know why an attempt was dropped.
+    ///
+    /// # Errors
+    ///
+    /// If a linear program is not solved, or the verifier refuses the proof.
+    pub fn try_prove(
+        &self,
+        transcript: &Transcript,
+        backend: &dyn Backend,
+    ) -> Result<Attempt, Fallback> {
+        let mut attempts =
+            EASINGS.into_iter().map(|easing| self.attempt(transcript, easing, backend));
+        let solved = attempts.find(|attempt| !matches!(attempt, Err(Fallback::ProgramFailed)));
+        solved.unwrap_or(Err(Fallback::ProgramFailed))
+    }
+
+    fn attempt(
+        &self,
+        transcript: &Transcript,
+        easing: f64,
+        backend: &dyn Backend,
+    ) -> Result<Attempt, Fallback> {
         let (domain, n) = (transcript.domain(), self.apex.len());
         let cells = self.cells(transcript);
         let pairs = (0..cells.len()).flat_map(|i| (0..i).map(move |j| [i, j]));
         let facets: Vec<Facet> =
             pairs.filter_map(|pair| Facet::measure(pair, &cells, self, backend)).collect();
-        let facts = Facts::new(self, &cells, &facets, self.radius(domain), backend);
+        let facts = Facts::new(self, &cells, &facets, easing * self.radius(domain), backend);
         if !facts.admit_unit_normals()? {
-            return Some(Attempt::Contradicted);
+            return Ok(Attempt::Contradicted);
         }
         let (lowest, value) = facts.lower_bound(n, 1.0)?;
         let (mut loss, mut slopes) = (0.0, Vec::new());
@@ -150,27 +195,27 @@ impl Estimate {
             slopes.push([below, above]);
             let forecast = (loss * n as f64 / slopes.len() as f64 - lowest) / self.radius(domain);
             if forecast > if slopes.len() == n { 1.0 } else { HOPELESS } {
-                return Some(Attempt::Short(forecast));
+                return Ok(Attempt::Short(forecast));
             }
         }
+        let Some(anchors) = self.anchors(&cells) else { return Ok(Attempt::Short(f64::INFINITY)) };
         let mut support =
-            Support { centre: Vec::new(), anchors: Vec::new(), mirrors: Vec::new(), value, slopes };
+            Support { centre: Vec::new(), anchors, mirrors: Vec::new(), value, slopes };
         let variables = domain.problem().variables().iter().zip(&self.apex);
         support.centre =
             variables.map(|(variable, y)| variable.middle() + self.metric.unit * y).collect();
-        support.anchors = self.anchors(&cells)?;
         let mirrored = mirror::attach_used(&facets, &mut support);
         let proved = Certificate::new(transcript, Proof::infeasible(vec![Step::Support(support)]))
             .verify()
-            .ok()?;
-        Some(Attempt::Proved(
+            .map_err(|_| Fallback::ProofRefused)?;
+        Ok(Attempt::Proved(
             proved,
             self.confirmations(&cells, mirrored, transcript.trials().len(), backend),
         ))
     }
 
     /// The radius, in places, of the largest round ball inside a ball of the tolerance.
-    fn radius(&self, domain: &Domain) -> f64 {
+    pub(crate) fn radius(&self, domain: &Domain) -> f64 {
         domain.problem().tolerance() * self.metric.narrowest()
     }
 

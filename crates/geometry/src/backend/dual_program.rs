@@ -17,12 +17,22 @@ pub(super) fn maximize_in_box(
     objective: &[f64],
     solve: Solve,
 ) -> Result<Optimum, SimplexError> {
-    if let Some(Optimum { point, multipliers }) = optimum(&rows.program(objective), solve)? {
-        return Ok(Optimum::new(point, rows.callers(multipliers.into_iter())));
+    match optimum(&rows.program(objective), solve)? {
+        Some(Optimum { point, multipliers }) => {
+            Ok(Optimum::new(point, rows.callers(multipliers.into_iter())))
+        }
+        None => Err(conflict_in_box(rows, solve)),
     }
-    // Where the worst violation is least, the multipliers add the rows up to a contradiction.
-    let least_bad = optimum(&rows.relaxed(), solve)?.ok_or(SimplexError::Stalled)?;
-    Err(SimplexError::Infeasible(rows.callers(least_bad.multipliers.into_iter())))
+}
+
+/// Where the worst violation is least, the multipliers add the rows up to a contradiction.
+pub(super) fn conflict_in_box(rows: &Simplex, solve: Solve) -> SimplexError {
+    match optimum(&rows.relaxed(), solve) {
+        Ok(Some(least_bad)) => {
+            SimplexError::Infeasible(rows.callers(least_bad.multipliers.into_iter()))
+        }
+        Ok(None) | Err(_) => SimplexError::Stalled,
+    }
 }
 
 /// The optimum of a bounded program without equalities, unless it is infeasible.

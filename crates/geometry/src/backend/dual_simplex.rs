@@ -15,7 +15,7 @@ pub struct DualSimplex;
 
 impl Backend for DualSimplex {
     fn solve(&self, program: &Program) -> Result<Solution, LpError> {
-        or_exactly(program, checked_optimum)
+        or_exactly(program, |program| self.optimum_in_doubles(program))
     }
 
     fn maximize_in_box(&self, rows: &Simplex, objective: &[f64]) -> Result<Optimum, SimplexError> {
@@ -23,9 +23,24 @@ impl Backend for DualSimplex {
     }
 }
 
-pub(super) fn checked_optimum(program: &Program) -> Option<Vec<f64>> {
-    let vertices = BOXES.into_iter().filter_map(|radius| within_box(program, radius).ok());
-    vertices.map(|optimum| optimum.point).find(|point| is_optimum(program, point))
+impl DualSimplex {
+    /// The checked optimum, if one is found without exact arithmetic.
+    pub fn optimum_in_doubles(&self, program: &Program) -> Option<Vec<f64>> {
+        program.check().ok()?;
+        for radius in BOXES {
+            let Ok(Optimum { point, .. }) = within_box(program, radius) else { continue };
+            // A row through the origin has no size to forgive rounding by, if the point is there too.
+            let cleaned =
+                point.iter().map(|&x| if x.abs() < f64::EPSILON * radius { 0.0 } else { x });
+            let cleaned = cleaned.collect();
+            if let Some(point) =
+                [point, cleaned].into_iter().find(|point| is_optimum(program, point))
+            {
+                return Some(point);
+            }
+        }
+        None
+    }
 }
 
 /// The optimum within a cube. Rows are numbered with the inequalities first.

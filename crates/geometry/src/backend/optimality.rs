@@ -27,20 +27,19 @@ pub(super) fn or_exactly(
 
 /// Whether a point obeys the rows and has multipliers, both to within rounding.
 pub(super) fn is_optimum(program: &Program, point: &[f64]) -> bool {
-    is_feasible(program, point, ROUNDING) && has_multipliers(program, point)
+    is_feasible(program, point) && has_multipliers(program, point)
 }
 
 /// A slack, as a share of the size of its terms.
-pub(super) fn relative_slack(row: &Halfspace, point: &[f64]) -> f64 {
+fn relative_slack(row: &Halfspace, point: &[f64]) -> f64 {
     let size = norm(&row.normal) * norm(point) + row.offset.abs();
     row.slack(point) / size.max(f64::MIN_POSITIVE)
 }
 
-/// Whether a point misses no row by more than the `allowed` share of its terms.
-pub(super) fn is_feasible(program: &Program, point: &[f64], allowed: f64) -> bool {
+fn is_feasible(program: &Program, point: &[f64]) -> bool {
     point.iter().all(|x| x.is_finite())
-        && program.rows().iter().all(|row| relative_slack(row, point) >= -allowed)
-        && program.equalities().iter().all(|row| relative_slack(row, point).abs() <= allowed)
+        && program.rows().iter().all(|row| relative_slack(row, point) >= -ROUNDING)
+        && program.equalities().iter().all(|row| relative_slack(row, point).abs() <= ROUNDING)
 }
 
 fn has_multipliers(program: &Program, point: &[f64]) -> bool {

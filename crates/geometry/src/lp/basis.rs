@@ -1,9 +1,11 @@
 //! A dual simplex method in doubles, for many rows and few variables.
 
 use nalgebra::DMatrix;
+use ndarray::Array2;
 use unknown_lp_numbers::vector::{add_scaled, dot, largest, norm, scale};
 
 use super::{Optimum, Simplex, SimplexError};
+use crate::table::{self, row_mut, rows, rows_mut};
 
 /// A unit row may be missed by this much, times the size of the point.
 const FEASIBLE: f64 = 1e-13;
@@ -44,7 +46,7 @@ struct Basis<'a> {
     objective: Vec<f64>,
     rows: Vec<usize>,
     /// For each tight row, the direction that loosens it and keeps the others tight.
-    edges: Vec<f64>,
+    edges: Array2<f64>,
     point: Vec<f64>,
     multipliers: Vec<f64>,
     /// The entering row as a sum of the tight ones.
@@ -64,8 +66,8 @@ impl<'a> Basis<'a> {
             objective.get(k).unwrap_or(&0.0) + nudge * jitter
         };
         let objective: Vec<f64> = (0..dimension).map(nudged).collect();
-        let mut edges = vec![0.0; dimension * dimension];
-        (0..dimension).for_each(|k| edges[k * dimension + k] = -objective[k].signum());
+        let mut edges = Array2::zeros((dimension, dimension));
+        (0..dimension).for_each(|k| edges[(k, k)] = -objective[k].signum());
         Self {
             simplex,
             rows: (0..dimension).map(|k| 2 * k + usize::from(objective[k] >= 0.0)).collect(),
@@ -77,10 +79,6 @@ impl<'a> Basis<'a> {
             objective,
             edges,
         }
-    }
-
-    fn edges(&self) -> std::slice::ChunksExact<'_, f64> {
-        self.edges.chunks_exact(self.rows.len().max(1))
     }
 
     /// The worst of the suspects. When they all hold, the worst rows of all become the suspects.
@@ -96,16 +94,22 @@ impl<'a> Basis<'a> {
         let violations = simplex.violations(&self.point).zip(0..);
         let mut violated: Vec<_> =
             violations.filter(|&(violation, _)| violation > allowed).collect();
-        violated.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
-        violated.truncate(SUSPECTS * self.rows.len().max(1));
+        let worst_first =
+            |a: &(f64, usize), b: &(f64, usize)| b.0.total_cmp(&a.0).then(a.1.cmp(&b.1));
+        let watched = SUSPECTS * self.rows.len().max(1);
+        if violated.len() > watched {
+            violated.select_nth_unstable_by(watched, worst_first);
+            violated.truncate(watched);
+        }
+        violated.sort_unstable_by(worst_first);
         self.suspects = violated.iter().map(|&(_, row)| row).collect();
         self.last_worst = violated.first()?.0;
         Some(self.suspects[0])
     }
 
     fn enter(&mut self, row: usize) -> Result<(), SimplexError> {
-        let (simplex, dimension) = (self.simplex, self.rows.len());
-        for (share, edge) in self.shares.iter_mut().zip(self.edges.chunks_exact(dimension.max(1))) {
+        let simplex = self.simplex;
+        for (share, edge) in self.shares.iter_mut().zip(rows(&self.edges)) {
             *share = simplex.along(row, edge);
         }
         let Some(leaving) = self.ratio_test() else {
@@ -116,16 +120,16 @@ impl<'a> Basis<'a> {
         add_scaled(&mut self.multipliers, -step, &self.shares);
         (self.multipliers[leaving], self.rows[leaving]) = (step, row);
 
-        let (before, rest) = self.edges.split_at_mut(leaving * dimension);
-        let (edge, after) = rest.split_at_mut(dimension);
-        scale(edge, self.shares.remove(leaving).recip());
-        let others = before.chunks_exact_mut(dimension).chain(after.chunks_exact_mut(dimension));
-        for (other, &share) in others.zip(&self.shares).filter(|(_, share)| **share != 0.0) {
-            add_scaled(other, -share, edge);
+        let mut edge = table::row(&self.edges, leaving).to_vec();
+        scale(&mut edge, self.shares[leaving].recip());
+        for (other, &share) in rows_mut(&mut self.edges).zip(&self.shares) {
+            if share != 0.0 {
+                add_scaled(other, -share, &edge);
+            }
         }
-        self.shares.push(0.0);
+        row_mut(&mut self.edges, leaving).copy_from_slice(&edge);
         let violation = simplex.violation(row, &self.point);
-        add_scaled(&mut self.point, violation, edge);
+        add_scaled(&mut self.point, violation, &edge);
         Ok(())
     }
 
@@ -145,7 +149,7 @@ impl<'a> Basis<'a> {
             self.simplex.terms(row).iter().for_each(|&(axis, a)| matrix[(line, axis)] += a);
         }
         let inverse = matrix.lu().try_inverse().ok_or(SimplexError::Stalled)?;
-        self.edges.copy_from_slice(inverse.as_slice());
+        self.edges = Array2::from_shape_fn(inverse.shape(), |(edge, axis)| inverse[(axis, edge)]);
         self.refine();
         Ok(())
     }
@@ -153,12 +157,13 @@ impl<'a> Basis<'a> {
     /// One step of iterative refinement, on the vertex and on the multipliers.
     fn refine(&mut self) -> &mut Self {
         let (mut point, mut residual) = (self.point.clone(), self.objective.clone());
-        for ((&row, edge), multiplier) in self.rows.iter().zip(self.edges()).zip(&self.multipliers)
+        for ((&row, edge), multiplier) in
+            self.rows.iter().zip(rows(&self.edges)).zip(&self.multipliers)
         {
             add_scaled(&mut point, self.simplex.violation(row, &self.point), edge);
             self.simplex.terms(row).iter().for_each(|&(axis, a)| residual[axis] += multiplier * a);
         }
-        let corrections: Vec<f64> = self.edges().map(|edge| dot(edge, &residual)).collect();
+        let corrections: Vec<f64> = rows(&self.edges).map(|edge| dot(edge, &residual)).collect();
         add_scaled(&mut self.multipliers, -1.0, &corrections);
         self.point = point;
         self

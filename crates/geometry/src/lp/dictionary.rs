@@ -19,7 +19,8 @@ enum Variable {
 
 use Variable::{Free, Slack, Zero};
 
-/// Each line has a coefficient for each column, then a constant.
+/// Each line has a coefficient for each column, then a constant, then their positive denominator.
+/// All are integers, so that a pivot cancels one common factor in a line, and not one in each entry.
 pub(crate) struct Dictionary {
     basic: Vec<Variable>,
     columns: Vec<Variable>,
@@ -31,8 +32,11 @@ pub(crate) struct Dictionary {
 
 impl Dictionary {
     pub(crate) fn new(program: &Program<Rational>) -> Self {
-        let line =
-            |normal: &[Rational], constant| normal.iter().cloned().chain([constant]).collect();
+        let line = |normal: &[Rational], constant| {
+            let mut line = [normal, &[constant, Rational::one()]].concat();
+            Rational::make_primitive(&mut line);
+            line
+        };
         let variable = |row| if row < program.rows().len() { Slack(row) } else { Zero(row) };
         let lines: Vec<_> = program.all_rows().map(|row| line(&row.normal, -&row.offset)).collect();
         Self {
@@ -61,7 +65,7 @@ impl Dictionary {
     }
 
     /// The primal simplex method, from a feasible point.
-    pub(crate) fn optimize(mut self) -> Solution<Rational> {
+    pub(crate) fn optimize(&mut self) -> Solution<Rational> {
         let mut unblocked = self.columns.iter().zip(&self.objectives[0]);
         if unblocked.any(|(variable, gain)| matches!(variable, Free(_)) && !gain.is_zero()) {
             return Solution::Unbounded;
@@ -82,12 +86,24 @@ impl Dictionary {
         }
     }
 
+    /// At an optimum, the tight inequalities and the weights under which they cancel the objective.
+    pub(crate) fn multipliers(&self) -> Vec<(usize, Rational)> {
+        let gains = &self.objectives[0];
+        let weighted = |(variable, gain): (&Variable, &Rational)| match *variable {
+            Slack(row) => Some((row, -gain / &gains[gains.len() - 1])),
+            Free(_) | Zero(_) => None,
+        };
+        self.columns.iter().zip(gains).filter_map(weighted).collect()
+    }
+
     fn dual_simplex(&mut self) -> Result<(), Vec<usize>> {
         // Any objective for which this basis is optimal will do.
-        self.objectives.push(vec![Rational::from(-1); self.columns.len() + 1]);
+        let mut guide = vec![Rational::from(-1); self.columns.len() + 1];
+        guide.push(Rational::one());
+        self.objectives.push(guide);
         loop {
             let violated = self.slack_lines().filter(|&line| self.constant(line).is_negative());
-            let greedy = |line: usize| self.is_greedy().then(|| self.constant(line));
+            let greedy = |line: usize| self.is_greedy().then(|| self.value(line));
             let Some(line) = violated.min_by_key(|&l| (greedy(l), self.basic[l])) else {
                 self.objectives.pop();
                 return Ok(());
@@ -107,12 +123,22 @@ impl Dictionary {
 
     fn pivot(&mut self, line: usize, column: usize) {
         let mut solved = std::mem::take(&mut self.lines[line]);
-        let pivot = -std::mem::replace(&mut solved[column], Rational::from(-1));
-        solved.iter_mut().for_each(|entry| *entry = &*entry / &pivot);
+        let last = solved.len() - 1;
+        solved.swap(column, last);
+        for (place, entry) in solved.iter_mut().enumerate() {
+            if place != column && place != last {
+                *entry = -&*entry;
+            }
+        }
+        if solved[last].is_negative() {
+            solved.iter_mut().for_each(|entry| *entry = -&*entry);
+        }
         for other in self.lines.iter_mut().chain(&mut self.objectives) {
             if let Some(factor) = other.get_mut(column).map(std::mem::take).filter(|f| !f.is_zero())
             {
-                Rational::add_scaled(other, &factor, &solved);
+                other.iter_mut().for_each(|entry| *entry = &*entry * &solved[last]);
+                Rational::add_scaled(other, &factor, &solved[..last]);
+                Rational::make_primitive(other);
             }
         }
         self.lines[line] = solved;
@@ -126,6 +152,10 @@ impl Dictionary {
 
     fn constant(&self, line: usize) -> &Rational {
         &self.lines[line][self.columns.len()]
+    }
+
+    fn value(&self, line: usize) -> Rational {
+        self.constant(line) / &self.lines[line][self.columns.len() + 1]
     }
 
     fn lines_where(&self, wanted: fn(Variable) -> bool) -> impl Iterator<Item = usize> {
@@ -157,7 +187,7 @@ impl Dictionary {
         let mut point = vec![Rational::zero(); self.columns.len()];
         for (line, variable) in self.basic.iter().enumerate() {
             if let Free(axis) = *variable {
-                point[axis] = self.constant(line).clone();
+                point[axis] = self.value(line);
             }
         }
         point

@@ -15,6 +15,7 @@ pub struct Simplex {
     bounds: Vec<f64>,
     /// The box's walls, two for each axis, then the caller's rows.
     rows: Vec<Row>,
+    /// The rows' terms. They are no dense table, as the provers' rows are mostly zeros.
     entries: Vec<(usize, f64)>,
 }
 
