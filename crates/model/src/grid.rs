@@ -217,9 +217,8 @@ impl<F: FnMut(&[f64]) -> bool> Search<'_, F> {
             return ((self.is_wanted)(&setting) && problem.permits(&setting)).then_some(setting);
         };
         let levels = problem.variables()[own].levels()?;
-        let [low, high] = grid.interval(problem.variables(), point, depth);
-        let first = levels.nearest(low) + usize::from(levels.value(levels.nearest(low)) < low);
-        let beyond = levels.nearest(high) + usize::from(levels.value(levels.nearest(high)) <= high);
+        let left = levels.between(grid.interval(problem.variables(), point, depth));
+        let (first, beyond) = (left.start, left.end);
         if first >= beyond {
             return None;
         }

@@ -83,6 +83,12 @@ impl Levels {
         (below + usize::from(is_above_nearer)).min(self.count() - 1)
     }
 
+    /// The indices of the values from `low` to `high`, both included.
+    pub fn between(&self, [low, high]: [f64; 2]) -> std::ops::Range<usize> {
+        let (first, last) = (self.nearest(low), self.nearest(high));
+        first + usize::from(self.value(first) < low)..last + usize::from(self.value(last) <= high)
+    }
+
     /// Whether a value is exactly one of them.
     pub fn contains(&self, value: f64) -> bool {
         self.value(self.nearest(value)) == value

@@ -19,6 +19,8 @@ use crate::{Linear, Variable, did_you_mean, nearest_name};
 const MAX_DEPTH: usize = 32;
 /// The longest row, in bytes.
 const MAX_LENGTH: usize = 100_000;
+/// The most characters of a row that an error repeats.
+const MAX_QUOTED: usize = 120;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Relation {
@@ -41,6 +43,13 @@ pub(crate) fn row(
 ) -> Result<(Linear, Relation), String> {
     let (sum, relation) = Parser::read(text, variables, is_decimal, work, Parser::row)?;
     Ok((sum.dense(variables.len()), relation))
+}
+
+fn quoted(text: &str) -> String {
+    match text.char_indices().nth(MAX_QUOTED) {
+        Some((end, _)) => format!("{:?}...", &text[..end]),
+        None => format!("{text:?}"),
+    }
 }
 
 struct Parser<'a> {
@@ -69,7 +78,7 @@ impl<'a> Parser<'a> {
             "" => Ok(value),
             _ => Err(parser.unexpected("the end")),
         });
-        parsed.map_err(|cause| format!("in {text:?}, {cause}"))
+        parsed.map_err(|cause| format!("in {}, {cause}", quoted(text)))
     }
 
     fn row(&mut self) -> Result<(Sparse, Relation), String> {

@@ -71,6 +71,25 @@ impl Problem {
         self.variables().iter().any(|variable| variable.levels().is_some() && !variable.is_fixed())
     }
 
+    /// Whether it has steps, and no variable that is free to take any value. Its settings can then
+    /// be counted.
+    pub fn has_only_steps(&self) -> bool {
+        let mut free = self.variables().iter().filter(|variable| !variable.is_fixed());
+        self.has_steps() && free.all(|variable| variable.levels().is_some())
+    }
+
+    /// The same problem without what only guides a search: `hints`, `patience`, `confirm`, `target`
+    /// and `was`. No proof depends on those.
+    #[must_use]
+    pub fn without_guidance(&self) -> Self {
+        let mut problem = self.clone();
+        let ProblemBuilder { hints, patience, confirm, target, variables, .. } =
+            &mut problem.source;
+        (*hints, *patience, *confirm, *target) = Default::default();
+        variables.iter_mut().for_each(|variable| variable.was = None);
+        problem
+    }
+
     /// The declared kind of checker.
     pub fn oracle(&self) -> OracleKind {
         self.source.oracle
@@ -121,6 +140,12 @@ impl Problem {
     /// The rows that every trial obeys.
     pub fn known(&self) -> &[Known] {
         &self.known
+    }
+
+    /// Whether the variable with this index has a part in some known equality.
+    pub fn is_in_an_equality(&self, variable: usize) -> bool {
+        let mut equalities = self.known.iter().filter(|row| row.is_equality());
+        equalities.any(|row| row.sum().coefficients().get(variable).is_some_and(|c| !c.is_zero()))
     }
 
     /// The linear sum to optimise, if any. See also [`measured`](Self::measured).

@@ -46,7 +46,7 @@ pub struct Variable {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     log: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    was: Option<f64>,
+    pub(crate) was: Option<f64>,
     /// Worked out when the problem is built.
     #[serde(skip)]
     levels: Option<Levels>,
@@ -138,6 +138,11 @@ impl Variable {
     /// its problem has been built.
     pub fn levels(&self) -> Option<&Levels> {
         self.levels.as_ref()
+    }
+
+    /// Its lowest and highest allowed values. The last step may fall short of the range's end.
+    pub fn ends(&self) -> [f64; 2] {
+        self.levels().map_or(self.range, |levels| [0, usize::MAX].map(|index| levels.value(index)))
     }
 
     /// Its choices, if it is one of some words.

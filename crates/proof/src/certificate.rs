@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
-use unknown_lp_model::{Answer, Problem, Transcript};
+use unknown_lp_model::{Answer, Outcome, Problem, Transcript};
 
 use crate::{Proof, Refusal};
 
@@ -30,6 +30,8 @@ pub struct Certificate {
 pub(crate) struct Record {
     pub(crate) point: Vec<f64>,
     pub(crate) failed: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) measured: Option<f64>,
 }
 
 /// What any version of the format starts with.
@@ -53,11 +55,25 @@ impl Certificate {
             Some(Record {
                 point: trial.point().to_vec(),
                 failed: transcript.answer(trial).failed().to_vec(),
+                measured: trial.measured().filter(|_| proof.bound.is_some()),
             })
         };
         let (problem, trials) =
-            (transcript.problem().clone(), cited.iter().filter_map(record).collect());
+            (transcript.problem().without_guidance(), cited.iter().filter_map(record).collect());
         Self { format: FORMAT.into(), version: version_for(&problem), problem, trials, proof }
+    }
+
+    /// Adds another certificate's window to this one's bound. They must be about the same problem.
+    #[must_use]
+    pub fn with_window_of(mut self, other: &Self) -> Self {
+        let mut added = other.proof.clone();
+        added
+            .citations()
+            .into_iter()
+            .for_each(|trial| *trial = trial.saturating_add(self.trials.len()));
+        self.trials.extend_from_slice(&other.trials);
+        self.proof.window = added.window;
+        self
     }
 
     /// Reads a certificate, without verifying it.
@@ -77,7 +93,7 @@ impl Certificate {
         serde_json::to_string(self).unwrap_or_default()
     }
 
-    /// The problem that it is about.
+    /// The problem that it is about, [without guidance](Problem::without_guidance).
     pub fn problem(&self) -> &Problem {
         &self.problem
     }
@@ -85,6 +101,14 @@ impl Certificate {
     /// The points that it cites, and the answers that it takes on trust.
     pub fn trials(&self) -> impl ExactSizeIterator<Item = (&[f64], Answer)> {
         self.trials.iter().map(|trial| (trial.point.as_slice(), Answer::from_failed(&trial.failed)))
+    }
+
+    /// The same answers, with any measured values that it takes on trust too.
+    pub fn outcomes(&self) -> impl ExactSizeIterator<Item = (&[f64], Outcome)> {
+        self.trials().zip(&self.trials).map(|((point, answer), trial)| match trial.measured {
+            Some(value) => (point, Outcome::measuring(answer, value)),
+            None => (point, answer.into()),
+        })
     }
 
     pub(crate) fn check_format(&self) -> Result<(), Refusal> {

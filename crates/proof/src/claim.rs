@@ -2,47 +2,121 @@
 
 use std::fmt;
 
-use unknown_lp_model::OracleKind;
+use unknown_lp_model::{OracleKind, Problem, Variable};
 
-use crate::Proved;
+use crate::verifier::SAFETY;
+use crate::{Proved, Window};
 
-/// The most variables whose margins are spelt out.
+/// The most variables that are spelt out in a list.
 const SHOWN: usize = 8;
 
 /// States what was proved, from which checks, and on what assumptions.
 impl fmt::Display for Proved {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let problem = self.certificate().problem();
-        let allowed =
-            if problem.known().is_empty() { "the ranges" } else { "the ranges and known rows" };
-        write!(f, "No point within {allowed} ")?;
-        if let (Some(bound), Some(objective)) = (self.bound(), problem.objective()) {
-            let side = if objective.sense() > 0.0 { "above" } else { "below" };
-            write!(f, "that has {objective} {side} {bound} ")?;
+        if let Some(window) = self.window() {
+            self.state(f, &self.that_it_passes(window))?;
         }
+        if self.window().is_none() || self.bound().is_some() {
+            self.state(f, &self.that_nothing_passes())?;
+            self.write_room(f)?;
+            self.write_checks(f)?;
+        }
+        self.write_assumptions(f)
+    }
+}
+
+impl Proved {
+    fn problem(&self) -> &Problem {
+        self.certificate().problem()
+    }
+
+    /// Writes a sentence, after its condition if nobody has vouched for that.
+    fn state(&self, f: &mut fmt::Formatter<'_>, claim: &str) -> fmt::Result {
+        if self.assumes_linear_checks() && self.problem().curved().is_none() {
+            return writeln!(f, "If every check is linear, {claim}.");
+        }
+        let (first, rest) = claim.split_at(1);
+        writeln!(f, "{}{rest}.", first.to_uppercase())
+    }
+
+    fn that_it_passes(&self, window: &Window) -> String {
+        let variables = self.problem().variables().iter().zip(window.ranges());
+        let ranges =
+            variables.filter(|(variable, _)| !variable.is_fixed()).map(|(variable, ends)| {
+                let [low, high] = ends.map(|end| variable.show(end));
+                format!("{} from {low} to {high}", variable.name())
+            });
+        format!("every allowed point passes that has {}", listed(ranges.collect()))
+    }
+
+    fn that_nothing_passes(&self) -> String {
+        let problem = self.problem();
+        let mut claim = match (problem.has_steps(), problem.known().is_empty()) {
+            (true, true) => "no setting on the steps",
+            (true, false) => "no setting on the steps and within the known rows",
+            (false, true) => "no point within the ranges",
+            (false, false) => "no point within the ranges and known rows",
+        }
+        .to_string();
+        let linear = problem.objective().map(ToString::to_string);
+        if let Some((bound, objective)) = self.bound().zip(linear.as_deref().or(problem.measured()))
+        {
+            let side = if problem.sense() == Some(1.0) { "above" } else { "below" };
+            claim += &format!(" that has {objective} {side} {bound}");
+        }
+        claim + if self.is_exact() { " passes at all" } else { " passes with room to spare" }
+    }
+
+    fn write_room(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let problem = self.problem();
         if self.is_exact() {
-            writeln!(f, "passes at all.")?;
+            return Ok(());
+        }
+        let ball = self.reaches(problem.tolerance(), |variable| variable.levels().is_none());
+        if let Some(margin) = self.bound().and(problem.margin()) {
+            let window = self.reaches(margin, |_| true);
+            write!(
+                f,
+                "Room means a box of {window}, clear of the ranges' ends and known inequalities"
+            )?;
+            if !problem.has_only_steps() {
+                write!(f, ", and beyond that a ball that reaches {ball}")?;
+            }
         } else {
-            writeln!(f, "passes with room to spare.")?;
-            let (tolerance, margins) = (problem.tolerance(), self.margins());
-            writeln!(f, "Room means a ball of radius {tolerance} half-ranges: {margins}.")?;
-            if let Some(thickness) = self.thickness().map(rounded_up) {
-                writeln!(
-                    f,
-                    "Its centre obeys the known equalities exactly, and it reaches {thickness:e} half-ranges across them."
-                )?;
+            write!(f, "Room means a ball that reaches {ball}")?;
+            if problem.has_steps() {
+                write!(f, ", and has no width along the other variables")?;
             }
         }
+        writeln!(f, ".")?;
+        let Some(thickness) = self.thickness().map(rounded_up) else { return Ok(()) };
+        writeln!(
+            f,
+            "Its centre obeys the known equalities exactly, and it reaches {thickness:e} half-ranges across them."
+        )
+    }
+
+    fn write_checks(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.checks() {
+            _ if !self.assumes_linear_checks() && self.certificate().trials().len() > 0 => {
+                writeln!(f, "Every such setting was tried, and the proof lists the answers.")
+            }
             [] => writeln!(
                 f,
                 "The proof needs no check: the ranges and known rows leave no such point."
-            )?,
+            ),
             [only] if self.bound().is_none() => writeln!(
                 f,
                 "The check `{only}` alone leaves no room anywhere. Is it a two-sided limit? Then give each side its own name."
-            )?,
-            checks => writeln!(f, "The proof rests on these checks: {}.", checks.join(", "))?,
+            ),
+            checks => writeln!(f, "The proof rests on these checks: {}.", checks.join(", ")),
+        }
+    }
+
+    fn write_assumptions(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (problem, assumes) = (self.problem(), self.assumptions());
+        if problem.has_steps() && !assumes.planes {
+            return write!(f, "It assumes only that a setting always gets the same answer.");
         }
         let oracle = problem.oracle();
         write!(
@@ -53,31 +127,44 @@ impl fmt::Display for Proved {
             write!(f, " in which no two names are one half-space, even to rounding")?;
         }
         write!(f, ".")?;
-        if let Some(size) = problem.coefficients().filter(|_| self.is_exact()) {
+        if assumes.real_slopes {
             write!(
                 f,
-                "\nIt also assumes that every check is a·x > b, strictly, with whole numbers of size at most {size}."
+                "\nIt assumes that each variable has no part in a check, or at least 1/{SAFETY} of the largest part."
             )?;
         }
-        Ok(())
+        if assumes.oblique {
+            write!(
+                f,
+                "\nIt assumes that no check merely restates the known equalities, so that rounding decides it."
+            )?;
+        }
+        match problem.coefficients() {
+            Some(size) if self.is_exact() && !problem.has_steps() => write!(
+                f,
+                "\nIt also assumes that every check is a·x > b, strictly, with whole numbers of size at most {size}."
+            ),
+            _ => Ok(()),
+        }
+    }
+
+    /// So many half-ranges, in the units of each of some free variables.
+    fn reaches(&self, radius: f64, is_wanted: fn(&Variable) -> bool) -> String {
+        let variables = self.problem().variables().iter();
+        let free = variables.filter(|variable| !variable.is_fixed() && is_wanted(variable));
+        let reach = |variable: &Variable| {
+            format!("{} ±{}", variable.name(), rounded_up(radius * variable.half_range()))
+        };
+        listed(free.map(reach).collect())
     }
 }
 
-impl Proved {
-    fn margins(&self) -> String {
-        let problem = self.certificate().problem();
-        let free = problem.variables().iter().filter(|variable| !variable.is_fixed());
-        let margin = |variable: &unknown_lp_model::Variable| {
-            let margin = problem.tolerance() * variable.half_range();
-            format!("{} ±{}", variable.name(), rounded_up(margin))
-        };
-        let mut margins: Vec<String> = free.map(margin).collect();
-        if margins.len() > SHOWN {
-            let more = margins.split_off(SHOWN).len();
-            margins.push(format!("and so on for {more} more"));
-        }
-        if margins.is_empty() { "every variable is fixed".into() } else { margins.join(", ") }
+fn listed(mut items: Vec<String>) -> String {
+    if items.len() > SHOWN {
+        let more = items.split_off(SHOWN).len();
+        items.push(format!("and so on for {more} more"));
     }
+    if items.is_empty() { "just the fixed values".into() } else { items.join(", ") }
 }
 
 /// Three digits of a positive number. Rounding down would claim more than was proved.

@@ -21,7 +21,9 @@ mod certificate;
 mod claim;
 mod steps;
 mod verifier;
+mod window;
 
 pub use certificate::{Certificate, MAX_CERTIFICATE_BYTES};
-pub use steps::{Anchor, Fact, Mirror, Proof, Step, Support, Term, Witness};
+pub use steps::{Anchor, Fact, Mirror, Passing, Proof, Step, Support, Term, Witness};
 pub use verifier::{Proved, Refusal};
+pub use window::Window;

@@ -9,13 +9,51 @@ use serde::{Deserialize, Serialize};
 const NEGLIGIBLE: f64 = 1e-40;
 
 /// An argument that no passing ball has an allowed centre, or none with an objective that is
-/// `bound` or better.
+/// `bound` or better; or that a window passes; or both a bound and a window.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Proof {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) bound: Option<f64>,
     pub(crate) steps: Vec<Step>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) leeway: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) window: Option<WindowProof>,
+}
+
+/// An argument that every check passes throughout a box.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct WindowProof {
+    pub(crate) point: Vec<f64>,
+    pub(crate) ranges: Vec<[f64; 2]>,
+    pub(crate) leeway: f64,
+    pub(crate) covers: Vec<Passing>,
+}
+
+/// Why a check passes throughout a window. With no name, it is about every check that has no
+/// argument of its own. Weights are positive on passes, and negative on failures.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase", deny_unknown_fields)]
+#[non_exhaustive]
+pub enum Passing {
+    /// It passes at or beyond each corner.
+    Corners {
+        /// The check.
+        check: Option<String>,
+        /// As in [`Step::Corners`].
+        flat: Vec<usize>,
+        /// One for each corner, in lexicographic order.
+        witnesses: Vec<Witness>,
+    },
+    /// It passes at a sum of trials that follows the point, without listing corners.
+    Interval {
+        /// The check.
+        check: Option<String>,
+        /// They add up to the window's point.
+        terms: Vec<Term>,
+    },
 }
 
 /// What is done with one cell of the allowed points. A split is followed by its cells' steps.
@@ -44,6 +82,24 @@ pub enum Step {
     },
     /// The paper's support lemma, for the `furthest` oracle.
     Support(Support),
+    /// On steps: cuts the cell's box in two, at or below a value and then above it.
+    Branch {
+        /// The index of the variable.
+        variable: usize,
+        /// The value, in the user's units.
+        at: f64,
+    },
+    /// On steps: one check fails at or beyond each corner of the cell's box.
+    Corners {
+        /// The check.
+        check: String,
+        /// Variables that have one value in the box and in every cited trial, and so need no corners.
+        flat: Vec<usize>,
+        /// One for each corner, in lexicographic order.
+        witnesses: Vec<Witness>,
+    },
+    /// On steps: each setting of the cell's box that matters is among these trials.
+    Listed(Vec<usize>),
 }
 
 /// Weights on trials: positive on those that failed a check, negative on those that passed it.
@@ -116,25 +172,59 @@ pub enum Fact {
 impl Proof {
     /// The proof, by these steps, that no allowed point is the centre of a passing ball.
     pub fn infeasible(steps: Vec<Step>) -> Self {
-        Self { bound: None, steps }
+        Self { bound: None, steps, leeway: None, window: None }
     }
 
     /// The proof, by these steps, that no such centre has an objective of `bound` or better.
     pub fn bound(bound: f64, steps: Vec<Step>) -> Self {
-        Self { bound: Some(bound), steps }
+        Self { bound: Some(bound), ..Self::infeasible(steps) }
+    }
+
+    /// The proof that every allowed point passes within some `ranges` around a `point`. Its interval
+    /// steps reach `leeway` half-ranges beyond them.
+    pub fn window(point: &[f64], ranges: &[[f64; 2]], leeway: f64, covers: Vec<Passing>) -> Self {
+        let window = WindowProof { point: point.to_vec(), ranges: ranges.to_vec(), leeway, covers };
+        Self { window: Some(window), ..Self::infeasible(Vec::new()) }
+    }
+
+    /// Says how many half-ranges its interval steps reach beyond their cells, as they must on steps.
+    #[must_use]
+    pub fn with_leeway(self, leeway: f64) -> Self {
+        Self { leeway: Some(leeway), ..self }
     }
 
     /// Every index of a trial.
     pub(crate) fn citations(&mut self) -> Vec<&mut usize> {
-        self.steps.iter_mut().flat_map(Step::citations).collect()
+        let covers = self.window.iter_mut().flat_map(|window| &mut window.covers);
+        let steps = self.steps.iter_mut().flat_map(Step::citations);
+        steps.chain(covers.flat_map(Passing::citations)).collect()
+    }
+}
+
+impl Passing {
+    pub(crate) fn check(&self) -> Option<&str> {
+        let (Self::Corners { check, .. } | Self::Interval { check, .. }) = self;
+        check.as_deref()
+    }
+
+    fn citations(&mut self) -> Vec<&mut usize> {
+        match self {
+            Self::Corners { witnesses, .. } => {
+                witnesses.iter_mut().flat_map(Witness::citations).collect()
+            }
+            Self::Interval { terms, .. } => {
+                terms.iter_mut().flat_map(|t| t.witness.citations()).collect()
+            }
+        }
     }
 }
 
 impl Step {
     fn citations(&mut self) -> Vec<&mut usize> {
         match self {
-            Self::Split(_) | Self::Empty(_) => Vec::new(),
-            Self::Hull { witnesses, .. } => {
+            Self::Split(_) | Self::Empty(_) | Self::Branch { .. } => Vec::new(),
+            Self::Listed(trials) => trials.iter_mut().collect(),
+            Self::Hull { witnesses, .. } | Self::Corners { witnesses, .. } => {
                 witnesses.iter_mut().flat_map(Witness::citations).collect()
             }
             Self::Interval { terms, .. } => {

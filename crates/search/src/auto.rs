@@ -12,7 +12,7 @@ use crate::claim::Claim;
 use crate::hunt::{anywhere, curved, deepest, escape, gaps, likeliest};
 use crate::knowledge::Knowledge;
 use crate::moves::{Move, Situation};
-use crate::prove::{self, cover, interval, support};
+use crate::prove::{self, cover, interval, steps, support};
 use crate::region::Region;
 use crate::turn::Turn;
 use crate::{Note, Options};
@@ -36,11 +36,14 @@ enum Evidence {
 }
 
 const PLANES: &[Evidence] = &[Signs, KnownOrder, GuessedOrder, Comparisons];
+const ANY: &[Evidence] = &[Signs, KnownOrder, GuessedOrder, Comparisons, Curves];
 
 /// The methods in the order in which they are tried, each with the evidence that it needs.
 const METHODS: &[(&[Evidence], Method)] = &[
     (PLANES, anywhere::middle_at_first),
     // Proofs that have earned their turn.
+    (ANY, steps::when_all_are_answered),
+    (ANY, steps::in_turn),
     (&[Comparisons], support::confirm),
     (PLANES, cover::when_overdue),
     (&[Curves], interval::among_curves),
@@ -51,6 +54,7 @@ const METHODS: &[(&[Evidence], Method)] = &[
     (&[Signs], interval::when_convinced),
     (&[Signs], likeliest::when_bounding),
     (&[Signs], escape::from_any_check),
+    (&[Signs], steps::beside_intervals),
     (&[Signs], interval::unconvinced),
     (&[KnownOrder], escape::in_known_order),
     (&[GuessedOrder], escape::in_guessed_order),
@@ -63,6 +67,7 @@ const METHODS: &[(&[Evidence], Method)] = &[
     (PLANES, gaps::useful),
     (PLANES, cover::regardless),
     (PLANES, gaps::any),
+    (ANY, steps::whatever_is_left),
     (PLANES, anywhere::at_random),
 ];
 
@@ -92,7 +97,11 @@ impl Auto {
             None => self.allowed.clone(),
             Some(claim) => match self.allowed.better_than(claim, domain) {
                 Some(region) => region,
-                None => return prove::from_walls(claim, transcript, &self.backend),
+                None => match prove::from_walls(claim, transcript, &self.backend) {
+                    // The last few settings can still be listed.
+                    Move::Stuck(_) if transcript.problem().has_steps() => self.allowed.clone(),
+                    ending => return ending,
+                },
             },
         };
         let mut turn = Turn {
@@ -121,7 +130,7 @@ impl Auto {
             OracleKind::Furthest if problem.roam().reach() > 1.0 => true,
             _ => self.knowledge.cover.is_within_reach(transcript.domain()),
         };
-        if problem.may_have_planes() && !is_in_reach {
+        if problem.may_have_planes() && !is_in_reach && !steps::are_few(problem) {
             self.knowledge.note(Note::ProofOutOfReach);
         }
     }
@@ -129,7 +138,9 @@ impl Auto {
 
 fn first_offer(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
     if turn.dimension() == 0 {
-        return anywhere::only_point(turn).or_else(|| cover::regardless(knowledge, turn));
+        return anywhere::only_point(turn)
+            .or_else(|| steps::when_all_are_answered(knowledge, turn))
+            .or_else(|| cover::regardless(knowledge, turn));
     }
     let evidence = evidence(knowledge, turn);
     let mut methods = METHODS.iter().filter(|(needs, _)| needs.contains(&evidence));

@@ -8,6 +8,7 @@ use crate::Note;
 use crate::belief::{Joint, Order, Separate};
 use crate::hunt::gaps::Gaps;
 use crate::prove::cover::Coverer;
+use crate::prove::steps::Trees;
 use crate::prove::support::Junctions;
 
 /// All of it follows from the transcript. A method brings the parts that it uses up to date.
@@ -28,6 +29,7 @@ pub(crate) struct Knowledge {
     /// The proofs that are under way.
     pub(crate) cover: Coverer,
     pub(crate) junctions: Junctions,
+    pub(crate) trees: Trees,
     pub(crate) notes: Vec<Note>,
 }
 

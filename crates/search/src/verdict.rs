@@ -90,6 +90,8 @@ pub enum Note {
     Fallback(unknown_lp_furthest::Fallback),
     /// Appendix A's ellipsoid could go no further, so the solver covers the ranges with hulls.
     CoverInstead,
+    /// Too many settings on the steps lie near the checks' limits for a proof to rule each out.
+    SettingsOutOfReach,
 }
 
 impl Verdict {
@@ -159,6 +161,10 @@ impl fmt::Display for Note {
             Self::ProofOutOfReach => {
                 "with this many variables, a proof that nothing passes is out of reach under this oracle \
                  kind, though a pass can still be found; \"all\", or \"furthest\" with roam, would give one"
+            }
+            Self::SettingsOutOfReach => {
+                "a proof about every setting on the steps is out of reach, though a pass can still be found; \
+                 coarser steps, narrower ranges or the oracle kind \"all\" may give one"
             }
             Self::NotTheWorst => {
                 "the answers do not seem to compare violations, so they are treated as \"any\"; the checker \

@@ -2,18 +2,20 @@
 
 use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
+use std::fmt;
 
-use unknown_lp_model::{OracleKind, is_check_name};
+use unknown_lp_model::{OracleKind, Problem, is_check_name};
 use unknown_lp_numbers::Rational;
 
 use super::rounding::Leverage;
 use super::space::Space;
-use super::work::Work;
+use super::work::{INTEGERS, Work};
 use super::{Checked, cited, exact, require};
 use crate::certificate::Record;
 use crate::{Certificate, Witness};
 
 pub(super) struct Evidence<'a> {
+    problem: &'a Problem,
     oracle: OracleKind,
     /// The place of each check: the listed ones in order, or else as they are first named.
     places: HashMap<&'a str, usize>,
@@ -22,7 +24,7 @@ pub(super) struct Evidence<'a> {
 }
 
 pub(super) struct Trial<'a> {
-    record: &'a Record,
+    pub(super) record: &'a Record,
     /// The places of the checks that it names, in increasing order.
     failed: Vec<usize>,
     size: OnceCell<Rational>,
@@ -35,8 +37,24 @@ pub(super) struct Check<'a> {
     pub(super) place: usize,
 }
 
-/// A weighted sum of trials on which a check's violation is at least zero.
-pub(super) struct Failing {
+/// What a witness is to show.
+#[derive(Clone, Copy)]
+pub(super) enum Side<'a> {
+    Fails(Check<'a>),
+    Passes(Check<'a>),
+    OthersPass(&'a Others),
+}
+
+/// Every check but a few, including those that no trial has named.
+pub(super) struct Others {
+    /// The places of the few.
+    excepted: HashSet<usize>,
+    /// If the checks are listed, the place after the last of the others.
+    end: Option<usize>,
+}
+
+/// A weighted sum of trials that is on one [`Side`] of a check.
+pub(super) struct Witnessed {
     /// Normalised homogeneous coordinates.
     pub(super) sum: Vec<Rational>,
     pub(super) leverage: Leverage,
@@ -47,7 +65,8 @@ impl<'a> Evidence<'a> {
         let (problem, oracle) = (&certificate.problem, certificate.problem.oracle());
         let listed = problem.checks().unwrap_or_default();
         let places = listed.iter().map(String::as_str).zip(0..).collect();
-        let mut evidence = Self { oracle, places, named: HashSet::new(), trials: Vec::new() };
+        let mut evidence =
+            Self { problem, oracle, places, named: HashSet::new(), trials: Vec::new() };
         for (index, record) in certificate.trials.iter().enumerate() {
             evidence
                 .add(record, problem.variables().len(), !listed.is_empty())
@@ -62,19 +81,29 @@ impl<'a> Evidence<'a> {
 
     pub(super) fn check<'n>(&self, name: &'n str) -> Checked<Check<'n>> {
         let place = self.places.get(name).filter(|place| self.named.contains(place));
-        Ok(Check { name, place: *place.ok_or_else(|| format!("no trial names {name:?}"))? })
+        let place = *place.ok_or_else(|| format!("no trial names {name:?}"))?;
+        require(self.problem.is_plane(name), format!("the check {name:?} may be curved"))?;
+        Ok(Check { name, place })
     }
 
-    /// Adds up a witness, whose signs must agree with what its trials show about `check`.
-    pub(super) fn failing(
+    pub(super) fn others(&self, excepted: &[Check]) -> Others {
+        let excepted: HashSet<usize> = excepted.iter().map(|check| check.place).collect();
+        let end_of = |listed: &[String]| {
+            (0..listed.len()).rfind(|place| !excepted.contains(place)).map_or(0, |last| last + 1)
+        };
+        Others { end: self.problem.checks().map(end_of), excepted }
+    }
+
+    /// Adds up a witness, whose signs must agree with what its trials show.
+    pub(super) fn add_up(
         &self,
-        check: Check,
+        side: Side,
         witness: &Witness,
         space: &Space,
-    ) -> Checked<Failing> {
+    ) -> Checked<Witnessed> {
         let work = space.work;
         let mut sum = work.zeros(space.ranges.len())?;
-        let [mut mass, mut failures, mut passes] = Default::default();
+        let [mut mass, mut added, mut subtracted] = Default::default();
         for &(index, weight) in &witness.0 {
             let (trial, weight) = (self.trial(index)?, exact(weight)?);
             let point = trial.point(work)?;
@@ -82,22 +111,24 @@ impl<'a> Evidence<'a> {
             if ranges.any(|(x, (middle, half))| half.is_zero() && x != middle) {
                 return Err(format!("trials[{index}] moves a fixed variable"));
             }
-            let side = if weight.is_positive() && trial.fails(check) {
-                &mut failures
-            } else if weight.is_negative() && self.passed(trial, check) {
-                &mut passes
-            } else {
-                let name = check.name;
-                return Err(format!(
-                    "the weight on trials[{index}] does not fit its answer for {name:?}"
-                ));
+            if matches!(side, Side::OthersPass(_)) {
+                work.pay(INTEGERS, trial.failed.len(), [0, 0])?;
+            }
+            let total = match self.is_on(side, trial) {
+                Some(true) if weight.is_positive() => &mut added,
+                Some(false) if weight.is_negative() => &mut subtracted,
+                _ => {
+                    return Err(format!(
+                        "the weight on trials[{index}] does not fit its answer for {side}"
+                    ));
+                }
             };
-            work.add_product(side, &weight.abs(), trial.size(&point, space)?)?;
+            work.add_product(total, &weight.abs(), trial.size(&point, space)?)?;
             work.add_scaled(&mut sum, &weight, &point)?;
             work.add(&mut mass, weight)?;
         }
-        let leverage = space.rounding.leverage(failures, passes, &mass);
-        Ok(Failing { sum: space.homogeneous(sum, mass)?, leverage })
+        let leverage = space.rounding.leverage(added, subtracted, &mass);
+        Ok(Witnessed { sum: space.homogeneous(sum, mass)?, leverage })
     }
 
     fn add(&mut self, record: &'a Record, length: usize, are_listed: bool) -> Checked {
@@ -106,6 +137,8 @@ impl<'a> Evidence<'a> {
             self.oracle == OracleKind::All || record.failed.len() <= 1,
             "names several checks",
         )?;
+        let is_measurable = record.measured.is_none() || self.problem.measured().is_some();
+        require(is_measurable, "has a measured value, and the objective is not measured")?;
         let mut failed = Vec::new();
         for name in &record.failed {
             require(is_check_name(name), "has a name that is not one printable word")?;
@@ -115,9 +148,31 @@ impl<'a> Evidence<'a> {
             failed.push(place);
         }
         failed.sort_unstable();
+        failed.dedup();
         self.named.extend(&failed);
         self.trials.push(Trial { record, failed, size: OnceCell::new() });
         Ok(())
+    }
+
+    /// Whether a trial is known to be on a side, or known not to be.
+    fn is_on(&self, side: Side, trial: &Trial) -> Option<bool> {
+        match side {
+            Side::Fails(check) if trial.fails(check) => Some(true),
+            Side::Passes(check) if trial.fails(check) => Some(false),
+            Side::Fails(check) if self.passed(trial, check) => Some(false),
+            Side::Passes(check) if self.passed(trial, check) => Some(true),
+            Side::OthersPass(others) if self.passed_all(trial, others) => Some(true),
+            _ => None,
+        }
+    }
+
+    fn passed_all(&self, trial: &Trial, others: &Others) -> bool {
+        match (self.oracle, &trial.failed[..]) {
+            (_, []) => true,
+            (OracleKind::All, failed) => failed.iter().all(|place| others.excepted.contains(place)),
+            (OracleKind::First, &[named]) => others.end.is_some_and(|end| end <= named),
+            _ => others.end == Some(0),
+        }
     }
 
     fn passed(&self, trial: &Trial, check: Check) -> bool {
@@ -126,6 +181,15 @@ impl<'a> Evidence<'a> {
             (OracleKind::All, _) => !trial.fails(check),
             (OracleKind::First, &[named]) => check.place < named,
             _ => false,
+        }
+    }
+}
+
+impl fmt::Display for Side<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Fails(check) | Self::Passes(check) => write!(f, "{:?}", check.name),
+            Self::OthersPass(_) => f.write_str("the other checks"),
         }
     }
 }

@@ -1,28 +1,38 @@
 //! The verifier: one pass over the steps, each of which splits a cell or disposes of it.
 
+mod cells;
+mod corners;
 mod equalities;
 mod evidence;
+mod interval;
+mod listed;
 mod polytope;
+mod proved;
 mod rounding;
 mod rules;
 mod space;
 mod support;
+mod window;
 mod work;
 
 use std::collections::BTreeSet;
 use std::fmt;
 
-use unknown_lp_model::THICKNESS;
+use unknown_lp_model::{THICKNESS, Variable};
 use unknown_lp_numbers::Rational;
 
-use self::evidence::Evidence;
+use self::cells::Open;
+use self::evidence::{Evidence, Side};
 use self::polytope::Polytope;
+pub(crate) use self::proved::Assumptions;
+pub use self::proved::Proved;
 use self::space::Space;
 use self::work::Work;
-use crate::{Certificate, Step};
+use crate::{Certificate, Proof, Step, Term};
 
-/// The most walls that splits may give a cell.
-const MAX_SPLIT_WALLS: usize = 2000;
+/// Where a proof assumes that a slope is not tiny, it keeps this many times its doubt to spare. The
+/// assumption is then that the slope is at least the inverse of this, as a share of the greatest.
+pub(crate) const SAFETY: i64 = 100_000;
 
 /// The most bits in an entry of a vertex or an equality, which bounds the cost of arithmetic.
 const MAX_BITS: u64 = 20_000;
@@ -34,14 +44,6 @@ const STEP: u64 = 2000;
 type Affine = Vec<Rational>;
 /// The error is the cause of a [`Refusal`].
 type Checked<T = ()> = Result<T, String>;
-
-/// A certificate that the verifier has accepted. Nothing else can make one.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Proved {
-    certificate: Box<Certificate>,
-    checks: Vec<String>,
-    thickness: Option<f64>,
-}
 
 /// Why a certificate proves nothing.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -70,41 +72,14 @@ impl Certificate {
         let bytes = serde_json::to_vec(&self.proof).map_or(0, |json| json.len());
         let work = Work::allowing(bytes, times);
         let mut verifier = Verifier::new(&self, &work).map_err(Refusal::new)?;
-        verifier.run(&self.proof.steps)?;
-        let thickness = verifier.thickness();
+        if self.proof.window.is_none() || self.proof.bound.is_some() {
+            verifier.run(&self.proof.steps)?;
+        }
+        let window = self.proof.window.as_ref().map(|window| verifier.window(window)).transpose();
+        let window = window.map_err(|cause| Refusal::new(format!("proof.window: {cause}")))?;
+        let (thickness, assumes) = (verifier.thickness(), verifier.assumes);
         let checks = verifier.checks.into_iter().map(String::from).collect();
-        Ok(Proved { certificate: Box::new(self), checks, thickness })
-    }
-}
-
-impl Proved {
-    /// The certificate.
-    pub fn certificate(&self) -> &Certificate {
-        &self.certificate
-    }
-
-    /// The bound on the objective. Without one, the claim is that no ball passes at all.
-    pub fn bound(&self) -> Option<f64> {
-        self.certificate.proof.bound
-    }
-
-    /// Whether the claim is that no point passes at all, however little room it has.
-    ///
-    /// That needs a problem with [`coefficients`](unknown_lp_model::Problem::coefficients). A
-    /// bound on the objective always speaks of balls.
-    pub fn is_exact(&self) -> bool {
-        self.certificate.problem.coefficients().is_some() && self.bound().is_none()
-    }
-
-    /// How far the balls that are ruled out reach across the known equalities, in half-ranges,
-    /// if there are any. It is [`THICKNESS`], plus what a checker's rounding adds in this proof.
-    pub fn thickness(&self) -> Option<f64> {
-        self.thickness
-    }
-
-    /// The checks that the proof uses, sorted by name: the requirements in conflict.
-    pub fn checks(&self) -> &[String] {
-        &self.checks
+        Ok(Proved { certificate: Box::new(self), checks, thickness, window, assumes })
     }
 }
 
@@ -131,124 +106,146 @@ impl fmt::Display for Refusal {
 struct Verifier<'a> {
     space: Space<'a>,
     evidence: Evidence<'a>,
-    /// The walls of the current cell, and its vertices if any step needs them.
+    is_on_steps: bool,
+    bound: Option<f64>,
+    leeway: Option<f64>,
+    /// The room that a point must have for the bound to speak of it.
+    margin: Rational,
+    /// The current cell: each variable's ends, its walls, and its vertices if any step needs them.
+    bounds: Vec<[f64; 2]>,
     walls: Vec<Affine>,
     polytope: Option<Polytope>,
-    /// The splits that still have cells to come, innermost last.
-    open: Vec<Split>,
+    /// The splits and branches that still have cells to come, innermost last.
+    open: Vec<Open>,
     /// How many of the first walls are ranges and known rows.
     known_walls: usize,
     /// The checks that the steps so far have used, and the greatest doubt in their failing points.
     checks: BTreeSet<&'a str>,
     doubt: Rational,
-}
-
-struct Split {
-    functions: Vec<Affine>,
-    next: usize,
-    /// The cell that was split.
-    walls: usize,
-    polytope: Option<Polytope>,
+    assumes: Assumptions,
 }
 
 impl<'a> Verifier<'a> {
     fn new(certificate: &'a Certificate, work: &'a Work) -> Checked<Self> {
-        let (space, proof) = (Space::new(&certificate.problem, work)?, &certificate.proof);
-        let mut walls = space.walls()?;
-        let known_walls = walls.len();
-        walls.extend(proof.bound.map(|bound| space.objective_wall(bound)).transpose()?);
-        let by_vertices = proof.steps.iter().any(|step| matches!(step, Step::Hull { .. }));
-        Ok(Self {
-            polytope: by_vertices.then(|| Polytope::new(&space, &walls)).transpose()?,
+        let (problem, proof) = (&certificate.problem, &certificate.proof);
+        check_parts(certificate)?;
+        let space = Space::new(problem, work)?;
+        let walls = space.walls()?;
+        let mut verifier = Self {
             evidence: Evidence::new(certificate)?,
-            space,
+            is_on_steps: problem.has_steps(),
+            bound: proof.bound,
+            leeway: proof.leeway,
+            margin: exact(proof.bound.and(problem.margin()).unwrap_or(0.0))?,
+            bounds: problem.variables().iter().map(Variable::range).collect(),
+            known_walls: walls.len(),
             walls,
+            space,
+            polytope: None,
             open: Vec::new(),
-            known_walls,
             checks: BTreeSet::new(),
             doubt: Rational::zero(),
-        })
+            assumes: Assumptions::default(),
+        };
+        verifier.enter_first_cell(proof)?;
+        Ok(verifier)
     }
 
     fn run(&mut self, steps: &'a [Step]) -> Result<(), Refusal> {
-        let wall_limit = self.walls.len() + MAX_SPLIT_WALLS;
+        let first_walls = self.walls.len();
         let mut has_cell = true;
         for (index, step) in steps.iter().enumerate() {
             let refuse = |cause| Refusal { step: Some(index), cause };
             require(has_cell, "no cell is left for it").map_err(refuse)?;
-            self.apply(step, wall_limit).map_err(refuse)?;
+            self.apply(step, first_walls).map_err(refuse)?;
             has_cell = self.enter_next_cell().map_err(refuse)?;
         }
         require(!has_cell, "the steps end before every cell is dealt with").map_err(Refusal::new)
     }
 
     /// Checks a step on the current cell.
-    fn apply(&mut self, step: &'a Step, wall_limit: usize) -> Checked {
+    fn apply(&mut self, step: &'a Step, first_walls: usize) -> Checked {
         self.space.work.spend(STEP)?;
+        self.check_it_applies(step)?;
         match step {
-            Step::Split(functions) => self.split(functions, wall_limit)?,
+            Step::Split(functions) => self.split(functions, first_walls)?,
+            Step::Branch { variable, at } => self.branch(*variable, *at)?,
             Step::Empty(weights) => self.empty(weights)?,
+            Step::Listed(trials) => self.listed(trials)?,
             Step::Hull { check, witnesses } => {
                 let doubt = self.hull(self.evidence.check(check)?, witnesses)?;
                 self.rely_on(check, doubt);
             }
             Step::Interval { check, terms } => {
-                let doubt = self.interval(self.evidence.check(check)?, terms)?;
+                let doubt = self.fails_throughout(check, terms)?;
                 self.rely_on(check, doubt);
+            }
+            Step::Corners { check, flat, witnesses } => {
+                let side = Side::Fails(self.evidence.check(check)?);
+                self.assumes.real_slopes |= self.corners(side, flat, witnesses)?;
+                self.rely_on(check, Rational::zero());
             }
             Step::Support(support) => {
                 self.checks.extend(support::verify(support, &self.space, &self.evidence)?);
+                self.assumes.planes = true;
             }
         }
         Ok(())
+    }
+
+    fn check_it_applies(&self, step: &Step) -> Checked {
+        match step {
+            Step::Branch { .. } if self.margin.is_positive() => {
+                Err("a bound on settings with a margin takes no branches".into())
+            }
+            Step::Branch { .. } | Step::Corners { .. } | Step::Listed(_) => {
+                require(self.is_on_steps, "it is for problems that have steps")
+            }
+            Step::Hull { .. } | Step::Support(_) if self.is_on_steps => {
+                Err("it speaks of balls, which have no width along a stepped variable".into())
+            }
+            // Only among planes does a name compare distances.
+            Step::Support(_) => {
+                require(self.space.problem.has_only_planes(), "some check may be curved")
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn fails_throughout(&mut self, check: &str, terms: &[Term]) -> Checked<Rational> {
+        let side = Side::Fails(self.evidence.check(check)?);
+        if !self.is_on_steps {
+            return self.interval(side, terms);
+        }
+        self.assumes.oblique |= !self.space.equalities.planes.is_empty();
+        self.widened_interval(side, terms, self.leeway.ok_or("on steps it needs `proof.leeway`")?)
+    }
+
+    /// Whether a witness may miss its point by up to the tolerance, along a variable.
+    fn has_ball(&self, side: Side, variable: &Variable) -> bool {
+        matches!(side, Side::Fails(_)) && variable.levels().is_none()
     }
 
     fn rely_on(&mut self, check: &'a str, doubt: Rational) {
         self.checks.insert(check);
         self.doubt = doubt.max(self.doubt.clone());
+        self.assumes.planes = true;
     }
 
     fn thickness(&self) -> Option<f64> {
         let has_equalities = !self.space.equalities.planes.is_empty();
-        has_equalities.then(|| (THICKNESS + self.doubt.to_f64().next_up()).next_up())
+        (has_equalities && !self.space.problem.has_only_steps())
+            .then(|| (THICKNESS + self.doubt.to_f64().next_up()).next_up())
     }
+}
 
-    fn split(&mut self, functions: &[Vec<f64>], wall_limit: usize) -> Checked {
-        require(!functions.is_empty(), "a split needs a function")?;
-        if self.walls.len() + functions.len() - 1 > wall_limit {
-            return Err(format!("splits give a cell more than {MAX_SPLIT_WALLS} walls"));
-        }
-        let (work, length) = (self.space.work, self.space.dimension + 1);
-        let functions = functions.iter().map(|function| work.exact_vector(function, length));
-        self.open.push(Split {
-            functions: functions.collect::<Checked<_>>()?,
-            next: 0,
-            walls: self.walls.len(),
-            polytope: self.polytope.take(),
-        });
-        Ok(())
-    }
-
-    /// Moves to the next cell of the innermost open split, if there is one.
-    fn enter_next_cell(&mut self) -> Checked<bool> {
-        let Some(mut split) = self.open.pop() else { return Ok(false) };
-        let (work, own) = (self.space.work, split.next);
-        let is_last = own + 1 == split.functions.len();
-        self.walls.truncate(split.walls);
-        self.polytope = if is_last { split.polytope.take() } else { split.polytope.clone() };
-        for (_, rival) in split.functions.iter().enumerate().filter(|&(k, _)| k != own) {
-            let mut wall = self.space.zero()?;
-            work.add_scaled(&mut wall, &Rational::one(), &split.functions[own])?;
-            work.add_scaled(&mut wall, &Rational::from(-1), rival)?;
-            self.polytope = self.polytope.take().map(|cell| cell.cut(&wall, work)).transpose()?;
-            self.walls.push(wall);
-        }
-        if !is_last {
-            split.next += 1;
-            self.open.push(split);
-        }
-        Ok(true)
-    }
+/// Requires that the parts of a proof suit each other and the problem.
+fn check_parts(Certificate { problem, proof, .. }: &Certificate) -> Checked {
+    let Proof { bound, steps, leeway, window } = proof;
+    require(!problem.is_noisy(), "the checker is noisy, so its answers prove nothing")?;
+    require(leeway.is_none() || problem.has_steps(), "`leeway` is for problems that have steps")?;
+    let cause = "a window goes with no steps, or with those of a bound";
+    require(window.is_none() || bound.is_some() || steps.is_empty(), cause)
 }
 
 fn require(holds: bool, cause: impl Into<String>) -> Checked {

@@ -69,6 +69,11 @@ impl Rounding {
         (passes * &self.rate).max(excess * &self.rate_on_every_trial)
     }
 
+    /// How far rounding could move one point within the ranges.
+    pub(super) fn of_one_point(&self) -> Rational {
+        &self.largest * &self.rate
+    }
+
     /// The most doubt that may count as a ball's thickness across the equalities.
     pub(super) fn most_thickening(&self) -> Checked<Rational> {
         Ok(exact(MAX_THICKENING)?.max(exact(MAX_LEVERAGE)? * &self.rate * &self.largest))

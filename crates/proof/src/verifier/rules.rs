@@ -5,19 +5,9 @@
 
 use unknown_lp_numbers::Rational;
 
-use super::evidence::{Check, Failing};
-use super::rounding::Leverage;
-use super::{Affine, Checked, Verifier, cited, exact, require};
-use crate::{Term, Witness};
-
-/// The sum of an interval step's terms, in which each number is an affine function of the point.
-struct Interval {
-    /// The failing sum, in homogeneous coordinates.
-    sum: Vec<Affine>,
-    /// The two parts of its [`Leverage`].
-    passes: Affine,
-    excess: Affine,
-}
+use super::evidence::{Check, Side, Witnessed};
+use super::{Checked, Verifier, cited, exact, require};
+use crate::Witness;
 
 impl Verifier<'_> {
     /// Walls are at least zero in the cell, so no sum of them is negative there.
@@ -28,7 +18,7 @@ impl Verifier<'_> {
             let (wall, weight) = (cited(&self.walls, index, "wall")?, exact(weight)?);
             require(!weight.is_negative(), "a wall's weight is negative")?;
             work.add_scaled(&mut sum, &weight, wall)?;
-            if index >= self.known_walls {
+            if index >= self.known_walls || self.is_on_steps {
                 work.add_product(
                     &mut slopes,
                     &weight,
@@ -39,6 +29,12 @@ impl Verifier<'_> {
         let highest = space.highest(sum.clone())?;
         require(highest.is_negative(), "the walls do not contradict each other")?;
 
+        if self.is_on_steps {
+            // A setting is a double, and obeys the known rows as a decimal.
+            let mut doubt = work.product(&slopes, &space.rounding.of_one_point())?;
+            work.add_product(&mut doubt, &2.into(), &space.equalities.rounding_in(sum, work)?)?;
+            return require(doubt < -highest, "the walls contradict each other only by rounding");
+        }
         // A point that misses the equalities by rounding may get into the cell, but only just
         // past the bound or a split.
         let mut left = work.product(&slopes, &space.rounding.most_thickening()?)?;
@@ -71,7 +67,8 @@ impl Verifier<'_> {
         witness: &Witness,
     ) -> Checked<Rational> {
         let (space, work) = (&self.space, self.space.work);
-        let Failing { sum, leverage } = self.evidence.failing(check, witness, space)?;
+        let Witnessed { sum, leverage } =
+            self.evidence.add_up(Side::Fails(check), witness, space)?;
         require(sum[space.dimension].is_positive(), "the weights do not add up to more than zero")?;
         let doubt = work.quotient(&space.rounding.doubt(leverage), &sum[space.dimension])?;
         let (sum, _) = work.in_integers(&sum)?;
@@ -87,70 +84,5 @@ impl Verifier<'_> {
             planes.map(|plane| work.quotient(&work.integer_dot(&plane.function, &sum)?, mass));
         space.reaches(&square, &misses.collect::<Checked<Vec<_>>>()?, &doubt)?;
         Ok(doubt)
-    }
-
-    /// Slacks are at least zero in the cell, so the terms add up to a failing point y(x) for each
-    /// of its points x. That sum is affine, so its distance from x has a bound over the ranges.
-    ///
-    /// Gives the greatest doubt in y(x).
-    pub(super) fn interval(&self, check: Check, terms: &[Term]) -> Checked<Rational> {
-        let (space, work) = (&self.space, self.space.work);
-        let Interval { sum, passes, excess } = self.add_up(check, terms)?;
-        let misses = self.largest_misses(&sum)?;
-        let mut errors = sum;
-        errors.iter_mut().enumerate().for_each(|(axis, error)| error[axis] -= Rational::one());
-        let mass_error = space.largest(errors.pop().unwrap_or_default())?;
-        let least_mass = Rational::one() - &mass_error;
-        require(least_mass.is_positive(), "the weights do not add up to more than zero")?;
-        let mut gaps = Vec::new();
-        for error in errors {
-            let mut gap = space.largest(error)?;
-            work.add(&mut gap, mass_error.clone())?;
-            gaps.push(gap);
-        }
-        let distance = work.quotient(&work.length(&gaps)?, &least_mass)?;
-        let misses = misses.into_iter().map(|miss| work.quotient(&miss, &least_mass));
-        let leverage = Leverage { passes: space.largest(passes)?, excess: space.highest(excess)? };
-        let doubt = work.quotient(&space.rounding.doubt(leverage), &least_mass)?;
-        space.reaches(
-            &work.product(&distance, &distance)?,
-            &misses.collect::<Checked<Vec<_>>>()?,
-            &doubt,
-        )?;
-        Ok(doubt)
-    }
-
-    fn add_up(&self, check: Check, terms: &[Term]) -> Checked<Interval> {
-        let (space, work, one) = (&self.space, self.space.work, self.space.one()?);
-        let sum = (0..=space.dimension).map(|_| space.zero()).collect::<Checked<_>>()?;
-        let mut total = Interval { sum, passes: space.zero()?, excess: space.zero()? };
-        for Term { wall, witness } in terms {
-            let slack = wall.map_or(Ok(&one), |wall| cited(&self.walls, wall, "wall"))?;
-            let Failing { sum, leverage } = self.evidence.failing(check, witness, space)?;
-            for (entry, coordinate) in total.sum.iter_mut().zip(&sum) {
-                work.add_scaled(entry, coordinate, slack)?;
-            }
-            work.add_scaled(&mut total.passes, &leverage.passes, slack)?;
-            work.add_scaled(&mut total.excess, &leverage.excess, slack)?;
-        }
-        Ok(total)
-    }
-
-    /// The largest value of each equality at an interval step's failing sum.
-    fn largest_misses(&self, sum: &[Affine]) -> Checked<Vec<Rational>> {
-        let (space, work) = (&self.space, self.space.work);
-        if space.equalities.planes.is_empty() {
-            return Ok(Vec::new());
-        }
-        let (integers, factor) = work.in_integers(&sum.concat())?;
-        let mut misses = Vec::new();
-        for plane in &space.equalities.planes {
-            let mut miss = space.zero()?;
-            for (coefficient, entry) in plane.function.iter().zip(integers.chunks(sum.len())) {
-                work.add_integers(&mut miss, coefficient, entry)?;
-            }
-            misses.push(work.quotient(&space.largest(miss)?, &factor)?);
-        }
-        Ok(misses)
     }
 }

@@ -1,6 +1,6 @@
 //! Normalised coordinates, in which every range is [-1, 1] and fixed variables are gone.
 
-use unknown_lp_model::{Linear, Problem, THICKNESS};
+use unknown_lp_model::{Linear, Problem, THICKNESS, Variable};
 use unknown_lp_numbers::Rational;
 
 use super::equalities::{Equalities, Parts};
@@ -50,6 +50,42 @@ impl<'a> Space<'a> {
             walls.push(self.normalise(row.sum())?);
         }
         Ok(walls)
+    }
+
+    /// The variables that are not fixed, one for each coordinate.
+    pub(super) fn free_variables(&self) -> impl Iterator<Item = &'a Variable> + use<'a> {
+        self.problem.variables().iter().filter(|variable| !variable.is_fixed())
+    }
+
+    /// A value of the free variable with this index among all, as its coordinate.
+    pub(super) fn coordinate(&self, variable: usize, value: f64) -> Checked<Rational> {
+        let (middle, half) = &self.ranges[variable];
+        self.work.quotient(&(exact(value)? - middle), half)
+    }
+
+    /// The wall that keeps a free variable above a value (side 0) or below it (side 1), and the
+    /// index of that wall.
+    pub(super) fn box_wall(
+        &self,
+        variable: usize,
+        side: usize,
+        value: f64,
+    ) -> Checked<(usize, Affine)> {
+        let axis = self.ranges[..variable].iter().filter(|(_, half)| !half.is_zero()).count();
+        let (mut wall, sign) = (self.zero()?, Rational::from([1, -1][side]));
+        wall[self.dimension] = -&sign * self.coordinate(variable, value)?;
+        wall[axis] = sign;
+        Ok((2 * axis + side, wall))
+    }
+
+    /// A wall, moved outwards as far as a cube of this radius reaches.
+    pub(super) fn widened(&self, wall: &Affine, radius: &Rational) -> Checked<Affine> {
+        let mut widened = wall.clone();
+        if !radius.is_zero() {
+            let slope = self.work.sum_of_sizes(&wall[..self.dimension])?;
+            self.work.add_product(&mut widened[self.dimension], radius, &slope)?;
+        }
+        Ok(widened)
     }
 
     /// The wall of the points whose objective is `bound` or better.

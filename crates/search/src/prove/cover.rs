@@ -4,7 +4,7 @@
 use unknown_lp_model::Domain;
 use unknown_lp_worst_case::{Cover, Coverage};
 
-use super::verified;
+use super::{steps, verified};
 use crate::coordinates::Position;
 use crate::hunt::gaps;
 use crate::knowledge::Knowledge;
@@ -59,8 +59,13 @@ pub(crate) fn among_curves(knowledge: &mut Knowledge, turn: &mut Turn) -> Option
 
 /// The proof if the cover is complete, or else a trial in the gap that it has met.
 pub(crate) fn regardless(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    if turn.problem().has_steps() {
+        return steps::regardless(knowledge, turn);
+    }
     let Knowledge { cover: coverer, hulls, .. } = knowledge;
-    if !coverer.is_within_reach(turn.domain()) {
+    // A cover knows nothing of the box that a margin asks for.
+    if !coverer.is_within_reach(turn.domain()) || turn.claim.and(turn.problem().margin()).is_some()
+    {
         return None;
     }
     hulls.update(turn.transcript);

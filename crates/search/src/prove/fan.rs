@@ -9,6 +9,8 @@ use unknown_lp_geometry::{Cone, Halfspace, Optimum, Simplex, Solving};
 use unknown_lp_numbers::vector::{add_scaled, axis, difference, dot, lifted, norm, scaled};
 use unknown_lp_proof::{Step, Term};
 
+use super::room::furthest_along;
+use super::shadow;
 use crate::belief::{Belief, image_for};
 use crate::turn::Turn;
 
@@ -46,14 +48,14 @@ struct Decomposition {
 impl Piece {
     /// The piece inside `walls`, unless they hold nothing or rounding gets in the way.
     pub(crate) fn new(belief: &Belief, walls: &[Halfspace], turn: &Turn) -> Option<Self> {
-        let (radius, tolerance) = (turn.region.radius, turn.problem().tolerance());
-        let plane = belief.plane()?;
+        let (radius, plane) = (turn.region.radius, belief.plane()?);
         let violation = plane.opposite().coefficients();
         let mut cell = Simplex::within(vec![2.0 * radius; plane.normal.len()]);
         walls.iter().for_each(|wall| cell.add(wall));
         let mildest = cell.maximize_with(&plane.normal, turn.backend).ok()?.point;
 
-        let mut parts = Decomposition::surest(belief, walls, &mildest, tolerance)?;
+        let shift = furthest_along(&plane.normal, turn);
+        let mut parts = Decomposition::surest(belief, walls, &mildest, &shift)?;
         let believed = parts.form(parts.points.iter().map(|point| dot(&violation, point)));
         let doubt = parts.form(parts.doubts.iter().copied());
         let (margin, weakest) = least_ratio(&believed, &doubt, &cell, mildest, turn.backend)?;
@@ -81,7 +83,9 @@ impl Piece {
             .collect();
         let rays = answers.iter().map(|(_, trial, sign)| scaled(&lifted(trial.position()), *sign));
         let shadow = Cone::of(self.weakest.len() + 1, rays);
-        let allowed = MISS * transcript.problem().tolerance();
+        let problem = transcript.problem();
+        let allowed =
+            MISS * if problem.has_steps() { shadow::leeway(problem) } else { problem.tolerance() };
         let mut terms = Vec::new();
         for (slack, point) in self.points.iter().enumerate() {
             let found = shadow.nearest_with(point, turn.backend)?;
@@ -97,12 +101,13 @@ impl Piece {
 }
 
 impl Decomposition {
-    /// The one whose doubt is about least at `mildest`, where the violation is least too.
+    /// The one whose doubt is about least at `mildest`, where the violation is least too. Its
+    /// points add up to the cell's, less `shift`.
     fn surest(
         belief: &Belief,
         walls: &[Halfspace],
         mildest: &[f64],
-        tolerance: f64,
+        shift: &[f64],
     ) -> Option<Self> {
         let (n, plane) = (mildest.len(), belief.plane()?);
         let slacks: Vec<Vec<f64>> =
@@ -112,7 +117,7 @@ impl Decomposition {
         let prices: Vec<f64> = slacks.iter().map(price).collect();
         let shifted = |mut point: Vec<f64>| {
             let mass = point[n];
-            add_scaled(&mut point, -SHIFT * tolerance * mass, &plane.normal);
+            add_scaled(&mut point, -mass, shift);
             point
         };
         let (length, mut image) = (norm(&belief.mean()[..n]), image_for(n + 1));

@@ -5,14 +5,15 @@
 //! planes sharpen them until it does.
 
 use unknown_lp_geometry::{Halfspace, deepest_point_with};
-use unknown_lp_numbers::vector::difference;
+use unknown_lp_numbers::vector::{difference, dot};
 use unknown_lp_proof::{Proved, Step};
 
-use super::fan::{Piece, SHIFT};
+use super::fan::Piece;
+use super::room::furthest_along;
 use super::sharpen::sharpen;
 use super::{
     cover, emptiness, may_end_among_curves, root_walls, rounding_hides_a_ball, shows_signs,
-    verified,
+    verified, widened, widening,
 };
 use crate::belief::{Belief, Separate};
 use crate::knowledge::Knowledge;
@@ -85,6 +86,8 @@ enum Attempt {
 struct Conflict<'a> {
     beliefs: &'a Separate,
     support: Vec<(&'a Belief, Halfspace)>,
+    /// Each one's plane, moved in by the room that the claim speaks of.
+    limits: Vec<Halfspace>,
     /// By how many standard deviations they leave no room for a ball.
     certainty: f64,
 }
@@ -103,11 +106,18 @@ impl<'a> Conflict<'a> {
         let walls = root_walls(turn.domain(), turn.bound());
         let planes: Vec<_> =
             beliefs.iter().filter_map(|belief| Some((belief, belief.plane()?))).collect();
+        let room = |plane: &Halfspace| dot(&plane.normal, &furthest_along(&plane.normal, turn));
+        let limit = |(_, plane): &(_, Halfspace)| {
+            Halfspace::new(plane.normal.clone(), plane.offset + room(plane))
+        };
+        let all_limits: Vec<Halfspace> = planes.iter().map(limit).collect();
         // Each plane gets the benefit of its doubt, so that well-known checks are preferred.
         let apex_near = |position: &[f64]| {
-            let hoped = planes.iter().map(|(belief, _)| belief.hopeful_plane(position));
+            let hoped = planes.iter().zip(&all_limits).map(|((belief, _), limit)| {
+                Halfspace::new(limit.normal.clone(), limit.offset - belief.doubt(position))
+            });
             let mut apex = deepest_point_with(
-                &hoped.collect::<Option<Vec<_>>>()?,
+                &hoped.collect::<Vec<_>>(),
                 &walls,
                 turn.region.radius,
                 turn.backend,
@@ -116,15 +126,16 @@ impl<'a> Conflict<'a> {
         };
         let apex = apex_near(&apex_near(turn.transcript.trials().last()?.position())?.point)?;
 
-        let mut violation = SHIFT * turn.problem().tolerance();
-        let (mut support, mut variance) = (Vec::new(), 0.0);
+        let (mut support, mut limits, mut violation, mut variance) =
+            (Vec::new(), Vec::new(), 0.0, 0.0);
         for &(row, weight) in apex.multipliers.iter().filter(|(_, weight)| *weight > NEGLIGIBLE) {
             let (belief, plane) = &planes[row];
-            violation -= weight * plane.slack(&apex.point);
+            violation -= weight * all_limits[row].slack(&apex.point);
+            limits.push(all_limits[row].clone());
             variance += (weight * belief.doubt(&apex.point)).powi(2);
             support.push((*belief, plane.clone()));
         }
-        Some(Self { beliefs, support, certainty: violation / variance.sqrt() })
+        Some(Self { beliefs, support, limits, certainty: violation / variance.sqrt() })
     }
 
     /// The proof if the answers suffice, or else a trial that sharpens its weakest checks.
@@ -149,15 +160,19 @@ impl<'a> Conflict<'a> {
 
     fn cells(&self, bound: Option<f64>, turn: &Turn) -> Vec<Cell> {
         let root = root_walls(turn.domain(), bound);
-        let cell = |(belief, own): &(&Belief, Halfspace)| {
-            let rivals = self.support.iter().filter(|(other, _)| other.check != belief.check);
+        let cell = |index: usize| {
+            let ((belief, _), own) = (&self.support[index], &self.limits[index]);
+            let rivals = self.limits.iter().enumerate().filter(|&(other, _)| other != index);
             let worse = rivals.map(|(_, rival)| {
-                Halfspace::new(difference(&rival.normal, &own.normal), rival.offset - own.offset)
+                let normal = difference(&rival.normal, &own.normal);
+                let mut wall = Halfspace::new(normal, rival.offset - own.offset);
+                wall.offset = widened(turn.domain().extend(&wall), widening(turn.problem())).offset;
+                wall
             });
             let walls: Vec<Halfspace> = root.iter().cloned().chain(worse).collect();
             Cell { piece: Piece::new(belief, &walls, turn), walls }
         };
-        self.support.iter().map(cell).collect()
+        (0..self.support.len()).map(cell).collect()
     }
 
     fn prove(&self, cells: &[Cell], bound: Option<f64>, turn: &Turn) -> Result<Proved, Blocked> {
@@ -166,7 +181,7 @@ impl<'a> Conflict<'a> {
             return Err(Blocked(None));
         }
         let violations =
-            self.support.iter().map(|(_, plane)| domain.extend(&plane.opposite()).coefficients());
+            self.limits.iter().map(|limit| domain.extend(&limit.opposite()).coefficients());
         let mut steps = vec![Step::Split(violations.collect())];
         for (index, ((belief, _), cell)) in self.support.iter().zip(cells).enumerate() {
             steps.push(match &cell.piece {

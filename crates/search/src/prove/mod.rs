@@ -1,17 +1,23 @@
 //! The provers. Each one proposes the trials that it lacks, until it can hand the verifier a proof.
 
+pub(crate) mod block;
 pub(crate) mod cover;
 mod fan;
 pub(crate) mod interval;
 mod junction;
-mod sharpen;
+pub(crate) mod room;
+pub(crate) mod shadow;
+pub(crate) mod sharpen;
+pub(crate) mod steps;
 pub(crate) mod support;
+mod tree;
 
 use unknown_lp_geometry::{Halfspace, Solving, deepest_point_with};
 use unknown_lp_model::{Domain, OracleKind, Problem, ROUNDING, Transcript, Trial};
 use unknown_lp_numbers::vector::{norm, scaled};
 use unknown_lp_proof::{Certificate, Proof, Proved, Step};
 
+use self::block::Block;
 use crate::claim::Claim;
 use crate::moves::Move;
 use crate::turn::Turn;
@@ -55,21 +61,55 @@ pub(crate) fn verified(
     bound: Option<f64>,
     steps: Vec<Step>,
 ) -> Option<Proved> {
-    // These steps speak of balls, which could miss a setting on the steps.
-    if transcript.problem().has_steps() {
-        return None;
-    }
-    let proof = match bound {
+    let problem = transcript.problem();
+    let has_interval = steps.iter().any(|step| matches!(step, Step::Interval { .. }));
+    let mut proof = match bound {
         Some(bound) => Proof::bound(bound, steps),
         None => Proof::infeasible(steps),
     };
+    if problem.has_steps() && has_interval {
+        proof = proof.with_leeway(shadow::leeway(problem));
+    }
     Certificate::new(transcript, proof).verify().ok()
 }
 
-/// The walls of a proof's first cell, in the verifier's order and scale, on positions.
+/// The walls of a proof's first cell, in the verifier's order and scale, on positions. On steps
+/// they are widened, as an interval step takes them.
 pub(crate) fn root_walls(domain: &Domain, bound: Option<f64>) -> Vec<Halfspace> {
+    let problem = domain.problem();
+    let margin = bound.and(problem.margin()).unwrap_or(0.0);
+    let mut walls = if problem.has_steps() {
+        Block::whole(problem).walls(domain)
+    } else {
+        Halfspace::cube(free_variables(problem), 1.0)
+    };
+    walls.extend(known_walls(domain, None));
     let better = bound.and_then(|bound| domain.exact_objective_wall(bound));
-    domain.exact_walls().iter().chain(&better).map(|wall| domain.restrict(&wall.to_f64())).collect()
+    let walls = walls.into_iter().map(|wall| widened(wall, -margin));
+    let walls = walls.chain(better.map(|wall| wall.to_f64()));
+    walls.map(|wall| domain.restrict(&widened(wall, widening(problem)))).collect()
+}
+
+/// The known inequalities, and then the bound, in normalised coordinates.
+pub(crate) fn known_walls(domain: &Domain, bound: Option<f64>) -> Vec<Halfspace> {
+    let known = domain.exact_walls().split_off(2 * free_variables(domain.problem()));
+    let better = bound.and_then(|bound| domain.exact_objective_wall(bound));
+    known.iter().chain(&better).map(Halfspace::to_f64).collect()
+}
+
+/// A wall in normalised coordinates, moved outwards as far as a cube of this radius reaches.
+pub(crate) fn widened(mut wall: Halfspace, radius: f64) -> Halfspace {
+    wall.offset -= radius * wall.normal.iter().map(|slope| slope.abs()).sum::<f64>();
+    wall
+}
+
+/// How far an interval step must reach beyond its cell.
+fn widening(problem: &Problem) -> f64 {
+    if problem.has_steps() { shadow::leeway(problem) } else { 0.0 }
+}
+
+fn free_variables(problem: &Problem) -> usize {
+    problem.variables().iter().filter(|variable| !variable.is_fixed()).count()
 }
 
 /// The step that shows some walls to hold no point, if they hold none.

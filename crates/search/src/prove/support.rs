@@ -52,7 +52,9 @@ type Confirmation = (Vec<f64>, usize);
 
 /// Whether the support proof applies, and more precision could still help it.
 pub(crate) fn may_help(knowledge: &Knowledge, turn: &Turn) -> bool {
-    turn.problem().effective_oracle() == OracleKind::Furthest && !knowledge.junctions.is_spent()
+    turn.problem().effective_oracle() == OracleKind::Furthest
+        && !turn.problem().has_steps()
+        && !knowledge.junctions.is_spent()
 }
 
 /// A proof that has been found, once trials have confirmed it; or one of those trials.

@@ -1,6 +1,6 @@
 //! What a session does next, when it stops, and what it then says.
 
-use unknown_lp_model::Answer;
+use unknown_lp_model::{Answer, Outcome};
 use unknown_lp_proof::{Certificate, Proved};
 
 use super::Session;
@@ -65,26 +65,35 @@ impl Session {
     /// Takes a stored proof, so that a finished run need not find it or audit it again. It is ignored
     /// unless it verifies, is about this very problem, and cites only answers that this session has.
     pub fn adopt(&mut self, certificate: Certificate) {
-        let transcript = &self.transcript;
-        let was_given = |(point, answer): (&[f64], Answer)| {
-            let given =
-                transcript.find(point).map(|index| transcript.answer(&transcript.trials()[index]));
-            given.is_some_and(|given| sorted(&given) == sorted(&answer))
-        };
-        if certificate.problem() == self.problem() && certificate.trials().all(was_given) {
+        let was_given = |(point, outcome): (&[f64], Outcome)| self.has_answer(point, &outcome);
+        let is_about_this = *certificate.problem() == self.problem().without_guidance();
+        if is_about_this && certificate.outcomes().all(was_given) {
             self.proof = certificate.verify().ok().filter(|proof| self.is_final(proof));
             (self.audit, self.plan) = (None, None);
         }
     }
 
+    fn has_answer(&self, point: &[f64], outcome: &Outcome) -> bool {
+        let trials = self.transcript.trials();
+        let since = &trials[self.transcript.find(point).unwrap_or(trials.len())..];
+        since.iter().filter(|trial| trial.point() == point).any(|trial| {
+            outcome.answer().map(sorted) == Some(sorted(&self.transcript.answer(trial)))
+                && outcome.measured().is_none_or(|value| trial.measured() == Some(value))
+        })
+    }
+
     /// Whether a proof settles the run: a bound near the best pass or, without one, infeasibility.
     pub(super) fn is_final(&self, proof: &Proved) -> bool {
         let problem = self.problem();
+        if proof.window().is_some() || (problem.has_steps() && self.progress.has_contradiction) {
+            return false;
+        }
         match (proof.bound(), self.best_objective().zip(problem.sense())) {
             (Some(bound), Some((best, sense))) => {
                 let span = problem.objective().map_or(0.0, |sum| sum.span(problem.variables()));
                 let rounding = 2.0 * f64::EPSILON * bound.abs().max(1.0);
-                sense * (bound - best) <= (problem.gap() * span).max(rounding)
+                let is_refuted = proof.is_exact() && sense * (best - bound) > 0.0;
+                !is_refuted && sense * (bound - best) <= (problem.gap() * span).max(rounding)
             }
             (bound, _) => bound.is_none() && self.best_point().is_none(),
         }
@@ -97,7 +106,7 @@ impl Session {
 
     fn next_move(&mut self) -> Move {
         let open: Vec<Point> = self.open().map(|entry| Point(entry.point().to_vec())).collect();
-        if let Some(repeat) = self.confirmation(&open) {
+        if let Some(repeat) = self.confirmation(&open, self.budget_left()) {
             return repeat;
         }
         if self.proof.is_none() && self.has_stalled() {
@@ -109,12 +118,19 @@ impl Session {
             let trial = audit.as_mut().and_then(|audit| audit.next(situation, options.seed));
             return trial.unwrap_or_else(|| Move::Proved(proof.clone()));
         }
-        engine.get_or_insert_with(|| Engine::new(transcript.domain(), options)).next(situation)
+        let engine = engine.get_or_insert_with(|| Engine::new(transcript.domain(), options));
+        match engine.next(situation) {
+            // The bound is near a pass that has yet to be confirmed.
+            Move::Proved(proof) if !self.is_final(&proof) => {
+                self.confirmation(&open, 0).unwrap_or(Move::Stuck(Reason::Stalled))
+            }
+            chosen => chosen,
+        }
     }
 
     /// A repeat of a pass that needs confirming, or a wait for the repeats that are open.
-    fn confirmation(&self, open: &[Point]) -> Option<Move> {
-        let (point, needed) = self.progress.to_confirm(&self.transcript, self.budget_left())?;
+    fn confirmation(&self, open: &[Point], trials_left: usize) -> Option<Move> {
+        let (point, needed) = self.progress.to_confirm(&self.transcript, trials_left)?;
         let in_flight = open.iter().filter(|open| open.0 == point).count();
         Some(if in_flight < needed { Move::Try(Point(point.to_vec())) } else { Move::Wait })
     }
@@ -123,7 +139,7 @@ impl Session {
         let is_doubted = self.options.audits
             && self.options.solver == Solver::Auto
             && self.problem().curved().is_none()
-            && !proof.checks().is_empty();
+            && proof.assumes_linear_checks();
         if is_doubted {
             self.audit =
                 Some(Audit::new(&proof, &self.transcript, self.audit_trials().unwrap_or(0)));
@@ -145,6 +161,7 @@ impl Session {
         let has_no_end = !problem.has_only_planes()
             || (problem.measured().is_some() && self.best_point().is_some())
             || self.progress.is_skipping()
+            || self.notes().contains(&Note::SettingsOutOfReach)
             || (was_given && self.notes().contains(&Note::ProofOutOfReach));
         has_no_end && self.progress.has_stalled(problem)
     }

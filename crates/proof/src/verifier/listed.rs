@@ -1,0 +1,88 @@
+//! The listing rule, which assumes nothing about the shape of any check.
+
+use std::collections::HashSet;
+
+use unknown_lp_model::{Linear, Variable};
+
+use super::work::{FRACTIONS, INTEGERS, longest};
+use super::{Checked, Verifier, require};
+use crate::certificate::Record;
+
+/// Reading a value as a decimal costs up to about so many operations, of this many bits.
+const DECIMAL: (usize, u64) = (20, 400);
+
+impl<'a> Verifier<'a> {
+    /// Requires a trial at each allowed setting of the box that could beat the bound.
+    pub(super) fn listed(&mut self, trials: &[usize]) -> Checked {
+        let (problem, work) = (self.space.problem, self.space.work);
+        let mut answered = HashSet::new();
+        for &index in trials {
+            let record = self.evidence.trial(index)?.record;
+            work.pay(INTEGERS, record.point.len() + record.failed.len(), [0, 0])?;
+            let cause =
+                format!("trials[{index}] passed, and no measured value puts it within the bound");
+            require(!record.failed.is_empty() || self.measures_no_better(record), cause)?;
+            self.checks.extend(record.failed.iter().map(String::as_str));
+            answered.insert(key(&record.point));
+        }
+        for (variable, [low, high]) in problem.variables().iter().zip(&self.bounds) {
+            let cause = "the values of a continuous variable cannot be listed";
+            require(variable.levels().is_some() || low == high, cause)?;
+        }
+        let mut setting: Vec<f64> = self.bounds.iter().map(|[low, _]| *low).collect();
+        loop {
+            work.pay(FRACTIONS, setting.len(), [0, 0])?;
+            if !answered.contains(&key(&setting)) && self.matters(&setting)? {
+                return Err(format!("it lists no trial at {setting:?}"));
+            }
+            if !advance(&mut setting, &self.bounds, problem.variables()) {
+                return Ok(());
+            }
+        }
+    }
+
+    fn measures_no_better(&self, record: &Record) -> bool {
+        record.measured.is_some_and(|value| value.is_finite() && self.is_no_better(value))
+    }
+
+    fn is_no_better(&self, objective: f64) -> bool {
+        let claim = self.bound.zip(self.space.problem.sense());
+        claim.is_some_and(|(bound, sense)| sense * objective <= sense * bound)
+    }
+
+    /// Whether a setting is allowed, and might beat the bound.
+    fn matters(&self, setting: &[f64]) -> Checked<bool> {
+        let problem = self.space.problem;
+        let rows = problem.known().iter().map(|row| row.sum());
+        for sum in rows.chain(problem.objective().map(|objective| objective.sum())) {
+            self.pay_for(sum)?;
+        }
+        let objective = problem.objective().map(|objective| objective.value(setting));
+        Ok(problem.allows(setting) && !objective.is_some_and(|value| self.is_no_better(value)))
+    }
+
+    fn pay_for(&self, sum: &Linear) -> Checked {
+        let (terms, (operations, bits)) = (sum.coefficients(), DECIMAL);
+        let longest = longest(terms).max(sum.constant().bits());
+        self.space.work.pay(FRACTIONS, operations * terms.len(), [longest, bits])
+    }
+}
+
+/// Moves to the next setting of a box, unless this is the last.
+fn advance(setting: &mut [f64], bounds: &[[f64; 2]], variables: &[Variable]) -> bool {
+    for ((value, &[low, high]), variable) in setting.iter_mut().zip(bounds).zip(variables) {
+        match variable.levels() {
+            Some(levels) if *value < high => {
+                *value = levels.value(levels.nearest(*value) + 1);
+                return true;
+            }
+            _ => *value = low,
+        }
+    }
+    false
+}
+
+fn key(point: &[f64]) -> Vec<u64> {
+    // Adding zero makes -0 and 0 one key.
+    point.iter().map(|x| (x + 0.0).to_bits()).collect()
+}

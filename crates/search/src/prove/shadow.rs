@@ -1,0 +1,264 @@
+//! Where the answers show a check to be on one side, and witnesses of that.
+//!
+//! The trials on that side, less those on the other, span a cone of homogeneous positions. Proofs on
+//! steps ask it for failures, and proofs of windows for passes.
+
+use std::cell::Cell;
+
+use unknown_lp_geometry::{Cone, Halfspace, Solving};
+use unknown_lp_model::{Problem, ROUNDING, Transcript, Trial};
+use unknown_lp_numbers::vector::{axis, lifted, norm, scaled};
+use unknown_lp_proof::{Term, Witness};
+
+use super::block::Block;
+use super::fan::SHIFT;
+
+/// A witness may miss its target by this share of the leeway. It is below what the verifier allows
+/// where that is least, so that the rest is left for rounding.
+const MISS: f64 = 1e-6;
+/// The greatest weight of a witness's trials, beside its mass, that the leeway is made to cover.
+const MAX_LEVERAGE: f64 = 2000.0;
+/// The leeway is this many times the rounding of one point: what the verifier keeps to spare, times
+/// the leverage. A larger one leaves more settings near a limit to be tried.
+const LEEWAY: f64 = 4e5 * MAX_LEVERAGE;
+/// It is at most this, and at most this share of the tolerance where there is a ball.
+const MAX_LEEWAY: f64 = 1e-3;
+const SHARE_OF_BALL: f64 = 1.0 / 32.0;
+/// A position is in the shadow when it misses by less than this.
+const TOUCHING: f64 = 1e-9;
+
+/// How far witnesses aim beyond a cell, in half-ranges, so that rounding cannot undo them.
+pub(crate) fn leeway(problem: &Problem) -> f64 {
+    let free = problem.variables().iter().filter(|variable| !variable.is_fixed());
+    let size: f64 =
+        free.map(|variable| 1.0 + variable.middle().abs() / variable.half_range()).sum();
+    let has_ball = problem.has_steps() && !problem.has_only_steps();
+    let most = if has_ball { SHARE_OF_BALL * problem.tolerance() } else { MAX_LEEWAY };
+    (LEEWAY * ROUNDING * size.max(1.0)).min(most)
+}
+
+pub(crate) struct Shadow<'a> {
+    transcript: &'a Transcript,
+    backend: &'a Solving,
+    members: Vec<Member<'a>>,
+    leeway: f64,
+    /// How far a witness may fall short of a corner, along the continuous variables together.
+    ball: f64,
+    /// About how many multiplications its questions have cost.
+    pub(crate) work: Cell<usize>,
+}
+
+#[derive(Clone, Copy)]
+struct Member<'a> {
+    index: usize,
+    trial: &'a Trial,
+    /// 1 on the shadow's side, and −1 on the other.
+    sign: f64,
+}
+
+/// Why there is no witness: directions in which a trial on the shadow's side would help, as linear
+/// forms on homogeneous positions. There are none if rounding is what stands in the way.
+#[derive(Debug, Default)]
+pub(crate) struct Lack(#[expect(dead_code)] pub(crate) Vec<Vec<f64>>);
+
+impl<'a> Shadow<'a> {
+    /// Where a check fails.
+    pub(crate) fn failing(check: usize, transcript: &'a Transcript, backend: &'a Solving) -> Self {
+        let fails = |trial: &Trial| transcript.passes(trial, check).map(|passed| !passed);
+        let ball = SHIFT * transcript.problem().tolerance();
+        Self { ball, ..Self::of(fails, transcript, backend) }
+    }
+
+    /// The shadow of the trials that are on one side, as far as `is_on` knows.
+    pub(crate) fn of(
+        is_on: impl Fn(&Trial) -> Option<bool>,
+        transcript: &'a Transcript,
+        backend: &'a Solving,
+    ) -> Self {
+        let member = |(index, trial): (usize, &'a Trial)| {
+            Some(Member { index, trial, sign: if is_on(trial)? { 1.0 } else { -1.0 } })
+        };
+        let trials = transcript.trials().iter().enumerate().filter(|(_, trial)| trial.in_domain());
+        let (members, leeway) = (trials.filter_map(member).collect(), leeway(transcript.problem()));
+        Self { transcript, backend, members, leeway, ball: 0.0, work: Cell::new(0) }
+    }
+
+    /// Whether some trial is known to be on this side, and whether one is known to be on the other.
+    pub(crate) fn has_seen(&self) -> [bool; 2] {
+        [1.0, -1.0].map(|sign| self.members.iter().any(|member| member.sign == sign))
+    }
+
+    /// Whether a position is in it or on its edge, where rounding may still undo that.
+    pub(crate) fn touches(&self, position: &[f64]) -> bool {
+        let rays = self.members.iter().map(Member::ray);
+        self.solve(rays, &lifted(position), TOUCHING).is_ok()
+    }
+
+    /// A witness for each corner of a box, along all its free variables but the `flat` ones.
+    pub(crate) fn corners(&self, block: &Block, flat: &[usize]) -> Result<Vec<Witness>, Lack> {
+        let spanned: Vec<usize> = self.free().filter(|k| !flat.contains(k)).collect();
+        block.sides_along(&spanned).iter().map(|sides| self.corner(block, sides, flat)).collect()
+    }
+
+    /// A witness at or beyond one corner.
+    pub(crate) fn corner(
+        &self,
+        block: &Block,
+        sides: &[usize],
+        flat: &[usize],
+    ) -> Result<Witness, Lack> {
+        let (point, variables) = (block.corner(sides), self.transcript.problem().variables());
+        let may_hold = |&k: &usize| variables[k].levels().is_some() || flat.contains(&k);
+        let is_own = |member: &&Member| member.sign > 0.0 && member.trial.point() == point;
+        if let Some(own) = self.members.iter().find(is_own)
+            && self.free().all(|k| may_hold(&k) || self.has_ball(k))
+        {
+            return Ok(Witness::from_iter([(own.index, 1.0)]));
+        }
+        let lack = match self.beyond(&point, sides, flat.to_vec()) {
+            Ok(witness) => return Ok(witness),
+            Err(lack) => lack,
+        };
+        let is_edge = |&k: &usize| point[k] == variables[k].ends()[sides[k]] || flat.contains(&k);
+        let edges: Vec<usize> = self.free().filter(may_hold).filter(is_edge).collect();
+        if edges == flat { Err(lack) } else { self.beyond(&point, sides, edges).map_err(|_| lack) }
+    }
+
+    /// Terms that add up to each position inside some walls, which must be widened already.
+    pub(crate) fn interval(&self, walls: &[Halfspace]) -> Result<Vec<Term>, Lack> {
+        let size = self.transcript.domain().dimension() + 1;
+        let slacks: Vec<Vec<f64>> = [axis(size, size - 1)]
+            .into_iter()
+            .chain(walls.iter().map(Halfspace::coefficients))
+            .collect();
+        let own_rays: Vec<Vec<f64>> = self.members.iter().map(Member::ray).collect();
+        let mut rays = Vec::new();
+        for slack in &slacks {
+            rays.extend(own_rays.iter().map(|ray| outer(slack, ray)));
+        }
+        let identity: Vec<f64> = (0..size).flat_map(|k| axis(size, k)).collect();
+        let weights =
+            self.solve(rays.into_iter(), &identity, MISS * self.leeway).map_err(|residual| {
+                Lack(slacks.iter().map(|slack| row_times(slack, &residual)).collect())
+            })?;
+
+        let (mut terms, mut leverage) = (Vec::new(), 0.0);
+        for (index, slack) in slacks.iter().enumerate() {
+            let own = weights.iter().filter(|(ray, _)| ray / own_rays.len() == index);
+            let own: Vec<_> = own.map(|&(ray, weight)| (ray % own_rays.len(), weight)).collect();
+            leverage += norm(slack) * own.iter().map(|(_, weight)| weight).sum::<f64>();
+            if !own.is_empty() {
+                terms.push(Term {
+                    wall: index.checked_sub(1),
+                    witness: witness(&self.members, &own),
+                });
+            }
+        }
+        if leverage <= self.most_leverage() { Ok(terms) } else { Err(Lack::default()) }
+    }
+
+    /// A witness from the trials that have a point's own values of the `held` variables, which lies
+    /// beyond it along the others. A variable is held too if no witness could get past it.
+    fn beyond(
+        &self,
+        point: &[f64],
+        sides: &[usize],
+        mut held: Vec<usize>,
+    ) -> Result<Witness, Lack> {
+        let variables = self.transcript.problem().variables();
+        let outwards = |k: usize| 2.0 * sides[k] as f64 - 1.0;
+        let mut members = self.members.clone();
+        loop {
+            members.retain(|member| held.iter().all(|&k| member.trial.point()[k] == point[k]));
+            let is_barred = |&k: &usize| {
+                let leads_out =
+                    |m: &Member| m.sign * outwards(k) * (m.trial.point()[k] - point[k]) > 0.0;
+                variables[k].levels().is_some()
+                    && !held.contains(&k)
+                    && !members.iter().any(leads_out)
+            };
+            let Some(barred) = self.free().find(is_barred) else { break };
+            held.push(barred);
+        }
+        let continuous = self.free().filter(|&k| variables[k].levels().is_none()).count();
+        let mut target = self.normalised(point);
+        let ray = |member: &Member| scaled(&self.normalised(member.trial.point()), member.sign);
+        let mut rays: Vec<Vec<f64>> = members.iter().map(ray).collect();
+        for (index, k) in self.free().enumerate().filter(|(_, k)| !held.contains(k)) {
+            let slack = if self.has_ball(k) { self.ball / (continuous as f64).sqrt() } else { 0.0 };
+            target[index] += outwards(k) * (self.leeway - slack);
+            // Further out is as good.
+            rays.push(scaled(&axis(target.len(), index), -outwards(k)));
+        }
+        let solved = self.solve(rays.into_iter(), &target, MISS.sqrt() * self.leeway);
+        let mut weights = solved.map_err(|residual| Lack(vec![residual]))?;
+        weights.retain(|&(ray, _)| ray < members.len());
+        let leverage: f64 = weights.iter().map(|(_, weight)| weight).sum();
+        if leverage <= MAX_LEVERAGE {
+            Ok(witness(&members, &weights))
+        } else {
+            Err(Lack::default())
+        }
+    }
+
+    fn has_ball(&self, k: usize) -> bool {
+        let problem = self.transcript.problem();
+        self.ball > 0.0
+            && problem.variables()[k].levels().is_none()
+            && !problem.is_in_an_equality(k)
+    }
+
+    /// A point's homogeneous normalised coordinates. A box's corners need not obey the equalities.
+    fn normalised(&self, point: &[f64]) -> Vec<f64> {
+        let variables = self.transcript.problem().variables();
+        let coordinate = |k: usize| (point[k] - variables[k].middle()) / variables[k].half_range();
+        self.free().map(coordinate).chain([1.0]).collect()
+    }
+
+    /// Without equalities, an interval step needs far less to spare.
+    fn most_leverage(&self) -> f64 {
+        let is_flat = self.transcript.domain().dimension() < self.free().count();
+        if is_flat { MAX_LEVERAGE / 4.0 } else { MAX_LEVERAGE.powi(2) }
+    }
+
+    /// Weights on some rays that add up to a target, or else what they leave of it.
+    fn solve(
+        &self,
+        rays: impl ExactSizeIterator<Item = Vec<f64>>,
+        target: &[f64],
+        miss: f64,
+    ) -> Result<Vec<(usize, f64)>, Vec<f64>> {
+        self.work.set(self.work.get() + rays.len() * (target.len() + 4).pow(2));
+        match Cone::of(target.len(), rays).nearest_with(target, self.backend) {
+            Some(found) if norm(&found.residual) <= miss => Ok(found.weights),
+            Some(found) => Err(found.residual),
+            None => Err(vec![0.0; target.len()]),
+        }
+    }
+
+    fn free(&self) -> impl Iterator<Item = usize> + use<'a> {
+        let variables = self.transcript.problem().variables();
+        (0..variables.len()).filter(|&k| !variables[k].is_fixed())
+    }
+}
+
+impl Member<'_> {
+    fn ray(&self) -> Vec<f64> {
+        scaled(&lifted(self.trial.position()), self.sign)
+    }
+}
+
+fn witness(members: &[Member], weights: &[(usize, f64)]) -> Witness {
+    weights.iter().map(|&(ray, weight)| (members[ray].index, members[ray].sign * weight)).collect()
+}
+
+/// The matrix `a bᵀ`, row by row.
+fn outer(a: &[f64], b: &[f64]) -> Vec<f64> {
+    a.iter().flat_map(|&entry| scaled(b, entry)).collect()
+}
+
+/// A row vector times a square matrix, which is given row by row.
+fn row_times(row: &[f64], matrix: &[f64]) -> Vec<f64> {
+    let column = |j: usize| (0..row.len()).map(|i| row[i] * matrix[i * row.len() + j]).sum();
+    (0..row.len()).map(column).collect()
+}
