@@ -62,6 +62,12 @@ pub(crate) fn how_to_tell(run: &Run, first: &Entry, session: &Session) -> String
     )
 }
 
+pub(crate) fn how_to_use_a_sheet(run: &Run) -> String {
+    let (export, import) =
+        (typed("export", run, "--open > batch.csv"), typed("import", run, "batch.csv"));
+    format!("Or fill in the column `failed` of a spreadsheet:\n  {export}\n  {import}")
+}
+
 pub(crate) fn how_to_ask(run: &Run) -> String {
     format!("For the next trial: {}", typed("ask", run, ""))
 }

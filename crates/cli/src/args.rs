@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::{Args, Parser, Subcommand, ValueEnum};
+use unknown_lp::formats::Blank;
 use unknown_lp::geometry::{DualSimplex, Exact, Minilp};
 use unknown_lp::runner::{Notebook, OnError, Outputs, Runner};
 use unknown_lp::{Options, OracleKind, Solver};
@@ -69,6 +70,9 @@ pub(crate) enum Command {
         /// How many trials to have open
         #[arg(long, value_name = "K", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..=MAX_AT_ONCE))]
         count: u16,
+        /// Give only trials that nobody has been given, even if others are open
+        #[arg(long)]
+        new: bool,
     },
     /// Record the answer to a trial
     #[command(override_usage = "unknown-lp tell <PROBLEM> <NUMBER> <ANSWER>... [OPTIONS]")]
@@ -97,20 +101,33 @@ pub(crate) enum Command {
     /// Show what the journal's answers prove so far
     #[command(after_help = "Example:\n  unknown-lp status problem.toml --plot run.svg")]
     Status(Run),
-    /// Add earlier trials from a CSV file: all of them or, on an error, none
+    /// Take in results from a CSV or .xlsx file: all of them or, on an error, none
     #[command(
-        after_help = "The table has a column for each variable, and a column `failed` that is\n\
-        empty for a pass.\n\nExample:\n  unknown-lp import problem.toml earlier.csv"
+        after_help = "The table has a column for each variable, and a column `failed` with the names\n\
+        of the failed checks, or `pass`. A row answers the open trial with its `trial` number\n\
+        or at its point. Any other row adds a trial.\n\n\
+        Example:\n  unknown-lp import problem.toml results.xlsx"
     )]
     Import {
         #[command(flatten)]
         run: Run,
-        /// The CSV file
+        /// The CSV file or .xlsx workbook
         table: PathBuf,
+        /// What a blank under `failed` means [default: a pass, unless other rows say `pass`]
+        #[arg(long, value_name = "WHAT", ignore_case = true)]
+        blank: Option<BlankCell>,
     },
-    /// Write the answered trials as CSV, on standard output
-    #[command(after_help = "Example:\n  unknown-lp export problem.toml > trials.csv")]
-    Export(Run),
+    /// Write the trials as CSV, on standard output
+    #[command(
+        after_help = "Example:\n  unknown-lp export problem.toml > trials.csv\n  unknown-lp export problem.toml --open > batch.csv"
+    )]
+    Export {
+        #[command(flatten)]
+        run: Run,
+        /// Add the open trials and a column of numbers, to fill in and import
+        #[arg(long)]
+        open: bool,
+    },
     /// Write a completion script for a shell
     #[command(after_help = "Example:\n  source <(unknown-lp completions bash)")]
     Completions {
@@ -179,6 +196,14 @@ pub(crate) struct Trials {
 }
 
 #[derive(Clone, Copy, Debug, ValueEnum)]
+pub(crate) enum BlankCell {
+    /// The trial passed
+    Pass,
+    /// The trial is not yet run, so the row is left out
+    Skip,
+}
+
+#[derive(Clone, Copy, Debug, ValueEnum)]
 enum LastResort {
     /// End the run, with the trial left open
     Stop,
@@ -206,6 +231,15 @@ pub(crate) struct Simulate {
     pub(crate) settings: Settings,
     #[command(flatten)]
     pub(crate) trials: Trials,
+}
+
+impl From<BlankCell> for Blank {
+    fn from(meaning: BlankCell) -> Self {
+        match meaning {
+            BlankCell::Pass => Self::Pass,
+            BlankCell::Skip => Self::Skip,
+        }
+    }
 }
 
 impl Command {

@@ -5,6 +5,7 @@ use std::io::{IsTerminal, Write, stderr};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use unknown_lp::formats::SheetNote;
 use unknown_lp::runner::words::printable;
 use unknown_lp::runner::{Notice, Observer, Progress};
 
@@ -82,6 +83,14 @@ pub(crate) fn notice(notice: &Notice) {
             note(format_args!("{notice}; to resume, add --journal {}", journal.display()));
         }
         Notice::Unsaved(_) => note(format_args!("{notice}; use --journal to keep them")),
+        Notice::Sheet(SheetNote::BlankPasses(_)) => {
+            note(format_args!(
+                "{notice}; if that is wrong, `undo` the trial, and import with --blank skip"
+            ));
+        }
+        Notice::Sheet(SheetNote::BlanksLeftOut(_)) => {
+            note(format_args!("{notice}; if it means a pass, import again with --blank pass"));
+        }
         _ => note(notice),
     }
 }

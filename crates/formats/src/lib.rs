@@ -21,5 +21,7 @@ pub use plot::{plot, plot_interrupted};
 pub use problem::read_problem;
 pub use protocol::{LineSplitter, Reply, number_text, setting_line, trial_line, value_text};
 pub use reply::{Response, outcome_line};
-pub use table::{read_table, write_table};
-pub use text::{FormatError, decode};
+pub use table::{
+    Blank, Import, SheetError, SheetNote, read_sheet, read_table, write_table, write_worksheet,
+};
+pub use text::{FormatError, decode, encoding_note};

@@ -3,7 +3,7 @@
 use unknown_lp_model::{Answer, Outcome, Problem};
 
 use crate::protocol::is_separator;
-use crate::text::quoted;
+use crate::text::{composed, quoted};
 use crate::{Reply, number_text};
 
 /// One line of a checker's output, which unlike a [`Reply`] may give a measured objective.
@@ -36,16 +36,18 @@ pub enum Response {
 
 impl Response {
     /// Reads a line as [`Reply::read`] does, and `NAME=VALUE` in it for the measured objective.
+    /// Colour codes are ignored, and so is the way that the accents of a listed name are encoded.
     pub fn read(line: &str, problem: &Problem) -> Self {
+        let line = &without_colours(line);
         let measured = problem.measured().unwrap_or_default();
         let (rest, values) = take_values(line, measured);
         match (Reply::read(line), Reply::read(&rest), &values[..]) {
             (Reply::Nothing, ..) => Self::Nothing,
             (Reply::Error(text), ..) => Self::Error(text),
             _ if value_at_start(line.trim(), measured).is_some() => Self::Unreadable,
-            (_, Reply::Answer(answer), []) => Self::Outcome(answer.into()),
+            (_, Reply::Answer(answer), []) => Self::Outcome(as_listed(answer, problem).into()),
             (_, Reply::Answer(answer), [text]) => match read_value(text, measured) {
-                Ok(value) => Self::Outcome(Outcome::measuring(answer, value)),
+                Ok(value) => Self::Outcome(Outcome::measuring(as_listed(answer, problem), value)),
                 Err(cause) => Self::BadValue(cause),
             },
             (_, Reply::Answer(_), _) => {
@@ -66,6 +68,31 @@ pub fn outcome_line(outcome: &Outcome, problem: &Problem) -> String {
         words.push(format!("{}={}", problem.measured().unwrap_or("value"), number_text(value)));
     }
     words.join(" ")
+}
+
+/// Text without the codes that colour it on a terminal, such as `ESC[32m`.
+fn without_colours(line: &str) -> String {
+    let mut pieces = line.split("\u{1b}[");
+    let mut plain = pieces.next().unwrap_or_default().to_owned();
+    for piece in pieces {
+        match piece.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';').strip_prefix('m') {
+            Some(text) => plain += text,
+            None => plain += &format!("\u{1b}[{piece}"),
+        }
+    }
+    plain
+}
+
+fn as_listed(answer: Answer, problem: &Problem) -> Answer {
+    let (Answer::Fail(names), Some(listed)) = (&answer, problem.checks()) else { return answer };
+    let spelling = |name: &String| {
+        if name.is_ascii() || listed.contains(name) {
+            return name.clone();
+        }
+        let wanted = composed(name);
+        listed.iter().find(|check| composed(check) == wanted).unwrap_or(name).clone()
+    };
+    Answer::fail(names.iter().map(spelling))
 }
 
 /// A line without its words of the form `NAME=VALUE` for one name, and their values.

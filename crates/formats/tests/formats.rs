@@ -33,6 +33,8 @@ fn a_problem_reads_the_same_however_it_was_saved() {
         casual.replace('\n', "\r").chars().map(|c| c as u8).collect(),
         utf16(u16::to_le_bytes, &format!("\u{feff}{casual}")),
         utf16(u16::to_be_bytes, &casual),
+        format!("```toml\n{}```", PROBLEM.replace("= ", "=\u{a0}").replace("\"all\"", "“all”"))
+            .into_bytes(),
     ];
     for bytes in saved {
         assert_eq!(read_problem(&decode(&bytes)), read_problem(PROBLEM));

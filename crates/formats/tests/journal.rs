@@ -170,3 +170,20 @@ fn only_the_declared_name_is_a_measured_value() {
         [const { Response::Unreadable }; 3]
     );
 }
+
+#[test]
+fn other_line_ends_are_never_taken_for_a_torn_line() {
+    let text = Journal::header(&problem("all", "")) + &imported("a").to_line().repeat(2);
+    for end in ["\r", "\r\n"] {
+        let saved = text.replace('\n', end);
+        let journal = Journal::read(saved.as_bytes()).unwrap();
+        assert_eq!((journal.answers(), journal.intact_length()), (2, saved.len()));
+    }
+    assert!(Journal::read(text.replace('\n', " ").as_bytes()).is_err());
+}
+
+#[test]
+fn colours_and_decomposed_accents_do_not_change_a_reply() {
+    let reply = Response::read("\u{1b}[1;31mfail\u{1b}[0m e\u{301}", &problem("all", "aé"));
+    assert_eq!(reply, Response::Outcome(Answer::fail(["é"]).into()));
+}

@@ -4,16 +4,16 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use unknown_lp_formats::{decode, read_problem};
+use unknown_lp_formats::{decode, encoding_note, read_problem};
 use unknown_lp_model::Problem;
 use unknown_lp_proof::{Certificate, MAX_CERTIFICATE_BYTES, Proved};
 
-use crate::Error;
+use crate::{Error, Notice, Observer};
 
 pub(crate) const MEGABYTE: usize = 1 << 20;
 /// The longest problem file. It holds the most variables, checks and known rows many times over.
 pub(crate) const MAX_PROBLEM: usize = 8 * MEGABYTE;
-/// The longest MPS, `.ine` or CSV file, in bytes.
+/// The longest MPS, `.ine`, CSV or .xlsx file, in bytes.
 pub const MAX_DATA: usize = 64 * MEGABYTE;
 
 /// Reads a problem file.
@@ -21,7 +21,19 @@ pub const MAX_DATA: usize = 64 * MEGABYTE;
 /// # Errors
 /// If it cannot be read, or has a mistake.
 pub fn problem(path: &Path) -> Result<Problem, Error> {
-    read_problem(&read_text(path, MAX_PROBLEM)?).map_err(|error| Error::mistake(path, error))
+    watched_problem(path, &mut ())
+}
+
+/// The same, and tells an observer if the file's encoding had to be guessed.
+///
+/// # Errors
+/// As for [`problem`].
+pub fn watched_problem(path: &Path, observer: &mut dyn Observer) -> Result<Problem, Error> {
+    let bytes = read_bytes(path, MAX_PROBLEM)?;
+    if let Some(note) = encoding_note(&bytes) {
+        observer.notice(&Notice::Harmless(format!("{}: {note}", path.display())));
+    }
+    read_problem(&decode(&bytes)).map_err(|error| Error::mistake(path, error))
 }
 
 /// Reads a certificate, and verifies it.

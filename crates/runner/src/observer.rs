@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use unknown_lp_formats::SheetNote;
 use unknown_lp_search::Note;
 
 use crate::words::trials;
@@ -64,6 +65,10 @@ pub enum Notice {
     Skipped(usize, String),
     /// This name is in `curved` or `hints`, and no answer has used it.
     Unheard(String),
+    /// How a sheet was read.
+    Sheet(SheetNote),
+    /// An import has brought these names of checks, which may be misspelt.
+    NewChecks(Vec<String>),
     /// The plot is SVG, and the name of this file says otherwise.
     MisnamedPlot(PathBuf),
     /// The run has ended, and waits for so many trials in flight.
@@ -110,6 +115,8 @@ impl fmt::Display for Notice {
                 "`{name}` is in `curved` or `hints`, but no answer has named it so far; see that the \
                  checker spells it the same"
             ),
+            Self::Sheet(note) => note.fmt(f),
+            Self::NewChecks(names) => write!(f, "these names are new checks: {}", names.join(", ")),
             Self::MisnamedPlot(path) => write!(
                 f,
                 "plots are always SVG, so {} may not open; name it {}, which any web browser shows",

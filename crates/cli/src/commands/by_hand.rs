@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use unknown_lp::formats::{number_text, read_table, write_table};
-use unknown_lp::runner::{Ending, Notebook, Notice, Report, files, words};
+use unknown_lp::formats::{Blank, number_text, write_table, write_worksheet};
+use unknown_lp::runner::{Ending, Notebook, Notice, Report, words};
 use unknown_lp::{Answer, Entry, Problem, Variable};
 
-use super::{pass_on_notices, write_outputs};
+use super::{pass_on_notices, read_problem, write_outputs};
 use crate::args::Run;
 use crate::console::{self, Console};
 use crate::failure::Failure;
@@ -16,9 +16,10 @@ use crate::{advice, supervisor};
 /// The most trials outside the ranges that each get a note.
 const STRAYS: usize = 10;
 
-pub(super) fn ask(run: &Run, count: usize) -> Result<Report, Failure> {
+pub(super) fn ask(run: &Run, count: usize, only_new: bool) -> Result<Report, Failure> {
     let mut notebook = to_write(run, &[])?;
-    let trials = notebook.open_trials(count)?;
+    let trials =
+        if only_new { notebook.new_trials(count)? } else { notebook.open_trials(count)? };
     if notebook.session().finished_trials() == 0 {
         note_news(&notebook, &[]);
     }
@@ -27,6 +28,12 @@ pub(super) fn ask(run: &Run, count: usize) -> Result<Report, Failure> {
         report.set_text(String::new());
     }
     show_trials(&mut report, "ask", &trials, &notebook, run);
+    if trials.is_empty() && !is_over(&mut notebook, &report) {
+        let status = advice::typed("status", run, "");
+        report.line(format!(
+            "There is no new trial until an open one is answered; to see those: {status}"
+        ));
+    }
     Ok(report)
 }
 
@@ -36,24 +43,22 @@ pub(super) fn undo(run: &Run, number: usize) -> Result<Report, Failure> {
     after(&mut notebook, run, &format!("Trial {number} is open again."))
 }
 
-pub(super) fn import(run: &Run, table: &Path) -> Result<Report, Failure> {
-    let text = files::read_text(table, files::MAX_DATA)?;
+pub(super) fn import(run: &Run, table: &Path, blank: Blank) -> Result<Report, Failure> {
+    // A sheet that is not there should not leave a new journal behind.
+    table
+        .metadata()
+        .map_err(|error| Failure::CannotRun(format!("{}: {error}", table.display())))?;
     let mut notebook = to_write(run, &[table])?;
-    let trials = read_table(&text, notebook.session().transcript())
-        .map_err(|error| Failure::in_file(table, error).and("Nothing was imported."))?;
-    let (count, known) = (trials.len(), notebook.session().transcript().checks().len());
     let notes = notebook.notes();
-    notebook.import(trials)?;
+    let trials = notebook.import_sheet(table, blank)?;
+    pass_on_notices(&mut notebook);
     note_news(&notebook, &notes);
     let session = notebook.session();
-    let (entries, checks) = (session.entries(), session.transcript().checks());
-    note_strays(&entries[entries.len() - count..], session.problem());
-    if checks.len() > known {
-        console::note(format_args!("these names are new checks: {}", checks[known..].join(", ")));
-    }
-    let done = format!("Imported {} that the journal did not have.", words::trials(count));
+    note_strays(trials.iter().map(|number| &session.entries()[number - 1]), session.problem());
+    let done =
+        format!("Imported {} that the journal had no answer to.", words::trials(trials.len()));
     let mut report = after(&mut notebook, run, &done)?;
-    report.set("imported", count);
+    report.set("imported", trials.len());
     Ok(report)
 }
 
@@ -70,9 +75,11 @@ pub(super) fn status(run: &Run) -> Result<Report, Failure> {
     Ok(report)
 }
 
-pub(super) fn export(run: &Run) -> Result<Report, Failure> {
+pub(super) fn export(run: &Run, with_open: bool) -> Result<Report, Failure> {
     let mut notebook = to_read(run)?;
-    let (mut report, table) = (standing(&mut notebook, run)?, write_table(notebook.session()));
+    let write = if with_open { write_worksheet } else { write_table };
+    let table = write(notebook.session());
+    let mut report = standing(&mut notebook, run)?;
     report.set("csv", &table).set_text(table);
     Ok(report)
 }
@@ -95,7 +102,7 @@ fn to_read(run: &Run) -> Result<Notebook, Failure> {
 }
 
 fn prepare(run: &Run, inputs: &[&Path]) -> Result<Notebook, Failure> {
-    let problem = files::problem(&run.problem)?;
+    let problem = read_problem(&run.problem)?;
     run.settings.outputs().check(&[inputs, &[&run.problem]].concat(), Some(&run.journal()))?;
     Notebook::new(problem, run.settings.options())
         .map_err(|error| Failure::in_file(&run.problem, error))
@@ -139,6 +146,9 @@ fn show_trials(report: &mut Report, key: &str, trials: &[Entry], notebook: &Note
     report.list(key, trials, notebook.session().problem());
     if let Some(first) = trials.first() {
         report.line(advice::how_to_tell(run, first, notebook.session()));
+    }
+    if trials.len() > 1 {
+        report.line(advice::how_to_use_a_sheet(run));
     }
 }
 

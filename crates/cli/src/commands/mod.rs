@@ -25,15 +25,21 @@ pub(crate) fn run(command: Command) -> Result<Report, Failure> {
         Command::Simulate(arguments) => simulate::run(&arguments),
         Command::Status(run) => by_hand::status(&run),
         Command::Verify { certificate } => Ok(Report::of_proof(&files::verify(&certificate)?)),
-        Command::Ask { run, count } => by_hand::ask(&run, count.into()),
+        Command::Ask { run, count, new } => by_hand::ask(&run, count.into(), new),
         Command::Tell { run, number, answer, at } => {
             tell::run(&run, number, &answer.join(" "), &at)
         }
         Command::Undo { run, number } => by_hand::undo(&run, number),
-        Command::Import { run, table } => by_hand::import(&run, &table),
-        Command::Export(run) => by_hand::export(&run),
+        Command::Import { run, table, blank } => {
+            by_hand::import(&run, &table, blank.map(Into::into).unwrap_or_default())
+        }
+        Command::Export { run, open } => by_hand::export(&run, open),
         Command::Completions { shell } => Ok(completions(shell)),
     }
+}
+
+fn read_problem(path: &Path) -> Result<Problem, Failure> {
+    Ok(files::watched_problem(path, &mut Console(Interruption::watch()))?)
 }
 
 fn completions(shell: clap_complete::Shell) -> Report {

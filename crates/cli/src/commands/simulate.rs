@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use serde_json::json;
-use unknown_lp::formats::{decode, number_text};
+use unknown_lp::formats::{decode, encoding_note, number_text};
 use unknown_lp::instances::{FileFormat, LinearProgram, Simulation, Truth, unpack};
 use unknown_lp::runner::{Inline, Report, files};
 use unknown_lp::{Problem, Roam};
@@ -36,6 +36,7 @@ pub(super) fn run(arguments: &Simulate) -> Result<Report, Failure> {
 fn read(path: &Path) -> Result<(LinearProgram, bool), Failure> {
     let bytes = files::read_bytes(path, files::MAX_DATA)?;
     let bytes = unpack(&bytes, files::MAX_DATA).map_err(|error| Failure::in_file(path, error))?;
+    encoding_note(&bytes).into_iter().for_each(console::note);
     let text = decode(&bytes);
     let format = FileFormat::of(&path.to_string_lossy(), &text);
     let program = format.read(&text).map_err(|error| Failure::in_file(path, error))?;

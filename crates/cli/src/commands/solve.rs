@@ -3,9 +3,9 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use unknown_lp::runner::{Notebook, Report, files, words};
+use unknown_lp::runner::{Notebook, Report, words};
 
-use super::{drive, start_with, write_outputs};
+use super::{drive, read_problem, start_with, write_outputs};
 use crate::args::{Run, Trials};
 use crate::checker::{Pool, Template};
 use crate::console::{self, Console};
@@ -14,7 +14,7 @@ use crate::signals::Interruption;
 
 pub(super) fn run(run: &Run, trials: &Trials, checker: Vec<OsString>) -> Result<Report, Failure> {
     let Run { problem: file, settings } = run;
-    let problem = files::problem(file)?;
+    let problem = read_problem(file)?;
     let command = Template::new(checker, &problem);
     if !trials.each && command.has_placeholder() {
         console::note("{name} in the command is replaced by a value only with --each");

@@ -62,3 +62,28 @@ fn a_table_is_imported_whole_or_not_at_all() {
         b"x,y,failed\n1,1,a\n2,2,b\n3.5,3.5,a\n"
     );
 }
+
+#[test]
+fn a_batch_goes_round_through_a_sheet() {
+    let desk = Desk::new();
+    desk.run("ask p.toml --count 2", &[]);
+    assert_eq!(desk.run("ask p.toml --new", &[]).1["ask"][0]["number"], 3);
+    let sheet = desk.run("export p.toml --open", &[]).1["csv"].as_str().unwrap().to_owned();
+    assert!(sheet.starts_with("trial,x,y,failed\n1,5,5,open\n"), "{sheet}");
+    desk.write("t.csv", sheet.replacen("open", "low", 1).replacen("open", "", 1));
+    assert_eq!(desk.run("import p.toml t.csv --blank skip", &[]).1["imported"], 1);
+    let Ended(_, result, notes) = desk.run("import p.toml t.csv", &[]).is(0, "feasible");
+    assert!(result["imported"] == 1 && notes.contains("row 3:") && notes.contains("--blank skip"));
+    assert!(!desk.read("p.journal.jsonl").contains("upgrade"));
+}
+
+#[test]
+fn a_pass_that_was_weighed_short_is_followed_up_once() {
+    let desk = Desk::new();
+    desk.write("p.toml", format!("known = ['x + y == 10']\n{PROBLEM}"));
+    desk.write("t.csv", "x,y,failed\n1,9,low\n3.3,6.6,pass\n");
+    assert!(desk.run("import p.toml t.csv", &[]).is(0, "undecided").2.contains("breaks"));
+    let asked = desk.run("ask p.toml --count 2", &[]).1;
+    let [first, second] = [0, 1].map(|k| asked["ask"][k]["point"]["x"].as_f64().unwrap());
+    assert!((first - 3.35).abs() < 0.06 && second != first, "{asked}");
+}

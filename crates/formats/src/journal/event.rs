@@ -133,7 +133,7 @@ impl Event {
         }
     }
 
-    pub(super) fn needs_version_2(&self) -> bool {
+    pub(crate) fn needs_version_2(&self) -> bool {
         match self {
             Self::Trial { .. } | Self::Answer { .. } | Self::Undo(_) | Self::Import(_) => false,
             Self::Problem(problem) => problem.needs_version_2(),
@@ -145,7 +145,7 @@ impl Event {
 }
 
 /// A bare failure needs the name that it stands for, as no names would be read back as a pass.
-fn failed_names(answer: &Answer) -> Vec<String> {
+pub(crate) fn failed_names(answer: &Answer) -> Vec<String> {
     match answer {
         Answer::Fail(names) if names.is_empty() => vec!["failed".into()],
         _ => answer.failed().to_vec(),

@@ -7,10 +7,12 @@ mod points;
 
 use std::collections::HashSet;
 
+use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use unknown_lp_model::{CarryError, OracleKind, Problem};
 use unknown_lp_search::Session;
 
+pub(crate) use self::event::failed_names;
 pub use self::event::{Event, Recorded};
 use self::history::History;
 use crate::FormatError;
@@ -85,11 +87,13 @@ impl Journal {
     /// Reads a journal. A last line that was cut short is left out; damage elsewhere is an error.
     pub fn read(bytes: &[u8]) -> Result<Self, FormatError> {
         let mut journal = Self::default();
-        for (number, line) in (1..).zip(bytes.split_inclusive(|&byte| byte == b'\n')) {
+        for (number, line) in (1..).zip(lines(bytes)) {
             let content = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line).trim_ascii();
             match journal.read_line(number, content) {
                 Ok(()) => journal.intact += line.len(),
-                Err(_) if !line.ends_with(b"\n") && journal.may_be_torn(content) => {}
+                Err(_)
+                    if !matches!(line.last(), Some(b'\n' | b'\r'))
+                        && journal.may_be_torn(content) => {}
                 Err(cause) => return Err(FormatError::new(number, cause)),
             }
         }
@@ -194,14 +198,23 @@ impl Journal {
         1 + self.events.last().map_or(1, |&(line, _)| line)
     }
 
-    /// A line that is whole JSON was not torn, and a file that does not start like a journal is not
+    /// A line that starts with whole JSON was not torn, and a file that does not start like a journal is not
     /// ours to cut.
     fn may_be_torn(&self, line: &[u8]) -> bool {
         let start = format!("{{\"format\":\"{FORMAT}\"");
         let is_ours =
             self.problem.is_some() || start.bytes().zip(line).all(|(ours, &byte)| ours == byte);
-        is_ours && serde_json::from_slice::<serde::de::IgnoredAny>(line).is_err()
+        let mut values = serde_json::Deserializer::from_slice(line).into_iter::<IgnoredAny>();
+        // A power cut can leave zeros where the line's end should be.
+        is_ours
+            && (!matches!(values.next(), Some(Ok(_)))
+                || line[values.byte_offset()..].starts_with(b"\0"))
     }
+}
+
+/// Each line with its end, which an editor may have made CRLF or CR.
+fn lines(bytes: &[u8]) -> impl Iterator<Item = &[u8]> {
+    bytes.chunk_by(|&last, &next| last != b'\n' && (last != b'\r' || next == b'\n'))
 }
 
 fn variable_names(problem: &Problem) -> Vec<String> {

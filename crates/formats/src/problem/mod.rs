@@ -36,9 +36,15 @@ const KEYS: [&str; 18] = [
 ];
 
 /// Reads a problem file. Keywords may be in any letter case, and accented names need no quotes.
+/// Text that was pasted from a page may keep its no-break spaces, curly quotes and Markdown fences.
 pub fn read_problem(text: &str) -> Result<Problem, FormatError> {
-    let text: String = with_plain_lines(text).split_inclusive('\n').map(strictly_toml).collect();
-    read(&text).map_err(|(span, cause)| FormatError::new(line_at(&text, span.start), cause))
+    let text = with_plain_lines(text);
+    // Names may really hold such characters, so they are replaced only in a file that is not TOML.
+    let mut strict: String = text.split_inclusive('\n').map(strictly_toml).collect();
+    if DeTable::parse(&strict).is_err() {
+        strict = text.split_inclusive('\n').map(|line| strictly_toml(&as_typed(line))).collect();
+    }
+    read(&strict).map_err(|(span, cause)| FormatError::new(line_at(&strict, span.start), cause))
 }
 
 fn read(text: &str) -> Result<Problem, Mistake> {
@@ -172,6 +178,22 @@ fn locate(field: &Field, entries: &[(String, &Value)]) -> Option<Range<usize>> {
         other => entry(&other.to_string()),
     };
     value.map(Spanned::span)
+}
+
+/// A line without what web pages and word processors do to it.
+fn as_typed(line: &str) -> String {
+    if line.trim_start().starts_with("```") || line.trim_start().starts_with("~~~") {
+        return "\n".into();
+    }
+    let plain = |c: char| match c {
+        '\u{201c}' | '\u{201d}' | '\u{201e}' => '"',
+        '\u{2018}' | '\u{2019}' if !line.contains(['"', '\u{201c}']) => '\'',
+        '\u{2212}' => '-',
+        '\u{200b}' => ' ',
+        _ if c.is_whitespace() && !c.is_ascii() => ' ',
+        _ => c,
+    };
+    line.chars().map(plain).collect()
 }
 
 /// Mends the two things that people write and TOML refuses: a bare accented name, and `True`.

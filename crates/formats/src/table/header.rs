@@ -1,126 +1,228 @@
-//! Finding a table's header, its delimiter, and what its columns hold.
+//! Finding a table's header, and what its columns hold.
 
-use unknown_lp_model::{Problem, nearest_name};
+use std::collections::{HashMap, HashSet};
 
-use super::cells::from_text;
-use super::rows;
-use crate::FormatError;
+use unknown_lp_model::{Problem, Variable, did_you_mean, nearest_name};
+
+use super::grid::{Row, SheetError};
+use super::values::from_text;
+use super::words::folded;
 use crate::text::quoted;
 
-const DELIMITERS: [u8; 3] = [b',', b';', b'\t'];
-/// The titles that mean the failed checks, best first.
-const FAILURES: [&str; 12] = [
-    "failed",
-    "failed checks",
-    "failed_checks",
-    "failed check",
-    "fail",
-    "fails",
-    "failure",
-    "failures",
-    "checks",
-    "result",
-    "answer",
-    "outcome",
+/// The titles of a column of results, best first, by the question that each asks.
+const RESULTS: [(Question, &str); 3] = [
+    (
+        Question::WhatFailed,
+        "failed|failed checks|failed check|fail|fails|failure|failures|failed tests|what failed|defects|defect",
+    ),
+    (Question::Unclear, "checks|result|answer|outcome|results|verdict|pass/fail|status"),
+    (Question::DidItPass, "passed|pass|ok"),
 ];
+const NUMBERS: [&str; 5] = ["trial", "trial number", "trial no", "trial no.", "trial #"];
 /// The header is sought among this many rows, which leaves room for titles and notes.
-const TITLE_ROWS: usize = 100;
+pub(super) const TITLE_ROWS: usize = 100;
+
+/// What a column of results answers, which decides what `yes` and `no` mean in it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Question {
+    WhatFailed,
+    DidItPass,
+    Unclear,
+}
 
 pub(super) struct Header {
-    pub(super) delimiter: u8,
-    pub(super) line: usize,
-    /// Each variable's column. A fixed one need have none.
+    /// Its place among the grid's rows.
+    pub(super) index: usize,
+    pub(super) width: usize,
+    /// Each variable's column. One that is fixed, or has a former value, need have none.
     pub(super) variables: Vec<Option<usize>>,
-    failures: usize,
-    width: usize,
+    pub(super) measured: Option<usize>,
+    pub(super) number: Option<usize>,
+    pub(super) result: Option<(usize, Question)>,
+    /// Each listed check's column, if it has one.
+    pub(super) checks: Vec<Option<usize>>,
+}
+
+/// A row's titles, and which of them have been given a meaning.
+struct Titles<'a> {
+    written: Vec<&'a str>,
+    /// The columns of each title: as written, folded, and folded without its unit.
+    spellings: [HashMap<String, Vec<usize>>; 3],
+    taken: HashSet<usize>,
+}
+
+/// Lower for a likelier header: the variables that it lacks, whether it is a lone cell, and its line.
+pub(super) type Rank = (usize, bool, usize);
+
+/// The row that is most like a header, by its index.
+pub(super) fn best_candidate(rows: &[Row], problem: &Problem) -> Option<(Rank, usize)> {
+    let rank = |row: &Row| {
+        let columns = Titles::of(row).take_each(&variable_names(problem));
+        (columns.iter().filter(|column| column.is_none()).count(), row.cells.len() < 2, row.line)
+    };
+    let mut best: Option<(Rank, usize)> = None;
+    for (index, row) in rows.iter().enumerate() {
+        best = best.into_iter().chain([(rank(row), index)]).min();
+        if matches!(best, Some(((0, false, _), _))) {
+            break;
+        }
+    }
+    best
 }
 
 impl Header {
-    /// The first row, under any delimiter, that names the most variables.
-    pub(super) fn find(text: &str, problem: &Problem) -> Result<Self, FormatError> {
-        let candidates = DELIMITERS.iter().flat_map(|&delimiter| {
-            rows(text, delimiter).take(TITLE_ROWS).map(move |(line, cells)| {
-                let titles: Vec<String> =
-                    cells.iter().map(|cell| from_text(cell).to_owned()).collect();
-                (delimiter, line, columns(&titles, problem), titles)
-            })
-        });
-        let best = candidates.min_by_key(|(_, line, columns, titles)| {
-            (columns.iter().filter(|c| c.is_none()).count(), titles.len() < 2, *line)
-        });
-        let (delimiter, line, variables, titles) =
-            best.ok_or_else(|| FormatError::new(1, "the file is empty"))?;
-        let at = |cause: String| FormatError::new(line, cause);
-        let is_spare =
-            |&(k, title): &(usize, &str)| !variables.contains(&Some(k)) && !title.is_empty();
-        let spare: Vec<_> =
-            titles.iter().map(String::as_str).enumerate().filter(is_spare).collect();
-        check_columns(problem, &variables, &spare).map_err(at)?;
-        let failures = failures_column(problem, &spare).map_err(at)?;
-        Ok(Self { delimiter, line, variables, failures, width: titles.len() })
+    pub(super) fn find(rows: &[Row], problem: &Problem) -> Result<Self, SheetError> {
+        let best = best_candidate(&rows[..rows.len().min(TITLE_ROWS)], problem);
+        let (_, index) = best.ok_or_else(|| SheetError::in_file("the file is empty"))?;
+        Self::read(&rows[index], index, problem).map_err(|cause| rows[index].error(cause))
     }
 
-    /// A row's cell of failed checks. An empty one is a pass, so it must really be there.
-    pub(super) fn failures_in<'a>(&self, cells: &'a csv::StringRecord) -> Result<&'a str, String> {
-        if cells.iter().skip(self.width).any(|cell| !cell.is_empty()) {
-            return Err("the row has more cells than the header; put quotes around a cell that holds the delimiter".into());
+    /// Whether a column holds none of the things that are read.
+    pub(super) fn is_spare(&self, column: usize) -> bool {
+        let others = [self.measured, self.number, self.result.map(|(column, _)| column)];
+        !self.variables.iter().chain(&others).any(|&known| known == Some(column))
+    }
+
+    fn read(row: &Row, index: usize, problem: &Problem) -> Result<Self, String> {
+        let mut titles = Titles::of(row);
+        let variables = titles.take_each(&variable_names(problem));
+        for (variable, &column) in problem.variables().iter().zip(&variables) {
+            let is_needed = !variable.is_fixed() && variable.former_value().is_none();
+            titles.check(variable.name(), column, is_needed)?;
         }
-        cells.get(self.failures).ok_or_else(|| {
-            "the row has no cell for the failed checks; write `pass` if none failed".into()
-        })
+        let measured = problem.measured().and_then(|name| titles.take(name));
+        problem.measured().map(|name| titles.check(name, measured, false)).transpose()?;
+        let listed: Vec<&str> =
+            problem.checks().unwrap_or_default().iter().map(String::as_str).collect();
+        let named = titles.take_result(&RESULTS[..1]);
+        let exported = named.or_else(|| {
+            titles.take(&own_title("failed", problem)).map(|k| (k, Question::WhatFailed))
+        });
+        let checks = titles.take_each(&listed);
+        let result = exported.or_else(|| titles.take_result(&RESULTS[1..]));
+        if result.is_none() {
+            check_has_every_check(&listed, &checks)?;
+        }
+        let number = titles.take(&own_title("trial", problem));
+        let number = number.or_else(|| NUMBERS.iter().find_map(|title| titles.take(title)));
+        Ok(Self { index, width: row.cells.len(), variables, measured, number, result, checks })
     }
 }
 
-/// Each variable that needs a column has just one. `spare` are the other columns, and their titles.
-fn check_columns(
-    problem: &Problem,
-    columns: &[Option<usize>],
-    spare: &[(usize, &str)],
-) -> Result<(), String> {
-    let titles = || spare.iter().map(|&(_, title)| title);
-    for (variable, column) in problem.variables().iter().zip(columns) {
-        let name = variable.name();
-        if column.is_none() && !variable.is_fixed() {
-            let nearest = nearest_name(name, titles()).map(quoted);
-            let advice = nearest.map_or(String::new(), |title| format!("; the nearest is {title}"));
-            return Err(format!("no column is headed `{name}`{advice}"));
-        } else if titles().any(|title| same(title, name)) {
+impl<'a> Titles<'a> {
+    fn of(row: &'a Row) -> Self {
+        let written: Vec<&str> = row.cells.iter().map(from_text).collect();
+        let mut spellings: [HashMap<String, Vec<usize>>; 3] = Default::default();
+        for (column, &title) in written.iter().enumerate().filter(|(_, title)| !title.is_empty()) {
+            let forms = [title.to_owned(), loosely(title), loosely(without_unit(title))];
+            for (columns, form) in spellings.iter_mut().zip(forms) {
+                columns.entry(form).or_default().push(column);
+            }
+        }
+        Self { written, spellings, taken: HashSet::new() }
+    }
+
+    /// Closer spellings are matched first, so names may differ by letter case alone.
+    fn take_each(&mut self, names: &[&str]) -> Vec<Option<usize>> {
+        let mut columns = vec![None; names.len()];
+        for closeness in 0..self.spellings.len() {
+            for (column, name) in
+                columns.iter_mut().zip(names).filter(|(column, _)| column.is_none())
+            {
+                *column = self.free_column(name, closeness);
+                self.taken.extend(*column);
+            }
+        }
+        columns
+    }
+
+    fn take(&mut self, name: &str) -> Option<usize> {
+        self.take_each(&[name])[0]
+    }
+
+    fn take_result(&mut self, kinds: &[(Question, &str)]) -> Option<(usize, Question)> {
+        for &(question, titles) in kinds {
+            if let Some(column) = titles.split('|').find_map(|title| self.take(title)) {
+                return Some((column, question));
+            }
+        }
+        None
+    }
+
+    fn free_column(&self, name: &str, closeness: usize) -> Option<usize> {
+        let form = if closeness == 0 { name.to_owned() } else { loosely(name) };
+        self.spellings[closeness]
+            .get(&form)?
+            .iter()
+            .copied()
+            .find(|column| !self.taken.contains(column))
+    }
+
+    /// A name has just one column, or none if it needs none.
+    fn check(&self, name: &str, column: Option<usize>, is_needed: bool) -> Result<(), String> {
+        let Some(column) = column else {
+            return if is_needed { Err(self.no_column(name)) } else { Ok(()) };
+        };
+        // A title that is spelt right is not put in doubt by one that is only like it.
+        let is_exact = folded(self.written[column]) == folded(name);
+        let is_rival = |title: &str| {
+            folded(title) == folded(name)
+                || (!is_exact && loosely(without_unit(title)) == loosely(name))
+        };
+        if self.free().any(is_rival) {
             return Err(format!("two columns are headed `{name}`"));
         }
+        Ok(())
     }
-    Ok(())
+
+    fn free(&self) -> impl Iterator<Item = &str> {
+        let free =
+            self.written.iter().enumerate().filter(|(column, _)| !self.taken.contains(column));
+        free.map(|(_, title)| *title)
+    }
+
+    fn no_column(&self, name: &str) -> String {
+        let nearest = nearest_name(name, self.free());
+        let alike = nearest.filter(|title| !did_you_mean(name, [*title]).is_empty());
+        let advice = alike.map(|title| format!("; the nearest is {}", quoted(title)));
+        format!("no column is headed `{name}`{}", advice.unwrap_or_default())
+    }
 }
 
-fn failures_column(problem: &Problem, spare: &[(usize, &str)]) -> Result<usize, String> {
-    let exported = failures_title(problem);
-    let mut wanted = FAILURES.into_iter().chain([exported.as_str()]);
-    let found = wanted.find_map(|wanted| spare.iter().find(|(_, title)| same(title, wanted)));
-    Ok(found.ok_or("no column holds the failed checks; head one `failed`")?.0)
+/// A title for a column of ours that is the name of no variable or measured objective.
+pub(super) fn own_title(title: &str, problem: &Problem) -> String {
+    let names = variable_names(problem).into_iter().chain(problem.measured());
+    let taken: HashSet<String> = names.map(folded).collect();
+    let mut titles = (0..).map(|marks| format!("{title}{}", "_".repeat(marks)));
+    titles.find(|title| !taken.contains(title)).unwrap_or_default()
 }
 
-/// A title for the failed checks that is no variable's name.
-pub(super) fn failures_title(problem: &Problem) -> String {
-    let mut titles = (0..).map(|marks| format!("failed{}", "_".repeat(marks)));
-    titles
-        .find(|title| problem.variables().iter().all(|variable| !same(variable.name(), title)))
-        .unwrap_or_default()
-}
-
-/// Exact titles are matched first, so variables may differ by letter case alone.
-fn columns(titles: &[String], problem: &Problem) -> Vec<Option<usize>> {
-    let names = || problem.variables().iter().map(|variable| variable.name());
-    let mut columns: Vec<Option<usize>> =
-        names().map(|name| titles.iter().position(|title| title == name)).collect();
-    let folded: Vec<String> = titles.iter().map(|title| title.to_lowercase()).collect();
-    for (variable, name) in names().map(|name| name.trim().to_lowercase()).enumerate() {
-        if columns[variable].is_none() {
-            columns[variable] =
-                (0..titles.len()).find(|&k| folded[k] == name && !columns.contains(&Some(k)));
+fn check_has_every_check(listed: &[&str], columns: &[Option<usize>]) -> Result<(), String> {
+    if columns.iter().all(Option::is_none) {
+        return Err("no column holds the failed checks; head one `failed`, or give a column to each name in `checks`".into());
+    }
+    match listed.iter().zip(columns).find(|(_, column)| column.is_none()) {
+        Some((name, _)) => {
+            Err(format!("the check `{name}` has no column, so no row could be a pass; add one"))
         }
+        None => Ok(()),
     }
-    columns
 }
 
-fn same(a: &str, b: &str) -> bool {
-    a.to_lowercase() == b.to_lowercase()
+fn variable_names(problem: &Problem) -> Vec<&str> {
+    problem.variables().iter().map(Variable::name).collect()
+}
+
+/// A title in which letter case, and the marks between words, make no difference.
+fn loosely(title: &str) -> String {
+    let title = folded(title.trim_end_matches([':', '?', '*']));
+    let words = title.split(|c: char| c.is_whitespace() || c == '_');
+    words.filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+/// The `heat` of `heat (°C)`, `heat [°C]`, `heat / °C` and `heat, °C`.
+fn without_unit(title: &str) -> &str {
+    let bracketed = title.rfind(['(', '[', '（']).filter(|_| title.ends_with([')', ']', '）']));
+    let start = bracketed.or_else(|| title.find(" /")).or_else(|| title.find(", "));
+    &title[..start.unwrap_or(title.len())]
 }

@@ -1,95 +1,147 @@
-//! Trials as a CSV table: a column for each variable, and one for the failed checks.
+//! Trials as a table: a column for each variable, and one for the failed checks or one for each check.
+//!
+//! A file becomes a grid of cells, its header says what the columns hold, each row of the body gives
+//! a point and an outcome, and those are matched with the session's trials.
 
-mod cells;
+mod answers;
+mod body;
+mod checks;
+mod delimited;
+mod furniture;
+mod grid;
 mod header;
+mod lookup;
+mod matching;
+mod notes;
+mod values;
+mod words;
+mod workbook;
+mod write;
 
-use std::collections::HashSet;
-
-use unknown_lp_model::{Answer, Transcript, Variable};
+use unknown_lp_model::{Outcome, Transcript};
 use unknown_lp_search::Session;
 
-use self::cells::{Names, as_text, failures_cell, number};
-use self::header::{Header, failures_title};
-use crate::text::with_plain_lines;
-use crate::{FormatError, Recorded, value_text};
+use self::grid::Grid;
+pub use self::grid::SheetError;
+use self::header::Header;
+use self::notes::Notes;
+pub use self::notes::SheetNote;
+pub use self::write::{write_table, write_worksheet};
+use crate::text::{decode_with_clues, is_binary};
+use crate::{Event, FormatError, Recorded};
 
-/// A row's line, and its cells.
-type Row = (usize, csv::StringRecord);
+/// How Microsoft's older and password-protected files start.
+const OLDER_WORKBOOK: &[u8] = b"\xd0\xcf\x11\xe0";
 
-/// Reads earlier trials as spreadsheets save them, and checks that they fit a transcript.
+/// What a blank cell of failed checks means.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Blank {
+    /// A pass, unless the sheet marks its passes. Then it is not yet run.
+    #[default]
+    Infer,
+    /// A pass.
+    Pass,
+    /// Not yet run, so the row is left out.
+    Skip,
+}
+
+/// What a sheet adds to a session.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Import {
+    /// The events that record it. They have been checked to fit the session.
+    pub events: Vec<Event>,
+    /// The numbers of the trials that they end: open ones, and new ones.
+    pub trials: Vec<usize>,
+    /// How the sheet was read, where that could have been meant another way.
+    pub notes: Vec<SheetNote>,
+}
+
+/// Reads a CSV file or an .xlsx workbook as spreadsheets save them, and matches it with a session.
 ///
-/// Rows marked `error`, and trials that the transcript has already, are left out.
+/// A row answers the open trial with its number or at its point, or else adds a trial. Rows that
+/// are not yet run, and those that the session has already, are left out.
+///
+/// ```
+/// use unknown_lp_formats::{Blank, read_problem, read_sheet};
+/// use unknown_lp_search::{Options, Session};
+///
+/// let problem = read_problem("[variables]\nheat = [100, 250]")?;
+/// let mut session = Session::new(problem, Options::default())?;
+/// let sheet = b"Heat (C);Failed\n120;raw\n172,5;OK\n200;pending\n";
+/// for event in read_sheet(sheet, &session, Blank::Infer)?.events {
+///     event.apply(&mut session)?;
+/// }
+/// assert_eq!((session.entries().len(), session.best_point()), (2, Some(&[172.5][..])));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+///
+/// # Errors
+/// If the file is no table, or any row cannot be read or does not fit the problem.
+pub fn read_sheet(bytes: &[u8], session: &Session, blank: Blank) -> Result<Import, SheetError> {
+    let (transcript, mut notes) = (session.transcript(), Notes::default());
+    let grid = open(bytes, transcript, &mut notes)?;
+    let import = read_grid(&grid, session, blank, &mut notes);
+    let import = import.map_err(|error| error.within(&grid).beside(&notes))?;
+    Ok(Import { notes: notes.into_list(), ..import })
+}
+
+/// Reads earlier trials from CSV text, and checks that they fit a transcript.
+///
+/// Rows with no answer, and trials that the transcript has already, are left out. [`read_sheet`]
+/// also answers open trials, and keeps measured values and skips.
 pub fn read_table(text: &str, transcript: &Transcript) -> Result<Vec<Recorded>, FormatError> {
-    let text = with_plain_lines(text);
-    let header = Header::find(&text, transcript.problem())?;
-    let body = || {
-        rows(&text, header.delimiter).filter(|(line, cells)| {
-            *line > header.line && cells.iter().any(|cell| !cell.is_empty())
-        })
-    };
-    let has_decimal_commas = body().any(|(_, cells)| {
-        header.variables.iter().flatten().any(|&k| cells.get(k).is_some_and(|c| c.contains(',')))
-    });
-    let (mut merged, mut names, mut trials) =
-        (transcript.clone(), Names::of(transcript), Vec::new());
-    for (line, cells) in body() {
-        let at = |cause: String| FormatError::new(line, cause);
-        let Some(answer) = names.answer(header.failures_in(&cells).map_err(at)?) else { continue };
-        let value = |(variable, column): (&Variable, &Option<usize>)| {
-            let Some(column) = *column else { return Ok(variable.range()[0]) };
-            number(cells.get(column).unwrap_or_default(), header.delimiter, has_decimal_commas)
-                .map_err(|cause| at(format!("{}: {cause}", variable.name())))
-        };
-        let columns = transcript.problem().variables().iter().zip(&header.variables);
-        let point: Vec<f64> = columns.map(value).collect::<Result<_, _>>()?;
-        if !has_trial(&merged, &point, &answer) {
-            merged.record(&point, &answer).map_err(|error| at(error.to_string()))?;
-            trials.push(Recorded { point, failed: answer.failed().to_vec() });
+    let grid = delimited::read(text, transcript.problem())?;
+    let header = Header::find(&grid.rows, transcript.problem())?;
+    let readings = body::read(&grid, &header, transcript, Blank::Infer, &mut Notes::default())?;
+    let (mut merged, mut trials) = (transcript.clone(), Vec::new());
+    for reading in readings {
+        let Outcome::Answered { answer, .. } = &reading.outcome else { continue };
+        let known = merged.find(&reading.point).map(|index| merged.answer(&merged.trials()[index]));
+        if known.is_some_and(|known| matching::names(&known) == matching::names(answer)) {
+            continue;
         }
+        merged.record(&reading.point, answer).map_err(|error| reading.row.error(error))?;
+        let failed = crate::journal::failed_names(answer);
+        trials.push(Recorded { point: reading.point, failed });
     }
     Ok(trials)
 }
 
-/// The answered trials, in order of number. Names that a spreadsheet would take for a formula or a
-/// number start with an apostrophe, which [`read_table`] removes.
-pub fn write_table(session: &Session) -> String {
-    let (problem, mut table) = (session.problem(), csv::Writer::from_writer(Vec::new()));
-    let checks = session.transcript().checks();
-    let differ_by_case_only =
-        checks.iter().map(|name| name.to_lowercase()).collect::<HashSet<_>>().len() < checks.len();
-    let titles = problem
-        .variables()
-        .iter()
-        .map(|variable| as_text(variable.name()))
-        .chain([failures_title(problem)]);
-    let answered = session.entries().iter().filter_map(|entry| {
-        let values = entry
-            .point()
-            .iter()
-            .zip(problem.variables())
-            .map(|(&value, variable)| value_text(value, variable));
-        let failures = failures_cell(entry.answer()?, differ_by_case_only);
-        Some(values.chain([failures]).collect::<Vec<_>>())
-    });
-    // Rows of one length, written to memory, cannot fail.
-    let _ =
-        [titles.collect()].into_iter().chain(answered).try_for_each(|row| table.write_record(row));
-    String::from_utf8(table.into_inner().unwrap_or_default()).unwrap_or_default()
+fn open(bytes: &[u8], transcript: &Transcript, notes: &mut Notes) -> Result<Grid, SheetError> {
+    let problem = transcript.problem();
+    if bytes.starts_with(b"PK\x03\x04") {
+        return workbook::read(bytes, problem, notes);
+    } else if bytes.starts_with(OLDER_WORKBOOK) {
+        return Err(SheetError::in_file(
+            "it is an .xls workbook, or has a password; save it as .xlsx with none, or as CSV",
+        ));
+    }
+    let variables = problem.variables().iter();
+    let clues = variables
+        .flat_map(|variable| {
+            variable.choices().into_iter().flatten().map(String::as_str).chain([variable.name()])
+        })
+        .chain(transcript.checks().iter().map(String::as_str));
+    let (text, is_guessed) = decode_with_clues(bytes, clues);
+    if is_binary(&text) {
+        return Err(SheetError::in_file(
+            "it is neither text nor an .xlsx workbook; save the table as one of those",
+        ));
+    } else if is_guessed {
+        notes.add(SheetNote::GuessedEncoding);
+    }
+    delimited::read(&text, problem)
 }
 
-fn has_trial(transcript: &Transcript, point: &[f64], answer: &Answer) -> bool {
-    let names = |answer: &Answer| answer.failed().iter().cloned().collect::<HashSet<_>>();
-    let known = transcript.find(point).map(|index| transcript.answer(&transcript.trials()[index]));
-    known.is_some_and(|known| names(&known) == names(answer) && *answer != Answer::Fail(Vec::new()))
-}
-
-fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder.delimiter(delimiter).has_headers(false).flexible(true).trim(csv::Trim::All);
-    builder.from_reader(text.as_bytes()).into_records().flatten().map(move |cells| {
-        // A record's position is from before any blank lines that were skipped.
-        let (line, start) =
-            cells.position().map_or((1, 0), |at| (at.line() as usize, at.byte() as usize));
-        (line + text.bytes().skip(start).take_while(|&byte| byte == b'\n').count(), cells)
-    })
+fn read_grid(
+    grid: &Grid,
+    session: &Session,
+    blank: Blank,
+    notes: &mut Notes,
+) -> Result<Import, SheetError> {
+    let header = Header::find(&grid.rows, session.problem())?;
+    let readings = body::read(grid, &header, session.transcript(), blank, notes)?;
+    matching::import(&readings, session, notes)
 }

@@ -1,13 +1,15 @@
 //! A session, and the journal that keeps it.
 
 mod file;
+mod import;
 mod lock;
+mod near_miss;
 mod thinking;
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use unknown_lp_formats::{Event, Journal, Recorded};
+use unknown_lp_formats::{Event, Journal};
 use unknown_lp_model::{Answer, Outcome, Problem};
 use unknown_lp_search::{Entry, Options, Session, SetupError, TellError};
 
@@ -143,7 +145,15 @@ impl Notebook {
     /// # Errors
     /// If the journal cannot be written.
     pub fn ask(&mut self) -> Result<Option<Entry>, Error> {
-        let Some(entry) = self.session_mut().ask() else { return Ok(None) };
+        let has_room = self.session().open().len() < self.session().budget_left();
+        let next = match near_miss::follow_up(self.session()) {
+            Some(point) if has_room && !self.is_over() => {
+                let number = self.session_mut().add(&point)?;
+                Some(self.entry(number)?.clone())
+            }
+            _ => self.session_mut().ask(),
+        };
+        let Some(entry) = next else { return Ok(None) };
         self.append([Event::Trial { number: entry.number(), point: entry.point().to_vec() }])?;
         Ok(Some(entry))
     }
@@ -156,6 +166,14 @@ impl Notebook {
         while self.session().open().len() < count && self.ask()?.is_some() {}
         let wanted = if self.is_over() { 0 } else { count.min(self.session().budget_left()) };
         Ok(self.session().open().take(wanted).cloned().collect())
+    }
+
+    /// Up to `count` trials that have not been given out before.
+    ///
+    /// # Errors
+    /// If the journal cannot be written.
+    pub fn new_trials(&mut self, count: usize) -> Result<Vec<Entry>, Error> {
+        (0..count).map_while(|_| self.ask().transpose()).collect()
     }
 
     /// Answers an open trial.
@@ -197,25 +215,6 @@ impl Notebook {
         let mut seen = HashSet::new();
         let distinct = numbers.iter().copied().filter(|&number| seen.insert(number));
         self.append(distinct.map(Event::Undo))
-    }
-
-    /// Adds earlier trials with their answers: all of them or, on an error, none.
-    ///
-    /// # Errors
-    /// If one does not fit the problem, or the journal cannot be written.
-    pub fn import(&mut self, trials: Vec<Recorded>) -> Result<(), Error> {
-        if trials.is_empty() {
-            return Ok(());
-        }
-        let mut rehearsal = self.session().transcript().clone();
-        for trial in &trials {
-            let answer = Answer::from_failed(&trial.failed);
-            rehearsal.record(&trial.point, &answer).map_err(TellError::from)?;
-        }
-        let event = Event::Import(trials);
-        event.apply(self.session_mut())?;
-        self.memory.audited = None;
-        self.append([event])
     }
 
     /// The trial of this number.
