@@ -51,10 +51,9 @@ pub fn run(words: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
 
 fn run_supervised(command: Command) -> Result<Output, Failure> {
     let exits_by_verdict = command.exits_by_verdict();
-    let outcome = supervisor::supervise(move || commands::run(command));
-    let report = match outcome.or_else(|| supervisor::fallback().map(Ok)) {
+    let report = match supervisor::supervise(move || commands::run(command)) {
         Some(outcome) => outcome?,
-        None if exits_by_verdict => output::interrupted(),
+        None if exits_by_verdict => supervisor::fallback().unwrap_or_else(output::interrupted),
         None => return Err(Failure::interrupted()),
     };
     Ok(if exits_by_verdict { Output::verdict(report) } else { Output::done(report) })

@@ -12,12 +12,15 @@ use crate::signals::Interruption;
 /// The first leaves checkers their two seconds to end, and still ends the command within three.
 const TIME_TO_REPORT: Duration = Duration::from_millis(2700);
 const TIME_TO_NOTICE: Duration = Duration::from_millis(300);
+/// How long it may take over a certificate and a plot, once its report is ready.
+const TIME_TO_WRITE: Duration = Duration::from_secs(1);
 
 static STANDING: Mutex<Standing> = Mutex::new(Standing { heeds_signals: false, report: None });
 
 struct Standing {
     heeds_signals: bool,
-    report: Option<Report>,
+    /// A report, and when it was ready.
+    report: Option<(Report, Instant)>,
 }
 
 struct Supervisor {
@@ -37,11 +40,11 @@ pub(crate) fn expect_report() {
 
 /// Keeps a report, in case what is left to do outlasts a signal.
 pub(crate) fn fall_back_on(report: &Report) {
-    standing().report = Some(report.clone());
+    standing().report = Some((report.clone(), Instant::now()));
 }
 
 pub(crate) fn fallback() -> Option<Report> {
-    standing().report.take()
+    standing().report.take().map(|(report, _)| report)
 }
 
 impl Observer for Supervisor {
@@ -53,8 +56,11 @@ impl Observer for Supervisor {
         if !self.interruption.has_come() {
             return false;
         }
-        let limit = if standing().heeds_signals { TIME_TO_REPORT } else { TIME_TO_NOTICE };
-        self.interrupted_at.get_or_insert_with(Instant::now).elapsed() >= limit
+        let (waited, standing) =
+            (self.interrupted_at.get_or_insert_with(Instant::now).elapsed(), standing());
+        let writing = standing.report.as_ref().map(|(_, ready)| ready.elapsed().min(waited));
+        let limit = if standing.heeds_signals { TIME_TO_REPORT } else { TIME_TO_NOTICE };
+        waited >= limit || writing >= Some(TIME_TO_WRITE)
     }
 }
 

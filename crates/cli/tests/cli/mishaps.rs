@@ -120,3 +120,18 @@ fn files_that_could_mislead_are_pointed_out() {
     assert!(notes.contains("c.json is still an earlier run's"), "{notes}");
     assert!(notes.contains("answers to 1 trial") && notes.contains("--journal p.journal.jsonl"));
 }
+
+#[test]
+fn a_signal_ends_a_command_that_is_stuck_where_nothing_polls() {
+    let desk = Desk::new();
+    let pipe = desk.0.path().join("pipe");
+    assert!(Command::new("mkfifo").arg(&pipe).status().unwrap().success());
+    for (words, code, status) in [("verify pipe", 1, "error"), ("status pipe", 4, "undecided")] {
+        let command = desk.start(words, &[]);
+        // This returns once the command has opened the pipe, from which it will never get a byte.
+        let _writer = fs::File::create(&pipe).unwrap();
+        signal("TERM", command.id());
+        let ended = Ended::of(command).is(code, status);
+        assert!(ended.1["message"].as_str().unwrap().contains("interrupted"));
+    }
+}
