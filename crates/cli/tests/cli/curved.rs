@@ -30,7 +30,7 @@ fn init_and_the_curved_example_run_at_once() {
     assert_eq!(desk.read("new/checker.py"), "mine");
 
     std::os::unix::fs::symlink(root().join("examples/reactor"), desk.0.path().join("r")).unwrap();
-    let ended = desk.run("solve r/problem.toml --plot p.png", &["python3", "r/checker.py"]);
+    let ended = desk.run("solve r/problem.toml --plot p.png", &["python3", "r/reactor.py"]);
     let Ended(_, result, notes) = ended.is(0, "feasible");
     assert!(result["reason"] == "target" && result["objective"].as_f64() >= Some(70.0));
     assert!(result["point"]["heat"].is_i64() && notes.contains("always SVG"));
