@@ -1,6 +1,8 @@
 //! `cargo xtask`: the regressions, the benchmarks and the soak.
 
 mod bench;
+mod curved;
+mod pages;
 mod regress;
 mod soak;
 
@@ -19,6 +21,8 @@ enum Task {
     Regress(regress::Arguments),
     /// Measure trials and time, and rewrite the tables and the plot in docs/
     Bench(bench::Arguments),
+    /// Measure the search on curved checks against other tools, and rewrite docs/curved.md
+    Curved(curved::Arguments),
     /// Kill runs, fill their disk and solve borderline systems, and count what goes wrong
     Soak(soak::Arguments),
 }
@@ -27,6 +31,7 @@ fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Regress(arguments) => regress::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
+        Task::Curved(arguments) => curved::run(&arguments),
         Task::Soak(arguments) => soak::run(&arguments),
     };
     outcome
