@@ -4,10 +4,10 @@ use std::collections::BTreeMap;
 
 use unknown_lp_model::{Domain, OracleKind, Transcript, Trial};
 
-use crate::classifier::Observation;
 use crate::features::{Features, Scales};
 use crate::hypothesis::{Hypothesis, Noise};
 use crate::regression::{Cost, Regression};
+use crate::site::Observation;
 use crate::space::Space;
 use crate::surface::Surface;
 
@@ -17,11 +17,11 @@ const MAX_CHECKS: usize = 200;
 const MAX_BACKLOG: usize = 240;
 /// Where the checker names one failed check by an unknown rule, the chance that another which also
 /// fails goes unnamed.
-const UNNAMED: f64 = 0.7;
+const UNNAMED: f64 = 0.3;
 /// The chance of a crash that has nothing to do with the setting, as one hypothesis has it.
 const RANDOM_CRASHES: Noise = Noise { blur: 0.003, flake: 0.1 };
 /// A hypothesis's prior counts as so many checks. Fewer lets checks follow each other sooner.
-const INDEPENDENCE: f64 = 4.0;
+const INDEPENDENCE: f64 = 2.0;
 
 /// Beliefs about the checks of a problem, its measured objective, and where its checker crashes.
 ///

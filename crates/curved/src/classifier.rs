@@ -1,45 +1,36 @@
 //! One hypothesis about one check: a Gaussian process fitted to its signs by expectation propagation.
 //!
-//! The check passes where the process is positive. Each answer that still matters is replaced by a
-//! *site*: the Gaussian reading that has the same effect on the mean and the variance.
+//! The check passes where the process is positive. Each answer that still matters has a [`Site`].
 
 use ndarray::Array2;
+use unknown_lp_numbers::Random;
 use unknown_lp_numbers::normal::{log_cdf, mills};
 use unknown_lp_numbers::vector::{add_scaled, dot};
 
 use crate::features::Features;
-use crate::hypothesis::{Hypothesis, Noise, Slopes};
+use crate::hypothesis::{Hypothesis, Slopes};
 use crate::kernel::{Kernel, features};
-use crate::posterior::{LEAST_VARIANCE, Posterior, Rates, Reading};
+use crate::posterior::{Posterior, Rates, Reading};
+use crate::site::{Observation, Site, match_moments};
+use crate::skew::normal_score;
 use crate::sparsity::Sparsity;
 
-/// An answer that would move the mean by less than this many standard deviations has no site.
-/// More makes fits cheaper, and coarser.
-const NO_NEWS: f64 = 0.02;
 /// The most sites. A fit costs their cube, so past this the least telling are dropped.
 const MAX_SITES: usize = 100;
-/// One answer removes between these shares of a variance. A great surprise is more often the
-/// Gaussian's fault than news of such precision.
-const SHRINKAGE: [f64; 2] = [1e-3, 1.0 - 1e-3];
 /// Sweeps over the sites after each new answer.
 const SWEEPS: usize = 2;
 /// A site whose reading would change by less than this share is left alone.
 const SETTLED: f64 = 0.03;
 /// Dropped answers that are looked at again after each new one, in case they have come to matter.
 const REVISITS: usize = 12;
+/// One is restored if the log of its chance is this far below zero.
+const WORTH_RESTORING: f64 = 0.03;
+/// A check that passes by this many standard deviations is taken to be certain, to save time.
+const SURE: f64 = 4.0;
 /// When many answers are read at once, the sites are refitted after so many new ones.
 const BATCH: usize = 4;
 /// No single answer costs a hypothesis more than this much log evidence.
 const WORST_SURPRISE: f64 = 12.0;
-
-/// What one trial showed of one check.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Observation {
-    pub(crate) trial: usize,
-    pub(crate) passed: bool,
-    /// The chance of this same report if the truth were the opposite.
-    pub(crate) doubt: f64,
-}
 
 #[derive(Clone, Debug)]
 pub(crate) struct Classifier {
@@ -53,15 +44,17 @@ pub(crate) struct Classifier {
     cursor: usize,
 }
 
-#[derive(Clone, Copy, Debug)]
-struct Site {
-    observation: usize,
-    value: f64,
-    variance: f64,
-    /// The share of the variance at its trial that it removes.
-    shrinkage: f64,
-    /// The third cumulant that it adds to a value, over the cube of its influence on that value.
-    skew: f64,
+/// How a chance is read from a belief.
+#[derive(Clone, Copy)]
+pub(crate) struct Outlook {
+    /// The standard deviations of doubt of which it gets the benefit.
+    pub(crate) hope: f64,
+    /// Whether to allow for [skewness](crate::skew).
+    pub(crate) is_skewed: bool,
+}
+
+impl Outlook {
+    pub(crate) const SOBER: Self = Self { hope: 0.0, is_skewed: true };
 }
 
 /// A check's observations, and the features of every trial.
@@ -107,30 +100,60 @@ impl Classifier {
     }
 
     /// The log of the chance that the check passes at some features and, if wanted, its gradient.
-    pub(crate) fn log_chance(&self, x: &[f64], wants_gradient: bool) -> (f64, Option<Vec<f64>>) {
+    pub(crate) fn log_chance(
+        &self,
+        x: &[f64],
+        outlook: Outlook,
+        wants_gradient: bool,
+    ) -> (f64, Option<Vec<f64>>) {
         let prediction = self.posterior.predict(x);
         let variance = prediction.variance + self.hypothesis.noise.blur.powi(2);
         let spread = variance.sqrt();
         let z = prediction.mean / spread;
-        if z > 5.0 {
+        if z > SURE {
             return (0.0, None);
         }
         let influences = self.posterior.influences(&prediction);
-        let per_cube = 1.5 / (spread * variance);
+        let per_cube = f64::from(outlook.is_skewed) / (spread * variance);
         let cubes = self.sites.iter().zip(&influences).map(|(site, each)| site.skew * each.powi(3));
-        let skew = per_cube * cubes.sum::<f64>();
-        let [score, by_z, by_skew] = normal_score(z, skew);
+        let skewness = per_cube * cubes.sum::<f64>();
+        let score = normal_score(z, skewness);
+        let hoped = score.value + outlook.hope;
         if !wants_gradient {
-            return (log_cdf(score), None);
+            return (log_cdf(hoped), None);
         }
-        let (by_z, by_skew) = (mills(score) * by_z, mills(score) * by_skew);
-        let rate = |(site, each): (&Site, &f64)| 3.0 * by_skew * per_cube * site.skew * each * each;
+        let pull = mills(hoped);
+        let (by_z, by_skewness) = (pull * score.by_z, pull * score.by_skewness);
+        let rate =
+            |(site, each): (&Site, &f64)| 3.0 * by_skewness * per_cube * site.skew * each * each;
         let rates = Rates {
             mean: by_z / spread,
-            variance: -(by_z * z + 3.0 * by_skew * skew) / (2.0 * variance),
+            variance: -(by_z * z + 3.0 * by_skewness * skewness) / (2.0 * variance),
             influences: self.sites.iter().zip(&influences).map(rate).collect(),
         };
-        (log_cdf(score), Some(self.posterior.gradient(x, &prediction, rates)))
+        (log_cdf(hoped), Some(self.posterior.gradient(x, &prediction, rates)))
+    }
+
+    /// A posterior whose mean is a draw of the process's slopes, `noise` times as far from this one's.
+    pub(crate) fn draw(&self, noise: f64, data: Data, random: &mut Random) -> Option<Posterior> {
+        let mut kernel = self.kernel().clone();
+        for (slope, variance) in kernel.slopes.iter_mut().zip(&kernel.slope_variances) {
+            *slope += noise * variance.sqrt() * random.normal();
+        }
+        let mut readings = self.readings(data);
+        for reading in &mut readings {
+            reading.value += noise * reading.variance.sqrt() * random.normal();
+        }
+        Posterior::new(kernel, &readings)
+    }
+
+    fn readings<'a>(&self, data: Data<'a>) -> Vec<Reading<'a>> {
+        let reading = |site: &Site| Reading {
+            features: self.features(site.observation, data),
+            value: site.value,
+            variance: site.variance,
+        };
+        self.sites.iter().map(reading).collect()
     }
 
     fn features<'a>(&self, observation: usize, data: Data<'a>) -> &'a [f64] {
@@ -146,12 +169,7 @@ impl Classifier {
 
     /// Rebuilds the posterior from the sites.
     fn condition(&mut self, kernel: Kernel, data: Data) {
-        let reading = |site: &Site| Reading {
-            features: self.features(site.observation, data),
-            value: site.value,
-            variance: site.variance,
-        };
-        let readings: Vec<Reading> = self.sites.iter().map(reading).collect();
+        let readings = self.readings(data);
         self.posterior = Posterior::new(kernel.clone(), &readings).unwrap_or_else(|| {
             self.sites.clear();
             Posterior::prior(kernel)
@@ -184,7 +202,7 @@ impl Classifier {
             self.cursor = (self.cursor + 1) % self.read;
             if self.sites.iter().all(|site| site.observation != self.cursor)
                 && let (Some(site), log_chance) = self.site_for(self.cursor, data)
-                && log_chance < worst.map_or(-0.03, |(_, worst)| worst)
+                && log_chance < worst.map_or(-WORTH_RESTORING, |(_, worst)| worst)
             {
                 worst = Some((site, log_chance));
             }
@@ -242,54 +260,4 @@ impl Classifier {
         }
         kernel
     }
-}
-
-/// The site that stands in for an observation of a value with this mean and variance, unless the
-/// observation is no news; and the log of its chance.
-fn match_moments(
-    index: usize,
-    observation: Observation,
-    noise: Noise,
-    [mean, variance]: [f64; 2],
-) -> (Option<Site>, f64) {
-    let Observation { passed, doubt, .. } = observation;
-    let (sign, doubt) = if passed { (1.0, doubt) } else { (-1.0, doubt.max(noise.flake)) };
-    let spread = (variance + noise.blur.powi(2)).sqrt();
-    let z = sign * mean / spread;
-    let honest = (1.0 - doubt).ln() + log_cdf(z);
-    let log_chance = if doubt > 0.0 { (honest.exp() + doubt).ln() } else { honest };
-    let pull = mills(z) * (honest - log_chance).exp();
-    let kept = if passed { (1.0 - noise.flake).ln() } else { 0.0 };
-
-    let share = variance / (spread * spread);
-    if pull * share.sqrt() < NO_NEWS {
-        return (None, log_chance + kept);
-    }
-    // A doubtful answer can ask for more variance, which no reading gives.
-    let least = SHRINKAGE[0].max(0.1 * share * pull.min(1.0));
-    let shrinkage = (share * pull * (pull + z)).clamp(least, SHRINKAGE[1]);
-    let third = (pull * ((pull + z) * (2.0 * pull + z) - 1.0))
-        .clamp(0.0, 2.0 * (1.0 - shrinkage).powf(1.5));
-    let site = Site {
-        observation: index,
-        value: mean + sign * pull * variance / spread / shrinkage,
-        variance: (variance * (shrinkage.recip() - 1.0)).max(LEAST_VARIANCE),
-        shrinkage,
-        skew: sign * third * (variance / spread / shrinkage).powi(3),
-    };
-    (Some(site), log_chance + kept)
-}
-
-/// The z-score that gives the chance of a positive value with some skewness, and its derivatives.
-fn normal_score(z: f64, skew: f64) -> [f64; 3] {
-    let lean = -skew * z / 3.0;
-    let c = 0.33;
-    let (stretch, rate) = if lean < 1e-4 {
-        (1.0 - lean / 2.0 + c * lean * lean, 2.0 * c * lean - 0.5)
-    } else {
-        let stretch = lean.ln_1p() / lean;
-        (stretch, ((1.0 + lean).recip() - stretch) / lean)
-    };
-    let o = 1.0 / 6.0;
-    [z * stretch - o * skew + 0.0, stretch + lean * rate, -z * z * rate / 3.0 - o]
 }

@@ -1,98 +1,94 @@
-//! The BFGS method, for climbing a smooth merit of a few unbounded variables.
+//! The Levenberg–Marquardt method, for climbing a sum of smooth terms in a few unbounded variables.
 
 use nalgebra::{DMatrix, DVector};
 
-/// Steps in a climb. The peak need not be exact, as it is only a guess.
-const STEPS: usize = 40;
-/// A climb ends when two steps in a row gain less than this.
-const FLAT: f64 = 0.005;
-/// The longest step, and the length of the first, before any curvature is known.
-const LONGEST: f64 = 1.5;
-const FIRST: f64 = 0.2;
-/// Attempts to shorten a step before it is given up.
-const BACKTRACKS: usize = 12;
+/// Steps that are tried in a climb. The peak need not be exact, as it is only a guess.
+const STEPS: usize = 25;
+/// A climb ends when a step promises less than this.
+const FLAT: f64 = 0.01;
+/// The longest step. Longer ones leap from the middle of a range to its end.
+const LONGEST: f64 = 1.0;
 
-/// The peak above a start, and its height. `merit` gives a height and its gradient.
-pub(crate) fn climb(start: Vec<f64>, merit: impl Fn(&[f64]) -> (f64, Vec<f64>)) -> (Vec<f64>, f64) {
-    let mut here = Place::at(DVector::from_vec(start), &merit);
-    let mut inverse_curvature: Option<DMatrix<f64>> = None;
-    let mut flat_steps = 0;
+/// A height, its gradient, and a positive stand-in for minus its second derivatives.
+pub(crate) struct Shape {
+    pub(crate) height: f64,
+    pub(crate) slope: DVector<f64>,
+    pub(crate) curvature: DMatrix<f64>,
+}
+
+impl Shape {
+    pub(crate) fn level(dimension: usize) -> Self {
+        let (slope, curvature) = (DVector::zeros(dimension), DMatrix::zeros(dimension, dimension));
+        Self { height: 0.0, slope, curvature }
+    }
+
+    /// Adds a term that curves along its own gradient alone, by `bend` times that gradient's square.
+    pub(crate) fn add(&mut self, weight: f64, gradient: Vec<f64>, bend: f64) {
+        let gradient = DVector::from_vec(gradient);
+        self.slope.axpy(weight, &gradient, 1.0);
+        self.curvature.syger(weight * bend, &gradient, &gradient, 1.0);
+    }
+
+    /// Adds a multiple of the log of a depth, which below one is continued as a parabola.
+    pub(crate) fn add_log(&mut self, weight: f64, depth: f64, gradient: Vec<f64>) {
+        let short = (depth - 1.0).min(0.0);
+        self.height += weight * (depth.max(1.0).ln() + short - short * short / 2.0);
+        let rate = (1.0 - short) / depth.max(1.0);
+        self.add(weight * rate, gradient, (1.0 - short).recip() / depth.max(1.0));
+    }
+
+    fn step(&self, damping: f64) -> Option<DVector<f64>> {
+        let mut damped = self.curvature.clone();
+        damped.set_diagonal(&self.curvature.diagonal().add_scalar(damping));
+        Some(damped.cholesky()?.solve(&self.slope).cap_magnitude(LONGEST))
+    }
+}
+
+/// The peak above a start, and its height.
+pub(crate) fn climb(start: Vec<f64>, shape_at: impl Fn(&[f64]) -> Shape) -> (Vec<f64>, f64) {
+    let mut shape = shape_at(&start);
+    let mut here = DVector::from_vec(start);
+    let mut damping = shape.slope.norm() + f64::MIN_POSITIVE;
     for _ in 0..STEPS {
-        let step = match &inverse_curvature {
-            Some(inverse) => (inverse * &here.slope).cap_magnitude(LONGEST),
-            None => here.slope.normalize() * FIRST,
-        };
-        let Some(next) = here.higher_along(step, &merit) else { break };
-        learn_curvature(&mut inverse_curvature, &here, &next);
-        flat_steps = if next.height - here.height < FLAT { flat_steps + 1 } else { 0 };
-        here = next;
-        if flat_steps == 2 {
+        let Some(step) = shape.step(damping) else { break };
+        let promised = shape.slope.dot(&step) / 2.0;
+        let next = &here + &step;
+        let higher = shape_at(next.as_slice());
+        let gain = higher.height - shape.height;
+        if gain > 0.0 {
+            (here, shape) = (next, higher);
+            damping *= if gain > promised / 2.0 { 0.2 } else { 1.5 };
+        } else {
+            // This much halves the step, at least.
+            damping = (4.0 * damping).max(promised / step.norm_squared());
+        }
+        if promised.is_nan() || promised.max(gain) < FLAT {
             break;
         }
     }
-    (here.position.data.into(), here.height)
-}
-
-struct Place {
-    position: DVector<f64>,
-    height: f64,
-    slope: DVector<f64>,
-}
-
-impl Place {
-    fn at(position: DVector<f64>, merit: &impl Fn(&[f64]) -> (f64, Vec<f64>)) -> Self {
-        let (height, slope) = merit(position.as_slice());
-        Self { position, height, slope: DVector::from_vec(slope) }
-    }
-
-    /// Shortens a step, to the top of a parabola, until it gains.
-    fn higher_along(
-        &self,
-        mut step: DVector<f64>,
-        merit: &impl Fn(&[f64]) -> (f64, Vec<f64>),
-    ) -> Option<Self> {
-        for _ in 0..BACKTRACKS {
-            let promised = self.slope.dot(&step);
-            if !(promised > 0.0 && promised.is_finite()) {
-                return None;
-            }
-            let next = Self::at(&self.position + &step, merit);
-            let gain = next.height - self.height;
-            if gain > 1e-3 * promised {
-                return Some(next);
-            }
-            step *= (promised / (2.0 * (promised - gain))).clamp(0.1, 0.5);
-        }
-        None
-    }
-}
-
-fn learn_curvature(inverse: &mut Option<DMatrix<f64>>, from: &Place, to: &Place) {
-    let (step, fall) = (&to.position - &from.position, &from.slope - &to.slope);
-    let bend = step.dot(&fall);
-    if bend <= 1e-10 * step.norm() * fall.norm() {
-        // The merit curves upwards here, so longer steps are safe.
-        inverse.iter_mut().for_each(|inverse| *inverse *= 2.0);
-        return;
-    }
-    let first = || DMatrix::identity(step.len(), step.len()) * (step.norm_squared() / bend);
-    let inverse = inverse.get_or_insert_with(first);
-    let image = &*inverse * &fall;
-    inverse.ger((1.0 + fall.dot(&image) / bend) / bend, &step, &step, 1.0);
-    inverse.ger(-1.0 / bend, &image, &step, 1.0);
-    inverse.ger(-1.0 / bend, &step, &image, 1.0);
+    (here.data.into(), shape.height)
 }
 
 #[cfg(test)]
 mod tests {
+    use super::*;
+
     #[test]
     fn it_climbs_a_narrow_oblique_ridge() {
         let ridge = |x: &[f64]| {
-            let (along, across) = (x[0] + x[1] - 1.0, x[0] - x[1]);
-            let slope = |sign: f64| -20.0 * along - sign * 2e4 * across;
-            (-10.0 * along * along - 1e4 * across * across, vec![slope(1.0), slope(-1.0)])
+            let mut shape = Shape::level(2);
+            for (steepness, sign, offset) in [(10.0, 1.0, 1.0), (1e4, -1.0, 0.0)] {
+                let miss = x[0] + sign * x[1] - offset;
+                shape.height -= steepness * miss * miss;
+                shape.add(
+                    steepness,
+                    vec![-2.0 * miss, -2.0 * sign * miss],
+                    0.5 / (miss * miss + 1e-30),
+                );
+            }
+            shape
         };
-        let (peak, height) = super::climb(vec![-2.0, 1.0], ridge);
+        let (peak, height) = climb(vec![-2.0, 1.0], ridge);
         assert!(height > -0.01 && (peak[0] - 0.5).abs() < 0.02, "{peak:?}");
     }
 }

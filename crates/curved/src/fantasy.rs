@@ -4,8 +4,9 @@ use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::largest;
 
 use crate::Beliefs;
-use crate::classifier::{Data, Observation};
+use crate::classifier::Data;
 use crate::merit::Check;
+use crate::site::Observation;
 
 /// Only so many of the latest open trials are imagined. Each costs a refit of every check.
 const MOST_IMAGINED: usize = 16;
@@ -26,7 +27,7 @@ pub(crate) fn answer_open_trials(
     for point in &open[open.len().saturating_sub(MOST_IMAGINED)..] {
         let (trial, features) = (trials.len(), beliefs.scales.features(point));
         let shortfall = |check: &Check| {
-            let (_, classifier) = &check.mixture[0];
+            let classifier = &check.classifier;
             let (mean, spread) = classifier.moments(features.on(classifier.hypothesis.scale));
             random.normal() - mean / spread
         };
@@ -37,11 +38,10 @@ pub(crate) fn answer_open_trials(
         for (index, (check, observations)) in checks.iter_mut().zip(&mut observations).enumerate() {
             let passed = shortfalls[index] < 0.0 && weakest != Some(index);
             observations.push(Observation { trial, passed, doubt: 0.0 });
-            for (_, classifier) in &mut check.mixture {
-                classifier
-                    .to_mut()
-                    .learn(Data { observations, trials: &trials }, observations.len());
-            }
+            check
+                .classifier
+                .to_mut()
+                .learn(Data { observations, trials: &trials }, observations.len());
         }
     }
 }

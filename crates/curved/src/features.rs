@@ -21,16 +21,19 @@ pub(crate) enum Scale {
     Log,
 }
 
-/// The features of a point on each scale.
+/// A point, and its features on each scale.
 #[derive(Clone, Debug)]
-pub(crate) struct Features([Vec<f64>; 3]);
+pub(crate) struct Features {
+    pub(crate) point: Vec<f64>,
+    by_scale: [Vec<f64>; 3],
+}
 
 /// The map from points to features.
 #[derive(Clone, Debug)]
 pub(crate) struct Scales {
     /// The variable behind each feature, and the map on each scale.
     columns: Vec<(usize, [Map; 3])>,
-    variables: usize,
+    pub(crate) variables: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -53,7 +56,7 @@ impl Scale {
 
 impl Features {
     pub(crate) fn on(&self, scale: Scale) -> &[f64] {
-        &self.0[scale as usize]
+        &self.by_scale[scale as usize]
     }
 }
 
@@ -119,22 +122,18 @@ impl Scales {
     }
 
     pub(crate) fn features(&self, point: &[f64]) -> Features {
-        Features(Scale::EACH.map(|scale| {
-            self.maps(scale).map(|(variable, map)| map.feature(point[variable])).collect()
-        }))
+        let on =
+            |scale| self.maps(scale).map(|(variable, map)| map.feature(point[variable])).collect();
+        Features { point: point.to_vec(), by_scale: Scale::EACH.map(on) }
     }
 
-    /// Adds a multiple of a gradient by features to one by the point's values.
-    pub(crate) fn chain(
-        &self,
-        scale: Scale,
-        point: &[f64],
-        (factor, by_feature): (f64, &[f64]),
-        by_value: &mut [f64],
-    ) {
+    /// A gradient by features, as one by the point's values.
+    pub(crate) fn chain(&self, scale: Scale, point: &[f64], by_feature: &[f64]) -> Vec<f64> {
+        let mut by_value = vec![0.0; point.len()];
         for ((variable, map), rate) in self.maps(scale).zip(by_feature) {
-            by_value[variable] += factor * rate * map.rate(point[variable]);
+            by_value[variable] += rate * map.rate(point[variable]);
         }
+        by_value
     }
 
     /// Each feature's variable and map.

@@ -13,6 +13,12 @@ const TRUST_IN_HINTS: f64 = 20.0;
 /// The relevance of a variable that a check's hints leave out, as a share of the others'.
 const UNHINTED: f64 = 1e-6;
 
+/// The ways in which a check may curve. Each one more predicts some checks sooner, and costs time.
+const NEARLY_FLAT: Bends = Bends { single: 0.3, joint: 0.03, length: 2.0, dome: 0.0 };
+const BENT: Bends = Bends { single: 2.0, joint: 0.3, length: 1.5, dome: 0.0 };
+const ROUND: Bends = Bends { single: 0.3, joint: 0.3, length: 1.6, dome: 1.0 };
+const ROUGH: Bends = Bends { single: 1.0, joint: 1.0, length: 0.35, dome: 0.0 };
+
 /// How answers may differ from the truth.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Noise {
@@ -58,10 +64,7 @@ impl Noise {
 impl Hypothesis {
     /// The hypotheses about a check, with each of some kinds of noise.
     pub(crate) fn all(scales: &Scales, may_curve: bool, noises: &[Noise]) -> Vec<Self> {
-        let gentle = Bends { single: 0.3, joint: 0.03, length: 2.0, dome: 0.0 };
-        let strong = Bends { single: 2.0, joint: 0.3, length: 1.2, dome: 0.0 };
-        let round = Bends { single: 0.3, joint: 0.3, length: 2.0, dome: 1.0 };
-        let rough = Bends { single: 1.0, joint: 1.0, length: 0.35, dome: 0.0 };
+        let round = Bends { dome: (scales.variables as f64).sqrt(), ..ROUND };
         let mut shapes = vec![
             (Scale::Linear, Slopes::Alike, Bends::NONE, 1.0),
             (Scale::Linear, Slopes::Few, Bends::NONE, 1.0),
@@ -70,14 +73,12 @@ impl Hypothesis {
         if may_curve {
             shapes.extend([
                 (Scale::Declared, Slopes::Alike, Bends::NONE, 1.0),
-                (Scale::Declared, Slopes::Alike, gentle, 1.0),
-                (Scale::Declared, Slopes::Alike, strong, 1.0),
-                (Scale::Declared, Slopes::Few, strong, 1.0),
+                (Scale::Declared, Slopes::Alike, BENT, 1.2),
                 (Scale::Declared, Slopes::Alike, round, 1.0),
-                (Scale::Declared, Slopes::Few, round, 1.0),
-                (Scale::Declared, Slopes::Alike, rough, 1.0),
-                (Scale::Log, Slopes::ByUnit, Bends::NONE, 1.0),
-                (Scale::Log, Slopes::Few, gentle, 1.0),
+                (Scale::Declared, Slopes::Few, round, 0.7),
+                (Scale::Declared, Slopes::Alike, ROUGH, 0.5),
+                (Scale::Log, Slopes::ByUnit, Bends::NONE, 2.0),
+                (Scale::Log, Slopes::Few, NEARLY_FLAT, 1.5),
             ]);
         }
         let mut hypotheses = Vec::new();
@@ -86,9 +87,7 @@ impl Hypothesis {
             let slopes = scales.simplest_slopes_like(scale, slopes);
             for &noise in noises {
                 let hypothesis = Self { scale, slopes, bends, noise, weight };
-                if weight > 0.0
-                    && !hypotheses.iter().any(|old| Self { weight, ..*old } == hypothesis)
-                {
+                if !hypotheses.iter().any(|old| Self { weight, ..*old } == hypothesis) {
                     hypotheses.push(hypothesis);
                 }
             }

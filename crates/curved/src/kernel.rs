@@ -5,7 +5,9 @@ use unknown_lp_numbers::vector::{add_scaled, dot};
 
 /// The prior variance of a function's value in the middle, where its slope is about one. A larger
 /// one expects limits that miss the ranges altogether.
-const OFFSET_VARIANCE: f64 = 0.25;
+const OFFSET_VARIANCE: f64 = 0.35;
+/// The square of the radius, in half-ranges, within which a dome is expected to pass.
+const DOME_SIZE: f64 = 0.35;
 
 /// How far a function departs from a plane.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -44,7 +46,7 @@ impl Kernel {
 
     pub(crate) fn mean(&self, x: &[f64]) -> f64 {
         let spread: f64 = x.iter().zip(&self.relevance).map(|(x, share)| share * x * x).sum();
-        dot(&self.slopes, x) - self.bends.dome * spread
+        dot(&self.slopes, x) + self.bends.dome * (DOME_SIZE - spread)
     }
 
     pub(crate) fn variance(&self, x: &[f64]) -> f64 {

@@ -27,13 +27,17 @@
 mod beliefs;
 mod classifier;
 mod climb;
+mod escape;
 mod fantasy;
 mod features;
 mod hypothesis;
 mod kernel;
 mod merit;
+mod peak;
 mod posterior;
 mod regression;
+mod site;
+mod skew;
 mod space;
 mod sparsity;
 mod suggest;

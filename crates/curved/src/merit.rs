@@ -3,16 +3,18 @@
 use std::borrow::Cow;
 
 use unknown_lp_numbers::Halfspace;
-use unknown_lp_numbers::vector::add_scaled;
 
-use crate::classifier::Classifier;
-use crate::climb::climb;
-use crate::features::{Features, Scales};
+use crate::classifier::{Classifier, Outlook};
+use crate::climb::{Shape, climb};
+use crate::escape::Cut;
+use crate::features::{Scale, Scales};
 use crate::regression::Fit;
-use crate::space::{Space, soft_log};
+use crate::space::Space;
 
 /// Below this share of its span, the log of a linear objective's gain turns into a parabola.
 const LEAST_GAIN: f64 = 1e-6;
+/// The weight of depth in a cut, against the log chance of passing the other checks.
+const BOLDNESS: f64 = 1.5;
 
 pub(crate) struct Merit<'a> {
     pub(crate) space: &'a Space,
@@ -21,12 +23,15 @@ pub(crate) struct Merit<'a> {
     pub(crate) gain: Option<Gain<'a>>,
     /// The weight of the barrier on the ranges and known rows.
     pub(crate) walls: f64,
+    /// The cut that stands in for a check that is being escaped.
+    pub(crate) cut: Option<Cut>,
+    pub(crate) outlook: Outlook,
 }
 
-/// How much a check counts, and some hypotheses about it, each with its share.
+/// How much a check counts, and the hypothesis that was drawn for it.
 pub(crate) struct Check<'a> {
     pub(crate) weight: f64,
-    pub(crate) mixture: Vec<(f64, Cow<'a, Classifier>)>,
+    pub(crate) classifier: Cow<'a, Classifier>,
 }
 
 /// The improvement on some value of the objective.
@@ -41,69 +46,64 @@ pub(crate) enum Gain<'a> {
 
 impl Merit<'_> {
     pub(crate) fn height(&self, point: &[f64]) -> f64 {
-        self.evaluate(point, false).0
+        self.shape(point, false).height
     }
 
     /// The peak above a start, with the same choices; and its height.
     pub(crate) fn climb(&self, start: &[f64]) -> (Vec<f64>, f64) {
-        let (peak, height) = climb(self.space.coordinates(start), |coordinates| {
-            let point = self.space.point(coordinates, start);
-            let (height, gradient) = self.evaluate(&point, true);
-            (height, self.space.chain(&point, gradient))
-        });
+        let shape_at =
+            |coordinates: &[f64]| self.shape(&self.space.point(coordinates, start), true);
+        let (peak, height) = climb(self.space.coordinates(start), shape_at);
         (self.space.point(&peak, start), height)
     }
 
-    fn evaluate(&self, point: &[f64], wants_gradient: bool) -> (f64, Vec<f64>) {
-        let (features, mut gradient) = (self.scales.features(point), vec![0.0; point.len()]);
-        let mut height = self.space.barrier(self.walls, point, &mut gradient);
-        for check in &self.checks {
-            height +=
-                self.log_chance(check, point, &features, wants_gradient.then_some(&mut gradient));
+    /// Whether nothing is known that favours one point over another.
+    pub(crate) fn is_level(&self) -> bool {
+        self.checks.is_empty() && self.gain.is_none()
+    }
+
+    fn shape(&self, point: &[f64], wants_gradient: bool) -> Shape {
+        let features = self.scales.features(point);
+        let mut shape = self.space.barrier(self.walls, point);
+        for Check { weight, classifier } in &self.checks {
+            let scale = classifier.hypothesis.scale;
+            let (log, gradient) =
+                classifier.log_chance(features.on(scale), self.outlook, wants_gradient);
+            shape.height += weight * log;
+            if let Some(gradient) = gradient {
+                // The log of a normal distribution function curves by about this much.
+                shape.add(
+                    *weight,
+                    self.by_coordinates(scale, point, &gradient),
+                    0.7 / (1e-9 - log),
+                );
+            }
+        }
+        if let Some(cut) = &self.cut {
+            let (depth, gradient) = cut.depth(features.on(cut.scale));
+            shape.add_log(BOLDNESS, depth, self.by_coordinates(cut.scale, point, &gradient));
         }
         match &self.gain {
             Some(Gain::Linear(better)) => {
-                let (log, rate) = soft_log(better.slack(point), LEAST_GAIN);
-                add_scaled(&mut gradient, rate, &better.normal);
-                height += log;
+                self.space.add_log_slack(&mut shape, 1.0, better, LEAST_GAIN, point)
             }
             Some(Gain::Measured { fit, cost }) => {
-                let (log, rates) = fit.log_gain(features.on(fit.scale()), *cost, wants_gradient);
-                self.scales.chain(
-                    fit.scale(),
-                    point,
-                    (1.0, &rates.unwrap_or_default()),
-                    &mut gradient,
-                );
-                height += log;
+                let (log, bend, gradient) =
+                    fit.log_gain(features.on(fit.scale()), *cost, wants_gradient);
+                shape.height += log;
+                if let Some(gradient) = gradient {
+                    shape.add(1.0, self.by_coordinates(fit.scale(), point, &gradient), bend);
+                }
             }
             None => {}
         }
-        (if height.is_nan() { f64::NEG_INFINITY } else { height }, gradient)
+        if shape.height.is_nan() {
+            shape.height = f64::NEG_INFINITY;
+        }
+        shape
     }
 
-    fn log_chance(
-        &self,
-        check: &Check,
-        point: &[f64],
-        features: &Features,
-        gradient: Option<&mut Vec<f64>>,
-    ) -> f64 {
-        let mut parts = Vec::with_capacity(check.mixture.len());
-        for (share, classifier) in &check.mixture {
-            let scale = classifier.hypothesis.scale;
-            let (log, rates) = classifier.log_chance(features.on(scale), gradient.is_some());
-            parts.push((share.ln() + log, scale, rates));
-        }
-        let greatest = parts.iter().map(|(log, ..)| *log).fold(f64::MIN, f64::max);
-        let total =
-            greatest + parts.iter().map(|(log, ..)| (log - greatest).exp()).sum::<f64>().ln();
-        if let Some(gradient) = gradient {
-            for (log, scale, rates) in parts {
-                let factor = check.weight * (log - total).exp();
-                self.scales.chain(scale, point, (factor, &rates.unwrap_or_default()), gradient);
-            }
-        }
-        check.weight * total
+    fn by_coordinates(&self, scale: Scale, point: &[f64], by_feature: &[f64]) -> Vec<f64> {
+        self.space.chain(point, self.scales.chain(scale, point, by_feature))
     }
 }

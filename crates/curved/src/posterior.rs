@@ -79,6 +79,10 @@ impl Posterior {
         Some(posterior)
     }
 
+    pub(crate) fn mean(&self, x: &[f64]) -> f64 {
+        self.kernel.mean(x) + dot(&self.kernel.covariances(x, self.inputs.view()), &self.weights)
+    }
+
     pub(crate) fn predict(&self, x: &[f64]) -> Prediction {
         let mut whitened = self.kernel.covariances(x, self.inputs.view());
         let mean = self.kernel.mean(x) + dot(&whitened, &self.weights);

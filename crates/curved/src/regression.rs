@@ -193,15 +193,16 @@ impl Fit {
         self.settings.scale
     }
 
-    /// The log of the expected improvement on a cost and, if wanted, its gradient.
+    /// The log of the expected improvement on a cost; about how much it curves, for the square of
+    /// its gradient; and that gradient, if wanted.
     pub(crate) fn log_gain(
         &self,
         x: &[f64],
         cost: f64,
         wants_gradient: bool,
-    ) -> (f64, Option<Vec<f64>>) {
+    ) -> (f64, f64, Option<Vec<f64>>) {
         let prediction = self.posterior.predict(x);
-        let spread = (prediction.variance + 1e-10).sqrt();
+        let spread = prediction.variance.max(1e-10).sqrt();
         let z = (self.level(cost) - prediction.mean) / spread;
         let excess = if z > -25.0 { z + mills(z) } else { -z.recip() };
         let rates = Rates {
@@ -210,7 +211,7 @@ impl Fit {
             influences: Vec::new(),
         };
         let gradient = wants_gradient.then(|| self.posterior.gradient(x, &prediction, rates));
-        ((spread * excess).ln() + log_cdf(z), gradient)
+        ((spread * excess).ln() + log_cdf(z), 1.0 / (2.0 + z.min(0.0).powi(2)), gradient)
     }
 
     /// A cost in the process's units. One below the floor is taken as just above it.

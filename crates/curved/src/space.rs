@@ -1,9 +1,10 @@
 //! The allowed points, as a climb sees them: unbounded coordinates that are squashed into the ranges.
 
 use unknown_lp_model::{Domain, Variable};
-use unknown_lp_numbers::vector::{add_scaled, norm};
+use unknown_lp_numbers::vector::{add_scaled, difference, norm, scaled};
 use unknown_lp_numbers::{Halfspace, Random};
 
+use crate::climb::Shape;
 use crate::features::{Map, Scale};
 
 /// A climb starts no nearer to the end of a range than this, in half-ranges, where it can still move.
@@ -85,23 +86,34 @@ impl Space {
         self.axes.iter().map(rate).collect()
     }
 
-    /// A weight times the sum of the logs of the slacks to the ranges and rows. It adds its gradient.
-    pub(crate) fn barrier(&self, weight: f64, point: &[f64], gradient: &mut [f64]) -> f64 {
-        let mut height = 0.0;
-        for &(k, map) in &self.axes {
-            let share = map.feature(point[k]);
+    /// A weight times the sum of the logs of a point's slacks to the ranges and rows.
+    pub(crate) fn barrier(&self, weight: f64, point: &[f64]) -> Shape {
+        let mut shape = Shape::level(self.axes.len());
+        for (axis, share) in self.shares(point).into_iter().enumerate() {
             let room = (1.0 - share * share).max(0.0) + EDGE * EDGE;
-            height += weight * room.ln();
-            gradient[k] -= 2.0 * weight * share / room * map.rate(point[k]);
+            shape.height += weight * room.ln();
+            shape.slope[axis] = -2.0 * weight * share;
+            shape.curvature[(axis, axis)] = 2.0 * weight * room;
         }
         for wall in &self.walls {
-            let (log, rate) = soft_log(wall.slack(point), SOFT_WALL);
             // A light barrier must still keep a climb inside.
             let weight = if wall.slack(point) < SOFT_WALL { weight.max(0.1) } else { weight };
-            height += weight * (log - SOFT_WALL.ln());
-            add_scaled(gradient, weight * rate, &wall.normal);
+            self.add_log_slack(&mut shape, weight, wall, SOFT_WALL, point);
         }
-        height
+        shape
+    }
+
+    /// Adds a multiple of the log of a slack over `least`, which below that is continued as a parabola.
+    pub(crate) fn add_log_slack(
+        &self,
+        shape: &mut Shape,
+        weight: f64,
+        side: &Halfspace,
+        least: f64,
+        point: &[f64],
+    ) {
+        let gradient = self.chain(point, scaled(&side.normal, least.recip()));
+        shape.add_log(weight, side.slack(point) / least, gradient);
     }
 
     /// A point about `spread` half-ranges from another along each variable.
@@ -114,6 +126,21 @@ impl Space {
             }
         }
         near
+    }
+
+    /// A point part of the way from one towards each of some others.
+    pub(crate) fn between(
+        &self,
+        point: &[f64],
+        others: &[&[f64]],
+        random: &mut Random,
+    ) -> Vec<f64> {
+        let mut shares = self.shares(point);
+        for other in others {
+            let way = difference(&self.shares(other), &shares);
+            add_scaled(&mut shares, random.uniform(0.0, 0.5), &way);
+        }
+        self.towards(point, shares)
     }
 
     /// A point anywhere within `reach` of the middle, pulled towards an allowed one if need be.
@@ -160,15 +187,6 @@ impl Space {
         }
         point
     }
-}
-
-/// The logarithm and its derivative, continued as a parabola below `least`.
-pub(crate) fn soft_log(x: f64, least: f64) -> (f64, f64) {
-    if x >= least {
-        return (x.ln(), x.recip());
-    }
-    let short = (x - least) / least;
-    (least.ln() + short - short * short / 2.0, (1.0 - short) / least)
 }
 
 /// A row whose slack is a distance in half-ranges, unless no variable moves it.

@@ -2,6 +2,10 @@
 
 use crate::kernel::Kernel;
 
+/// How many variables a sparse check is expected to use.
+const USED: f64 = 3.5;
+/// A variable with no slope keeps this share of a bend, as it may be at the top of a hill.
+const LEAST_RELEVANCE: f64 = 0.03;
 /// The variance of a slope that does not matter, as a share of one that does.
 const SPIKE: f64 = 1e-6;
 /// The share of the way to its new prior that a slope moves. All move at once, so more overshoots.
@@ -15,7 +19,7 @@ pub(crate) struct Sparsity {
 
 impl Sparsity {
     pub(crate) fn among(features: usize) -> Self {
-        let used = (features as f64 / 2.0).min(2.5);
+        let used = (features as f64 / 2.0).min(USED);
         Self { chance: used / features as f64, slab: used.recip() }
     }
 
@@ -47,6 +51,6 @@ impl Sparsity {
         let variance = blend(old_variance.recip(), prior_precision).recip();
         kernel.slopes[k] = variance * blend(old_mean / old_variance, prior_shift);
         kernel.slope_variances[k] = variance;
-        kernel.relevance[k] = blend(kernel.relevance[k], matters.max(0.03) * self.slab);
+        kernel.relevance[k] = blend(kernel.relevance[k], matters.max(LEAST_RELEVANCE) * self.slab);
     }
 }

@@ -2,16 +2,21 @@
 
 use unknown_lp_model::Hint;
 use unknown_lp_numbers::Random;
+use unknown_lp_numbers::vector::largest;
 
-use crate::classifier::{Classifier, Data, Observation};
+use crate::classifier::{Classifier, Data, Outlook};
 use crate::features::{Features, Scales};
 use crate::hypothesis::{Hypothesis, Slopes};
+use crate::site::Observation;
 
 /// A hypothesis that is this far behind the best, in log evidence, stops learning. It wakes when
 /// the best has been surprised by as much. Less saves time, and risks missing the truth for longer.
-const FAR_BEHIND: f64 = 6.0;
+const FAR_BEHIND: f64 = 5.0;
 /// The log evidence that a sound hypothesis may lose on any answer, which is no surprise.
 const COIN_TOSS: f64 = std::f64::consts::LN_2;
+/// The share of its pressure that a check keeps when it passes. More keeps two checks that fail by
+/// turns from trading places for ever.
+const RELIEF: f64 = 0.8;
 /// When many answers are read at once, the hypotheses are compared after so many.
 const STRIDE: usize = 16;
 
@@ -19,8 +24,7 @@ const STRIDE: usize = 16;
 pub(crate) struct Surface {
     observations: Vec<Observation>,
     contenders: Vec<Contender>,
-    /// How many of its latest answers in a row were failures.
-    pub(crate) streak: f64,
+    /// A count of its failures, which fades as it passes.
     pub(crate) pressure: f64,
     pub(crate) has_passed: bool,
     /// How many observations the leading hypotheses have read, and the best evidence for them.
@@ -55,34 +59,26 @@ impl Surface {
             .map(|classifier| Contender { classifier, behind: 0.0 })
             .collect();
         let observations = Vec::new();
-        Self {
-            observations,
-            contenders,
-            streak: 0.0,
-            pressure: 0.0,
-            has_passed: false,
-            read: 0,
-            best: 0.0,
-        }
+        Self { observations, contenders, pressure: 0.0, has_passed: false, read: 0, best: 0.0 }
     }
 
     pub(crate) fn observe(&mut self, observation: Option<Observation>) {
-        match observation {
-            Some(Observation { passed: false, .. }) => self.streak += 1.0,
-            Some(Observation { doubt: 0.0, .. }) => (self.streak, self.has_passed) = (0.0, true),
-            // The boldness that its streak earned has overshot into another check.
-            _ => self.streak = (self.streak * 0.5).floor(),
-        }
         self.pressure = match observation {
             Some(Observation { passed: false, .. }) => self.pressure + 1.0,
-            Some(Observation { doubt: 0.0, .. }) => self.pressure * 0.0,
-            _ => self.pressure * 0.5,
+            Some(Observation { doubt: 0.0, .. }) => self.pressure * RELIEF,
+            // The weight that its failures earned has pushed the trial into another check.
+            _ => self.pressure / 2.0,
         };
+        self.has_passed |= observation.is_some_and(|seen| seen.passed && seen.doubt == 0.0);
         self.observations.extend(observation);
     }
 
     pub(crate) fn observations(&self) -> &[Observation] {
         &self.observations
+    }
+
+    pub(crate) fn data<'a>(&'a self, trials: &'a [Features]) -> Data<'a> {
+        Data { observations: &self.observations, trials }
     }
 
     pub(crate) fn last_failure(&self) -> Option<usize> {
@@ -96,7 +92,10 @@ impl Surface {
     pub(crate) fn chance_at(&self, features: &Features, chances: &[f64]) -> f64 {
         let under = |(index, classifier): (usize, &Classifier)| {
             chances[index]
-                * classifier.log_chance(features.on(classifier.hypothesis.scale), false).0.exp()
+                * classifier
+                    .log_chance(features.on(classifier.hypothesis.scale), Outlook::SOBER, false)
+                    .0
+                    .exp()
         };
         self.awake().map(under).sum()
     }
@@ -108,7 +107,7 @@ impl Surface {
             self.read = (self.read + STRIDE).min(self.observations.len());
             self.advance(trials);
             let expected = COIN_TOSS * (self.read - read_before) as f64;
-            let surprise = (best_before - self.best - expected).max(0.0) * 0.5;
+            let surprise = (best_before - self.best - expected).max(0.0) / 2.0;
             self.contenders.iter_mut().for_each(|contender| contender.behind -= surprise);
             self.advance(trials);
         }
@@ -150,25 +149,10 @@ impl Surface {
         &self.contenders[index].classifier
     }
 
-    /// Some hypotheses drawn by their chances, each with its share of the draws.
-    pub(crate) fn draw(
-        &self,
-        chances: &[f64],
-        draws: usize,
-        random: &mut Random,
-    ) -> Vec<(f64, &Classifier)> {
-        let (mut drawn, mut reached) = (Vec::new(), random.uniform(0.0, 1.0));
-        for (index, chance) in chances.iter().enumerate() {
-            reached += chance * draws as f64;
-            if reached >= 1.0 {
-                drawn.push((reached.floor() / draws as f64, self.classifier(index)));
-                reached = reached.fract();
-            }
-        }
-        // Rounding can leave the last draw short.
-        if drawn.is_empty() {
-            drawn.extend(self.awake().last().map(|(_, classifier)| (1.0, classifier)));
-        }
-        drawn
+    /// A hypothesis, drawn by the chances.
+    pub(crate) fn draw(&self, chances: &[f64], random: &mut Random) -> &Classifier {
+        // The largest of the chances over exponential draws is such a draw.
+        let races = chances.iter().map(|chance| -chance / random.uniform(0.0, 1.0).ln());
+        self.classifier(largest(races).map_or(0, |(index, _)| index))
     }
 }

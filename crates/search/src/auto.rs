@@ -9,7 +9,7 @@ use unknown_lp_numbers::Random;
 
 use self::Evidence::{Comparisons, Curves, GuessedOrder, KnownOrder, Signs};
 use crate::claim::Claim;
-use crate::hunt::{anywhere, curved, deepest, escape, gaps, likeliest};
+use crate::hunt::{anywhere, curved, deepest, escape, gaps, likeliest, limits};
 use crate::knowledge::Knowledge;
 use crate::moves::{Move, Situation};
 use crate::prove::{self, cover, interval, steps, support};
@@ -50,6 +50,8 @@ const METHODS: &[(&[Evidence], Method)] = &[
     (&[Curves], cover::among_curves),
     // The main hunt for each kind of evidence, and the proof that it leads to.
     (&[Curves], curved::likeliest_pass),
+    (&[Signs, KnownOrder], limits::likeliest_pass),
+    (&[GuessedOrder], limits::in_guessed_order),
     (&[Signs], likeliest::unless_bounding),
     (&[Signs], interval::when_convinced),
     (&[Signs], likeliest::when_bounding),

@@ -27,7 +27,8 @@ impl Case {
             return Ok(Self::bent(variables.parse()?, 0.01, seed));
         }
         let (base, percent) = name.split_once(['+', '@']).unwrap_or((name, "0"));
-        let problem = published::named(base).ok_or_else(|| format!("no problem is named {base}"))?;
+        let problem =
+            published::named(base).ok_or_else(|| format!("no problem is named {base}"))?;
         let target = problem.best + problem.best.abs() * percent.parse::<f64>()? / 100.0;
         let (is_checked, is_measured) = (name.contains('+'), name.contains('@'));
         let values = move |point: &[f64]| {
@@ -36,7 +37,11 @@ impl Case {
             checks.extend(is_checked.then_some(cost - target));
             (checks, is_measured.then_some(cost))
         };
-        Ok(Self { ranges: problem.ranges, values: Box::new(values), target: is_measured.then_some(target) })
+        Ok(Self {
+            ranges: problem.ranges,
+            values: Box::new(values),
+            target: is_measured.then_some(target),
+        })
     }
 
     /// The loose linear family, with three checks for each variable, each bent along two directions.
@@ -45,7 +50,8 @@ impl Case {
         let pocket = pocket_of(&system);
         let mut random = Random::stream(seed, 1);
         let mut bend = || (random.uniform(-0.3, 0.6), random.direction(variables));
-        let walls: Vec<_> = system.rows().iter().map(|row| (row.clone(), [bend(), bend()])).collect();
+        let walls: Vec<_> =
+            system.rows().iter().map(|row| (row.clone(), [bend(), bend()])).collect();
         let values = move |point: &[f64]| {
             let away = difference(point, &pocket);
             let bent = walls.iter().map(|(row, bends)| {
@@ -92,9 +98,8 @@ impl Case {
 
 /// The deepest point of a system.
 fn pocket_of(system: &System) -> Vec<f64> {
-    let mut deepest = deepest_point(system.rows(), &[], 1.0)
-        .expect("a box has a deepest point")
-        .point;
+    let mut deepest =
+        deepest_point(system.rows(), &[], 1.0).expect("a box has a deepest point").point;
     deepest.pop();
     deepest
 }

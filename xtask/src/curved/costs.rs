@@ -14,7 +14,8 @@ use crate::Fallible;
 const JUST_EMPTY: f64 = -0.001;
 
 pub(super) fn table() -> Fallible<String> {
-    let mut table = String::from("| Run | Trials | ms a trial | Peak memory so far |\n|---|--:|--:|--:|\n");
+    let mut table =
+        String::from("| Run | Trials | ms a trial | Peak memory so far |\n|---|--:|--:|--:|\n");
     let mut add = |label: &str, runs: &[Run]| {
         let trials: usize = runs.iter().map(|run| run.trials).sum();
         writeln!(table, "| {label} | {trials} | {} | {} |", milliseconds(runs), peak_memory())

@@ -15,8 +15,20 @@ use crate::pages::rewrite_tables;
 use crate::{Fallible, in_parallel};
 
 const PROBLEMS: [&str; 14] = [
-    "g1", "g6", "g8", "g10", "g24+1", "spring+20", "reducer+2", "g4+1", "beam+20", "vessel+10",
-    "truss+2", "bent5", "g24@1", "spring@10",
+    "g1",
+    "g6",
+    "g8",
+    "g10",
+    "g24+1",
+    "spring+20",
+    "reducer+2",
+    "g4+1",
+    "beam+20",
+    "vessel+10",
+    "truss+2",
+    "bent5",
+    "g24@1",
+    "spring@10",
 ];
 /// The most trials. The GP sampler gets fewer, as its time grows with their cube.
 const BUDGET: usize = 500;
@@ -62,7 +74,8 @@ pub(crate) fn run(arguments: &Arguments) -> Fallible {
 }
 
 fn row(name: &str, arguments: &Arguments) -> Fallible<String> {
-    let ours = |oracle| over_seeds(name, arguments.seeds, |case, seed| ours(case, oracle, seed, BUDGET));
+    let ours =
+        |oracle| over_seeds(name, arguments.seeds, |case, seed| ours(case, oracle, seed, BUDGET));
     let theirs = |method, budget| match &arguments.rivals {
         Some(python) => over_seeds(name, arguments.rival_seeds, |case, seed| {
             rival::run(python, method, case, seed, budget)
@@ -71,18 +84,24 @@ fn row(name: &str, arguments: &Arguments) -> Fallible<String> {
     };
     let (all, gp) = (ours(OracleKind::All)?, theirs("gp", GP_BUDGET)?);
     let others = [theirs("tpe", BUDGET)?, theirs("cma", BUDGET)?];
-    let trials = [&all, &ours(OracleKind::First)?, &gp, &others[0], &others[1]].map(|runs| median(runs));
+    let trials =
+        [&all, &ours(OracleKind::First)?, &gp, &others[0], &others[1]].map(|runs| median(runs));
     let times = [&all, &gp].map(|runs| milliseconds(runs));
     Ok(format!("| {name} | {} | {} |", trials.join(" | "), times.join(" | ")))
 }
 
-fn over_seeds(name: &str, seeds: u64, run: impl Fn(&Case, u64) -> Fallible<Run> + Sync) -> Fallible<Vec<Run>> {
+fn over_seeds(
+    name: &str,
+    seeds: u64,
+    run: impl Fn(&Case, u64) -> Fallible<Run> + Sync,
+) -> Fallible<Vec<Run>> {
     let runs = in_parallel(&Vec::from_iter(0..seeds), |&seed| run(&Case::named(name, seed)?, seed));
     runs.into_iter().collect()
 }
 
 fn ours(case: &Case, oracle: OracleKind, seed: u64, budget: usize) -> Fallible<Run> {
-    let mut session = Session::new(case.problem(oracle)?, Options::default().seed(seed).budget(budget))?;
+    let mut session =
+        Session::new(case.problem(oracle)?, Options::default().seed(seed).budget(budget))?;
     let start = Instant::now();
     while let Some(trial) = session.ask() {
         session.finish(trial.number(), None, case.outcome(trial.point(), oracle))?;
@@ -97,7 +116,9 @@ fn median(runs: &[Run]) -> String {
     runs.sort_by_key(|run| (!run.is_solved, run.trials));
     let shown = |run: &Run| if run.is_solved { run.trials.to_string() } else { "–".into() };
     match (runs.get(runs.len() / 2), runs.last()) {
-        (Some(median), Some(worst)) if median.is_solved => format!("{} ({})", shown(median), shown(worst)),
+        (Some(median), Some(worst)) if median.is_solved => {
+            format!("{} ({})", shown(median), shown(worst))
+        }
         (median, _) => median.map(shown).unwrap_or_default(),
     }
 }

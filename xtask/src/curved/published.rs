@@ -15,7 +15,8 @@ pub(super) struct Published {
 }
 
 pub(super) fn named(name: &str) -> Option<Published> {
-    let of = |ranges: &[&[[f64; 2]]], values, best| Published { ranges: ranges.concat(), values, best };
+    let of =
+        |ranges: &[&[[f64; 2]]], values, best| Published { ranges: ranges.concat(), values, best };
     Some(match name {
         "g1" => of(&[&[[0.0, 1.0]; 9], &[[0.0, 100.0]; 3], &[[0.0, 1.0]]], g1, -15.0),
         "g4" => of(&[&[[78.0, 102.0], [33.0, 45.0]], &[[27.0, 45.0]; 3]], g4, -30665.539),
@@ -47,7 +48,8 @@ fn square(x: f64) -> f64 {
 }
 
 fn g1(x: &[f64]) -> Vec<f64> {
-    let pairs = [(0, 1), (0, 2), (1, 2)].map(|(i, j)| 2.0 * (x[i] + x[j]) + x[9 + i] + x[9 + j] - 10.0);
+    let pairs =
+        [(0, 1), (0, 2), (1, 2)].map(|(i, j)| 2.0 * (x[i] + x[j]) + x[9 + i] + x[9 + j] - 10.0);
     let singles = [0, 1, 2].map(|i| x[9 + i] - 8.0 * x[i]);
     let doubles = [0, 1, 2].map(|i| x[9 + i] - 2.0 * x[3 + 2 * i] - x[4 + 2 * i]);
     let cost = 5.0 * x[..4].iter().map(|v| v - v * v).sum::<f64>() - x[4..].iter().sum::<f64>();
@@ -71,7 +73,16 @@ fn g6(x: &[f64]) -> Vec<f64> {
 
 fn g7(x: &[f64]) -> Vec<f64> {
     let [a, b, c, d, e, f, g, h, i, j] = named_values(x);
-    let bowls = [(1.0, c - 10.0), (4.0, d - 5.0), (1.0, e - 3.0), (2.0, f - 1.0), (5.0, g), (7.0, h - 11.0), (2.0, i - 10.0), (1.0, j - 7.0)];
+    let bowls = [
+        (1.0, c - 10.0),
+        (4.0, d - 5.0),
+        (1.0, e - 3.0),
+        (2.0, f - 1.0),
+        (5.0, g),
+        (7.0, h - 11.0),
+        (2.0, i - 10.0),
+        (1.0, j - 7.0),
+    ];
     let bowls: f64 = bowls.iter().map(|(weight, offset)| weight * offset * offset).sum();
     vec![
         4.0 * a + 5.0 * b - 3.0 * g + 9.0 * h - 105.0,
@@ -88,7 +99,8 @@ fn g7(x: &[f64]) -> Vec<f64> {
 
 fn g8(x: &[f64]) -> Vec<f64> {
     let [a, b] = named_values(x);
-    let cost = -(2.0 * PI * a).sin().powi(3) * (2.0 * PI * b).sin() / (a.powi(3) * (a + b)).max(1e-30);
+    let cost =
+        -(2.0 * PI * a).sin().powi(3) * (2.0 * PI * b).sin() / (a.powi(3) * (a + b)).max(1e-30);
     vec![a * a - b + 1.0, 1.0 - a + square(b - 4.0), cost]
 }
 
@@ -119,7 +131,17 @@ fn g10(x: &[f64]) -> Vec<f64> {
 
 fn g18(x: &[f64]) -> Vec<f64> {
     let [a, b, c, d, e, f, g, h, i] = named_values(x);
-    let sides = [[c, d], [0.0, i], [e, f], [a, b - i], [a - e, b - f], [a - g, b - h], [c - e, d - f], [c - g, d - h], [g, h - i]];
+    let sides = [
+        [c, d],
+        [0.0, i],
+        [e, f],
+        [a, b - i],
+        [a - e, b - f],
+        [a - g, b - h],
+        [c - e, d - f],
+        [c - g, d - h],
+        [g, h - i],
+    ];
     let areas = [b * c - a * d, -c * i, e * i, f * g - e * h];
     let cost = areas.iter().sum::<f64>() / 2.0;
     [&sides.map(|[across, up]| across * across + up * up - 1.0)[..], &areas, &[cost]].concat()
@@ -147,8 +169,10 @@ fn reducer(x: &[f64]) -> Vec<f64> {
     let gear = module * teeth;
     let bending = |span: f64, shaft: f64| 1.93 * span.powi(3) / (gear * shaft.powi(4)) - 1.0;
     let load = |span: f64, torque: f64| (square(745.0 * span / gear) + torque).sqrt();
-    let weight = |span: f64, shaft: f64| shaft * shaft * (7.4777 * shaft + 0.7854 * span - 1.508 * width);
-    let gears = 0.7854 * width * module * module * (3.3333 * teeth * teeth + 14.9334 * teeth - 43.0934);
+    let weight =
+        |span: f64, shaft: f64| shaft * shaft * (7.4777 * shaft + 0.7854 * span - 1.508 * width);
+    let gears =
+        0.7854 * width * module * module * (3.3333 * teeth * teeth + 14.9334 * teeth - 43.0934);
     vec![
         27.0 / (width * module * gear) - 1.0,
         397.5 / (width * gear * gear) - 1.0,
@@ -170,7 +194,8 @@ fn beam(x: &[f64]) -> Vec<f64> {
     let (load, length, young, shear) = (6000.0, 14.0, 30e6, 12e6);
     let radius = (lap / 2.0).hypot((weld + height) / 2.0);
     let inertia = 2.0 * SQRT_2 * weld * lap * (lap * lap / 12.0 + square((weld + height) / 2.0));
-    let (direct, twist) = (load / (SQRT_2 * weld * lap), load * (length + lap / 2.0) * radius / inertia);
+    let (direct, twist) =
+        (load / (SQRT_2 * weld * lap), load * (length + lap / 2.0) * radius / inertia);
     let taper = 1.0 - height / (2.0 * length) * f64::sqrt(young / (4.0 * shear));
     let buckling = 4.013 * young * height * width.powi(3) / 6.0 / (length * length) * taper;
     let bar = 0.04811 * height * width * (length + lap);

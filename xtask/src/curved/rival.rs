@@ -9,7 +9,13 @@ use super::Run;
 use super::case::Case;
 use crate::{Fallible, root};
 
-pub(super) fn run(python: &str, method: &str, case: &Case, seed: u64, budget: usize) -> Fallible<Run> {
+pub(super) fn run(
+    python: &str,
+    method: &str,
+    case: &Case,
+    seed: u64,
+    budget: usize,
+) -> Fallible<Run> {
     let mut child = Command::new(python)
         .arg(root().join("xtask/curved_rivals.py"))
         .env("OMP_NUM_THREADS", "1")

@@ -1,5 +1,7 @@
 //! A Gaussian fitted to linear inequalities by expectation propagation.
 
+use nalgebra::DMatrix;
+use ndarray::Array2;
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::normal::mills;
 use unknown_lp_numbers::vector::{add_scaled, dot, norm};
@@ -8,7 +10,7 @@ use unknown_lp_numbers::vector::{add_scaled, dot, norm};
 const SURE: f64 = 2.5;
 /// One inequality may shrink a variance to this share at most. A surprise is more often the
 /// Gaussian's fault than news of that precision.
-const MOST_SHRINKAGE: f64 = 1e-3;
+pub(super) const MOST_SHRINKAGE: f64 = 1e-3;
 /// An update that would move the mean by less than this many standard deviations, and the variance
 /// by less than twice this share, is skipped.
 const SETTLED: f64 = 0.08;
@@ -20,8 +22,8 @@ const LANES: usize = 4;
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Gaussian {
     pub(crate) mean: Vec<f64>,
-    /// Square, row by row, each padded with zeros.
-    root: Vec<f64>,
+    /// Square, but for columns of zeros that pad its rows.
+    root: Array2<f64>,
     /// The last form that was measured, times the root.
     image: Vec<f64>,
 }
@@ -31,6 +33,12 @@ pub(crate) struct Gaussian {
 pub(crate) struct Form<'a> {
     pub(crate) blocks: &'a [(usize, f64)],
     pub(crate) along: &'a [f64],
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Moments {
+    pub(crate) mean: f64,
+    pub(crate) variance: f64,
 }
 
 /// The Gaussian factor that stands in for one inequality, `form ≥ 0`.
@@ -51,21 +59,30 @@ impl Default for Site {
 }
 
 impl Gaussian {
+    /// The Gaussian whose covariance is a square root times its transpose.
+    pub(crate) fn new(mean: Vec<f64>, root: &DMatrix<f64>) -> Self {
+        Self::from_fn(mean, |row, column| root[(row, column)])
+    }
+
+    fn from_fn(mean: Vec<f64>, root: impl Fn(usize, usize) -> f64) -> Self {
+        let (size, image) = (mean.len(), image_for(mean.len()));
+        let padded = |(row, column)| if column < size { root(row, column) } else { 0.0 };
+        Self { mean, root: Array2::from_shape_fn((size, image.len()), padded), image }
+    }
+
     /// Adds independent unknowns with mean zero.
     pub(crate) fn extend(&mut self, spreads: &[f64]) {
-        let (old, size) = (self.mean.len(), self.mean.len() + spreads.len());
-        let stride = size.next_multiple_of(LANES);
-        let mut root = vec![0.0; size * stride];
-        root.chunks_exact_mut(stride)
-            .zip(self.rows())
-            .for_each(|(new, row)| new[..old].copy_from_slice(&row[..old]));
-        (old..).zip(spreads).for_each(|(k, spread)| root[k * stride + k] = *spread);
-        self.mean.resize(size, 0.0);
-        (self.root, self.image) = (root, vec![0.0; stride]);
+        let old = self.mean.len();
+        let mean = [&self.mean[..], &vec![0.0; spreads.len()]].concat();
+        *self = Self::from_fn(mean, |row, column| match row.max(column) {
+            both if both < old => self.root[(row, column)],
+            _ if row == column => spreads[row - old],
+            _ => 0.0,
+        });
     }
 
     pub(crate) fn rows(&self) -> std::slice::ChunksExact<'_, f64> {
-        self.root.chunks_exact(self.image.len().max(1))
+        self.root.as_slice().unwrap_or_default().chunks_exact(self.image.len().max(1))
     }
 
     pub(crate) fn value(&self, form: Form) -> f64 {
@@ -100,6 +117,18 @@ impl Gaussian {
         if is_idle || (mean - site.mean).abs() < still * site.spread {
             return false;
         }
+        self.refit_to(form, site, cut_at_zero)
+    }
+
+    /// The same, with any rule for the moments that the form should have, given those that it has
+    /// without the site.
+    pub(crate) fn refit_to(
+        &mut self,
+        form: Form,
+        site: &mut Site,
+        rule: impl Fn(Moments) -> Moments,
+    ) -> bool {
+        let mean = self.value(form);
         (site.mean, site.spread) = (mean, project(&self.root, form, &mut self.image));
 
         let variance = site.spread * site.spread;
@@ -108,10 +137,8 @@ impl Gaussian {
             return false;
         }
         let cavity_mean = cavity_variance * (mean / variance - site.shift);
-        let z = cavity_mean / cavity_variance.sqrt();
-        let pull = if z < SURE { mills(z) } else { 0.0 };
-        let new_mean = cavity_mean + cavity_variance.sqrt() * pull;
-        let new_variance = cavity_variance * (1.0 - pull * (pull + z)).max(MOST_SHRINKAGE);
+        let Moments { mean: new_mean, variance: new_variance } =
+            rule(Moments { mean: cavity_mean, variance: cavity_variance });
         if (new_mean - mean).abs() < SETTLED * site.spread
             && (new_variance / variance - 1.0).abs() < 2.0 * SETTLED
         {
@@ -129,7 +156,8 @@ impl Gaussian {
 
     /// Moves the mean and stretches the root along the form that was last measured.
     fn reshape(&mut self, shift: f64, stretch: f64) {
-        for (row, mean) in self.root.chunks_exact_mut(self.image.len()).zip(&mut self.mean) {
+        let rows = self.root.as_slice_mut().unwrap_or_default().chunks_exact_mut(self.image.len());
+        for (row, mean) in rows.zip(&mut self.mean) {
             let covariance = dot(row, &self.image);
             *mean += shift * covariance;
             add_scaled(row, stretch * covariance, &self.image);
@@ -137,12 +165,23 @@ impl Gaussian {
     }
 }
 
+/// The moments of what is left of a Gaussian above zero.
+fn cut_at_zero(Moments { mean, variance }: Moments) -> Moments {
+    let z = mean / variance.sqrt();
+    let pull = if z < SURE { mills(z) } else { 0.0 };
+    let left = (1.0 - pull * (pull + z)).max(MOST_SHRINKAGE);
+    Moments { mean: mean + variance.sqrt() * pull, variance: variance * left }
+}
+
 /// Room for a form times the root of a Gaussian with so many unknowns.
 pub(crate) fn image_for(unknowns: usize) -> Vec<f64> {
     vec![0.0; unknowns.next_multiple_of(LANES)]
 }
 
-fn project(root: &[f64], form: Form, image: &mut [f64]) -> f64 {
+/// This is written out because one check's rows are short: at 10 variables and 30 checks under `all`,
+/// a trial took 0.85 ms with it, and 1.12 ms with `ndarray`'s `scaled_add` on each row.
+fn project(root: &Array2<f64>, form: Form, image: &mut [f64]) -> f64 {
+    let root = root.as_slice().unwrap_or_default();
     let (root, lanes) = (root.as_chunks::<LANES>().0, image.as_chunks_mut::<LANES>().0);
     let (stride, width) = (lanes.len(), form.along.len());
     for (lane, out) in lanes.iter_mut().enumerate() {

@@ -5,12 +5,16 @@
 
 mod gaussian;
 mod joint;
+mod limit;
 mod order;
+mod prior;
+mod rivals;
 mod separate;
 mod single;
 
 pub(crate) use gaussian::image_for;
 pub(crate) use joint::Joint;
+pub(crate) use limit::Limit;
 pub(crate) use order::Order;
 pub(crate) use separate::Separate;
 pub(crate) use single::Belief;

@@ -6,7 +6,8 @@ use unknown_lp_geometry::Solving;
 use unknown_lp_model::{Transcript, Trial};
 use unknown_lp_numbers::vector::lifted;
 
-use super::Belief;
+use super::rivals::{Odds, Rivals};
+use super::{Belief, Limit};
 use crate::coordinates::Position;
 
 /// The most numbers in all the covariances, and the most checks. Past either, only the checks
@@ -16,7 +17,8 @@ const MAX_CHECKS: usize = 1000;
 
 #[derive(Debug, Default)]
 pub(crate) struct Separate {
-    beliefs: BTreeMap<usize, Belief>,
+    beliefs: BTreeMap<usize, Rivals>,
+    shared: Odds,
     /// The homogeneous position of each trial read.
     lifted: Vec<Vec<f64>>,
     /// A guessed place for each check in the checker's order.
@@ -29,8 +31,19 @@ impl Separate {
         Self { ranks: Some(ranks), ..Self::default() }
     }
 
+    /// The likeliest belief about each check, for hunts.
     pub(crate) fn iter(&self) -> impl Iterator<Item = &Belief> + Clone {
-        self.beliefs.values()
+        self.beliefs.values().map(|rivals| rivals.leader(self.shared))
+    }
+
+    /// The belief about each check that assumes least, for proofs.
+    pub(crate) fn dense(&self) -> impl Iterator<Item = &Belief> + Clone {
+        self.beliefs.values().map(|rivals| &rivals.dense)
+    }
+
+    /// Each check's likeliest belief and, if it may be a limit on one variable, that and its chance.
+    pub(crate) fn limits(&self) -> impl Iterator<Item = (&Belief, Option<(&Limit, f64)>)> {
+        self.iter().zip(self.beliefs.values().map(|rivals| rivals.limit(self.shared)))
     }
 
     pub(crate) fn rank(&self, check: usize) -> usize {
@@ -52,6 +65,7 @@ impl Separate {
             let passes = |t: usize| transcript.passes(&trials[t], check).or(assumed(&trials[t]));
             belief.update(passes, &self.lifted);
         }
+        self.shared = Odds::shared_by(beliefs.values());
         self.beliefs = beliefs;
         self
     }
@@ -63,7 +77,7 @@ impl Separate {
 
     /// Whether the answers show that some check fails at a position.
     pub(crate) fn rules_out(&self, position: &Position, backend: &Solving) -> bool {
-        self.iter().any(|belief| belief.rules_out(position, &self.lifted, backend))
+        self.dense().any(|belief| belief.rules_out(position, &self.lifted, backend))
     }
 
     /// Whether a guessed order puts a check before the one that a trial names.
@@ -80,7 +94,7 @@ impl Separate {
         let failed = || fresh.iter().rev().flat_map(Trial::failed).copied().filter(is_plane);
         let busy: BTreeSet<usize> = failed().collect();
         let mut idle: Vec<&Belief> =
-            self.iter().filter(|belief| !busy.contains(&belief.check)).collect();
+            self.dense().filter(|belief| !busy.contains(&belief.check)).collect();
         let excess = (busy.len() + idle.len()).saturating_sub(limit);
         if excess > 0 {
             idle.sort_by_cached_key(|belief| belief.failures().last());
@@ -90,7 +104,9 @@ impl Separate {
         }
         for check in failed() {
             if self.beliefs.len() < limit {
-                self.beliefs.entry(check).or_insert_with(|| Belief::new(check, dimension));
+                self.beliefs.entry(check).or_insert_with(|| {
+                    Rivals::new(check, &transcript.checks()[check], transcript.domain())
+                });
             }
         }
     }

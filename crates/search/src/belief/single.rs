@@ -1,23 +1,25 @@
 //! The belief about one check.
 
+use ndarray::Array2;
 use unknown_lp_geometry::{Halfspace, Hull, Solving};
 use unknown_lp_numbers::Random;
+use unknown_lp_numbers::normal::log_cdf;
 use unknown_lp_numbers::vector::{dot, lifted, moved, norm};
 
 use super::gaussian::{Form, Gaussian, Site, visits};
+use super::prior::Prior;
 
 /// Answers revisited after each new one, for each dimension. More cost time and gain little.
 const REVISITS: usize = 4;
 /// Sweeps over those, at most.
 const SWEEPS: usize = 2;
-/// The prior spread of an offset, where a normal has about length one. Planes that matter cross the
-/// domain, so a wider one makes the drawn normals worse.
-const OFFSET_SPREAD: f64 = 0.35;
 /// Sweeps over all its answers when a belief is made or rebuilt.
 const FIRST_SWEEPS: usize = 12;
-/// No site counts as still. Skipping those lets a belief drift, over hundreds of answers, to many
-/// standard deviations from the truth.
-const STILL: f64 = 0.0;
+/// The share of its pressure that a check keeps when it passes. More keeps two checks that fail by
+/// turns from trading places for ever.
+const RELIEF: f64 = 0.8;
+/// No single answer costs a belief more than this much log evidence.
+const WORST_SURPRISE: f64 = 7.0;
 /// A position that a check passes by this many standard deviations is not in its shadow.
 const CLEAR: f64 = 3.0;
 /// By how many standard deviations a plane is made to pass a position, to show that one can.
@@ -26,9 +28,14 @@ const BARELY: f64 = 0.1;
 #[derive(Debug)]
 pub(crate) struct Belief {
     pub(crate) check: usize,
+    /// A count of its failures, which fades as it passes.
+    pub(crate) pressure: f64,
+    prior: Prior,
     gaussian: Gaussian,
-    /// The upper triangle, row by row. It only shapes steps, so its lost digits do no harm.
-    pub(crate) covariance: Vec<f64>,
+    /// The log of the chance that it gave each answer, before seeing that answer.
+    pub(super) evidence: f64,
+    /// The upper triangle. It only shapes steps, so its lost digits do no harm.
+    pub(crate) covariance: Array2<f64>,
     answers: Vec<Answer>,
     cursor: usize,
     read: usize,
@@ -43,10 +50,25 @@ struct Answer {
 }
 
 impl Belief {
-    pub(super) fn new(check: usize, dimension: usize) -> Self {
-        let mut gaussian = Gaussian::default();
-        gaussian.extend(&super::prior(dimension, OFFSET_SPREAD));
-        Self { check, gaussian, covariance: Vec::new(), answers: Vec::new(), cursor: 0, read: 0 }
+    pub(super) fn new(check: usize, (prior, gaussian): (Prior, Gaussian)) -> Self {
+        let covariance = Array2::zeros([gaussian.mean.len(); 2]);
+        Self {
+            check,
+            prior,
+            gaussian,
+            evidence: 0.0,
+            pressure: 0.0,
+            covariance,
+            answers: Vec::new(),
+            cursor: 0,
+            read: 0,
+        }
+    }
+
+    /// By how many standard deviations the check is believed to pass at a position.
+    pub(crate) fn score(&self, position: &[f64]) -> f64 {
+        let here = lifted(position);
+        dot(self.mean(), &here) / self.spread(&here, &mut super::image_for(here.len()))
     }
 
     pub(crate) fn mean(&self) -> &[f64] {
@@ -100,14 +122,20 @@ impl Belief {
     /// Takes in the new trials, of which `passes` says what is known.
     pub(super) fn update(&mut self, passes: impl Fn(usize) -> Option<bool>, trials: &[Vec<f64>]) {
         let (before, had_passed) = (self.answers.len(), self.has_passed());
+        let mut is_news = false;
         for trial in std::mem::replace(&mut self.read, trials.len())..trials.len() {
-            let sign = passes(trial).map(|passed| if passed { 1.0 } else { -1.0 });
-            self.answers.extend(sign.map(|sign| Answer { trial, sign, site: Site::default() }));
+            let Some(passed) = passes(trial) else { continue };
+            let (sign, position) =
+                (if passed { 1.0 } else { -1.0 }, &trials[trial][..self.mean().len() - 1]);
+            self.evidence += log_cdf(sign * self.score(position)).max(-WORST_SURPRISE);
+            self.pressure = if passed { RELIEF * self.pressure } else { self.pressure + 1.0 };
+            self.answers.push(Answer { trial, sign, site: Site::default() });
+            is_news |= self.refit(self.answers.len() - 1, trials);
         }
         let count = self.answers.len();
         let is_upset = before == 0 || count > before + 1 || had_passed != self.has_passed();
         // If the new answer is no news, the others have nothing to adjust to.
-        let is_news = count > before && (self.refit(count - 1, trials) || is_upset);
+        let is_news = is_news || (is_upset && count > before);
         match (is_news, is_upset) {
             (true, true) => self.sweep(FIRST_SWEEPS, count, trials),
             (true, false) => self.sweep(SWEEPS, REVISITS * self.mean().len(), trials),
@@ -133,30 +161,31 @@ impl Belief {
         shadow.contains_with(position, backend)
     }
 
-    fn has_passed(&self) -> bool {
+    pub(crate) fn has_passed(&self) -> bool {
         self.streak() < self.answers.len()
     }
 
     /// Refits the newest answers and some older ones, until they settle.
     fn sweep(&mut self, most: usize, newest: usize, trials: &[Vec<f64>]) {
         for _ in 0..most {
+            self.prior.refit(&mut self.gaussian);
             let answers = visits(self.answers.len(), newest, &mut self.cursor);
             if answers.filter(|&answer| self.refit(answer, trials)).count() == 0 {
                 break;
             }
         }
-        let size = self.mean().len();
-        self.covariance.resize(size * size, 0.0);
         for (a, first) in self.gaussian.rows().enumerate() {
             for (b, second) in self.gaussian.rows().enumerate().skip(a) {
-                self.covariance[a * size + b] = dot(first, second);
+                self.covariance[(a, b)] = dot(first, second);
             }
         }
     }
 
+    /// No site counts as still. Skipping those lets a belief drift, over hundreds of answers, to
+    /// many standard deviations from the truth.
     fn refit(&mut self, answer: usize, trials: &[Vec<f64>]) -> bool {
         let Answer { trial, sign, site } = &mut self.answers[answer];
-        self.gaussian.refit(Form { blocks: &[(0, *sign)], along: &trials[*trial] }, site, STILL)
+        self.gaussian.refit(Form { blocks: &[(0, *sign)], along: &trials[*trial] }, site, 0.0)
     }
 
     /// A quick yes, if the likeliest plane that passes the target explains every answer.

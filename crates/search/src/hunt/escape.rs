@@ -6,21 +6,20 @@
 //! trial goes as deep into the cut as the other checks are likely to allow.
 
 use unknown_lp_geometry::Halfspace;
-use unknown_lp_numbers::vector::{dot, largest, unit};
+use unknown_lp_numbers::vector::{difference, dot, largest, moved, unit};
 use unknown_lp_worst_case::Hulls;
 
 use super::merit::Merit;
-use super::{DRAWS, gaps};
+use super::{DRAWS, gaps, opposite};
 use crate::belief::{Belief, Separate};
+use crate::coordinates::Position;
 use crate::knowledge::Knowledge;
 use crate::moves::Move;
 use crate::turn::{Guess, Turn};
 
 /// The usual weight on distance from the failures, against the log chance of passing the others.
 pub(crate) const BOLDNESS: f64 = 2.0;
-/// A share of the escapes from a deepest check are up to this many times bolder. They are wasted if
-/// the beliefs about the other checks are right, and end a stall if they are not.
-const BOLD_SHARE: f64 = 0.1;
+/// The most boldness, for when nothing else is left to try.
 const BOLDEST: f64 = 50.0;
 /// The factor on boldness for each earlier guess that was ruled out.
 const TIMIDITY: f64 = 0.8;
@@ -33,6 +32,12 @@ const WIDENING: f64 = 1.15;
 /// A cut as deep as this many tolerances is worth a trial. Shallower ones, at corners that are already
 /// tried, would stall the search.
 const DEEP: f64 = 5.0;
+/// Once a check has failed so often and never passed, this share of its normals is drawn to face
+/// other checks. More finds two-sided limits sooner, and other checks later.
+const STUBBORN: usize = 6;
+const OPPOSED: f64 = 0.7;
+/// The other checks get the benefit of this many standard deviations of doubt.
+const HOPE: f64 = 0.4;
 /// Cuts that are drawn before the best of the shallow ones is taken.
 const CUTS: i32 = 8;
 /// Guesses that are drawn where no cover can take over, and what is left is far slower.
@@ -49,7 +54,7 @@ pub(crate) fn in_known_order(knowledge: &mut Knowledge, turn: &mut Turn) -> Opti
         return clear_of_hulls(planes, &mut knowledge.hulls, 2 * DRAWS, 1, turn);
     }
     for refused in 0..MANY_DRAWS {
-        let Some(guess) = Escape::deepest(planes, refused, turn)?.guess(planes, turn) else {
+        let Some(guess) = Escape::deepest(planes, refused)?.guess(planes, turn) else {
             continue;
         };
         if let Some(trial) = turn.trial_if(&guess, |at| !planes.rules_out(at, turn.backend)) {
@@ -73,7 +78,8 @@ pub(crate) fn from_any_check(knowledge: &mut Knowledge, turn: &mut Turn) -> Opti
     let planes = knowledge.planes.updated(turn.transcript);
     for _ in 0..2 * DRAWS {
         let check = planes.iter().nth(turn.random.below(planes.iter().count()))?;
-        let escape = Escape { check, boldness: any_boldness(turn), best_of: 1 };
+        let escape =
+            Escape { check, boldness: BOLDEST.powf(turn.random.uniform(0.0, 1.0)), best_of: 1 };
         let Some(guess) = escape.guess(planes, turn) else { continue };
         if let Some(trial) = turn.trial_if(&guess, |at| !planes.rules_out(at, turn.backend)) {
             return Some(trial);
@@ -94,7 +100,7 @@ fn clear_of_hulls(
     hulls.update(turn.transcript);
     let useful = turn.useful_gap();
     for refused in 0..draws {
-        let escape = Escape { best_of, ..Escape::deepest(planes, refused, turn)? };
+        let escape = Escape { best_of, ..Escape::deepest(planes, refused)? };
         let guess = match escape.guess(planes, turn) {
             Some(near) if hulls.gap(&near.position) <= useful => {
                 gaps::widen(hulls, near.position, turn).map(Guess::from)
@@ -120,32 +126,24 @@ pub(crate) struct Escape<'a> {
 
 impl<'a> Escape<'a> {
     /// From the check that is latest in the checker's order, after some guesses were `refused`.
-    fn deepest(beliefs: &'a Separate, refused: usize, turn: &mut Turn) -> Option<Self> {
+    fn deepest(beliefs: &'a Separate, refused: usize) -> Option<Self> {
         let check = beliefs.iter().max_by_key(|belief| beliefs.rank(belief.check))?;
-        let daring = if turn.random.chance(BOLD_SHARE) { any_boldness(turn) } else { 1.0 };
-        Some(Self {
-            check,
-            boldness: BOLDNESS * daring * TIMIDITY.powi(refused as i32),
-            best_of: 1,
-        })
+        Some(Self { check, boldness: BOLDNESS * TIMIDITY.powi(refused as i32), best_of: 1 })
     }
 
     pub(crate) fn guess(self, beliefs: &Separate, turn: &mut Turn) -> Option<Guess> {
         let others = beliefs.iter().filter(|belief| belief.check != self.check.check);
         let means: Vec<_> = others.clone().map(|belief| (belief, belief.mean().to_vec())).collect();
         let failures: Vec<&[f64]> = beliefs.failures(self.check).collect();
-        let (region, deep) = (turn.region, DEEP * turn.problem().tolerance());
+        let (deep, pressure) = (DEEP * turn.problem().tolerance(), turn.random.uniform(0.0, 1.0));
         let mut best: Option<((bool, f64), Guess)> = None;
         for draw in 0..CUTS {
-            let drawn = self.check.sample(NOISE * WIDENING.powi(draw), &mut turn.random);
-            let normal = unit(&drawn[..region.dimension()]);
+            let normal = self.normal(draw, others.clone(), &failures, turn);
             let (top, _) = largest(failures.iter().map(|failure| dot(failure, &normal)))?;
             let cut = Halfspace::through(normal, failures[top]);
-            let hoped = others.clone().filter_map(|belief| belief.hopeful_plane(failures[top]));
-            // Far outside a check its chance of passing is flat, so a climb must start inside.
-            let Some(start) = region.middle_within(hoped.chain([cut.clone()])) else { continue };
+            let Some(start) = start(&cut, failures[top], others.clone(), turn) else { continue };
 
-            let mut merit = Merit::within(region, WALLS, &means);
+            let mut merit = Merit::within(turn.region, WALLS, &means).emphasised(HOPE, pressure);
             merit.walls.push((&cut, self.boldness));
             let (peak, height) = merit.climb(&start);
             let is_deep = cut.slack(&peak) > deep;
@@ -158,8 +156,39 @@ impl<'a> Escape<'a> {
         }
         best.map(|(_, guess)| guess)
     }
+
+    fn normal(
+        &self,
+        draw: i32,
+        others: impl Iterator<Item = &'a Belief>,
+        failures: &[&[f64]],
+        turn: &mut Turn,
+    ) -> Vec<f64> {
+        let is_stubborn = !self.check.has_passed() && failures.len() >= STUBBORN;
+        if is_stubborn
+            && turn.random.chance(OPPOSED)
+            && let Some(normal) = opposite::normal(others, failures, turn)
+        {
+            return unit(&normal);
+        }
+        unit(&self.check.sample(NOISE * WIDENING.powi(draw), &mut turn.random)[..turn.dimension()])
+    }
 }
 
-fn any_boldness(turn: &mut Turn) -> f64 {
-    BOLDEST.powf(turn.random.uniform(0.0, 1.0))
+/// Where a climb into a cut starts. Far outside a check its chance of passing is flat, and shows no
+/// way back, so that must be where the other checks may pass.
+fn start<'a>(
+    cut: &Halfspace,
+    failure: &[f64],
+    others: impl Iterator<Item = &'a Belief>,
+    turn: &Turn,
+) -> Option<Position> {
+    let hoped = others.filter_map(|belief| belief.hopeful_plane(failure));
+    let middle = turn.region.middle_within(hoped.chain([cut.clone()]));
+    if middle.is_some() {
+        return middle;
+    }
+    // Beliefs that leave no room may be wrong, so the climb starts from the failure itself.
+    let inward = difference(&turn.region.middle_within([cut.clone()].into_iter())?, failure);
+    Some(Position(moved(failure, turn.problem().tolerance(), &inward)))
 }

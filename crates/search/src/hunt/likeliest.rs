@@ -10,12 +10,16 @@ use crate::turn::{Guess, Turn};
 
 /// How far the drawn means stray, in standard deviations: alone, and with trials in flight,
 /// from which a guess must differ.
-const NOISE: [f64; 2] = [0.3, 0.8];
+const NOISE: [f64; 2] = [0.1, 0.8];
 /// The weight of the walls' barrier. A lighter one lets guesses hug the walls, where a failure
 /// rules out little.
 const WALLS: f64 = 0.15;
+/// Each check gets the benefit of this many standard deviations of doubt, and one that keeps failing
+/// counts for more, by up to this power of its pressure. More of either fails more checks, and learns more.
+const HOPE: f64 = 0.9;
+const EMPHASIS: f64 = 1.8;
 /// After this many failures in a row, a check's Gaussian is doubted, and it is escaped instead.
-const STUBBORN: usize = 3;
+const STUBBORN: usize = 6;
 /// Boldness grows with the streak, up to this power of twice its length. The longer a check fails,
 /// the likelier it is that a belief about another is what hides the pass.
 const GROWTH: f64 = 1.2;
@@ -63,7 +67,8 @@ fn peak(planes: &Separate, turn: &mut Turn) -> Option<Guess> {
     let noise = NOISE[usize::from(!turn.open.is_empty())];
     let checks: Vec<_> =
         planes.iter().map(|belief| (belief, belief.sample(noise, &mut turn.random))).collect();
-    let merit = Merit::within(turn.region, WALLS, &checks);
+    let power = turn.random.uniform(0.0, EMPHASIS);
+    let merit = Merit::within(turn.region, WALLS, &checks).emphasised(HOPE, power);
     let latest = turn.transcript.trials().last()?.position();
     let (peak, _) = merit.climb(&turn.region.pull_inside(latest));
     Some(merit.guess(peak, turn))

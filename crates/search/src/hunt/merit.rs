@@ -25,6 +25,10 @@ const SURE: f64 = 3.5;
 pub(crate) struct Merit<'a> {
     /// Each belief, and the mean to use for it.
     checks: &'a [(&'a Belief, Vec<f64>)],
+    /// The standard deviations of doubt of which each check gets the benefit.
+    hope: f64,
+    /// How much each check counts.
+    weights: Vec<f64>,
     pub(crate) walls: Vec<(&'a Halfspace, f64)>,
 }
 
@@ -52,7 +56,16 @@ impl<'a> Merit<'a> {
             .iter()
             .map(|wall| (wall, weight))
             .chain(region.better.iter().map(|wall| (wall, AMBITION)));
-        Self { checks, walls: walls.collect() }
+        Self { checks, hope: 0.0, weights: vec![1.0; checks.len()], walls: walls.collect() }
+    }
+
+    /// Gives each check some hope, and weighs it by a power of its pressure.
+    ///
+    /// Without either, a trial keeps well inside most checks and fails one that is already known,
+    /// which teaches nothing.
+    pub(crate) fn emphasised(self, hope: f64, power: f64) -> Self {
+        let weights = self.checks.iter().map(|(belief, _)| (1.0 + belief.pressure).powf(power));
+        Self { hope, weights: weights.collect(), ..self }
     }
 
     /// The peak above a start that is strictly inside the walls, and its merit.
@@ -125,10 +138,11 @@ impl<'a> Merit<'a> {
 
     fn log_chance(&self, here: &[f64], shape: &mut Shape) -> f64 {
         let mut total = 0.0;
-        for ((belief, mean), (spread, z, image)) in self.checks.iter().zip(&mut shape.views) {
+        let weighted = self.checks.iter().zip(&self.weights);
+        for (((belief, mean), weight), (spread, z, image)) in weighted.zip(&mut shape.views) {
             *spread = belief.spread(here, image);
             *z = dot(mean, here) / *spread;
-            total += if *z < SURE { log_cdf(*z) } else { 0.0 };
+            total += if *z < SURE { weight * log_cdf(*z + self.hope) } else { 0.0 };
         }
         total
     }
@@ -147,10 +161,11 @@ impl<'a> Merit<'a> {
                 add_scaled(column, weight * entry / (slack * slack), &wall.normal)
             });
         }
-        for ((belief, mean), &(spread, z, ref image)) in
-            self.checks.iter().zip(&*views).filter(|(_, view)| view.1 < SURE)
+        for (((belief, mean), weight), &(spread, z, ref image)) in
+            self.checks.iter().zip(&self.weights).zip(&*views).filter(|(_, view)| view.1 < SURE)
         {
-            let (pull, per_spread) = (mills(z), spread.recip());
+            let (ratio, per_spread) = (mills(z + self.hope), spread.recip());
+            let pull = weight * ratio;
             for (k, covariance) in belief.covariances(image).take(n).enumerate() {
                 widening[k] = covariance * per_spread;
                 rise[k] = (mean[k] - z * widening[k]) * per_spread;
@@ -158,9 +173,9 @@ impl<'a> Merit<'a> {
             add_scaled(slope, pull, rise);
             let bend = pull * z.abs() * per_spread * per_spread;
             for a in 0..n {
-                let (steep, wide) = (pull * (pull + z) * rise[a], bend * widening[a]);
-                let (column, covariances) =
-                    (&mut curve[a * n..][..n], &belief.covariance[a * (n + 1)..][..n]);
+                let (steep, wide) = (pull * (ratio + z + self.hope) * rise[a], bend * widening[a]);
+                let covariances = belief.covariance.row(a).to_slice().unwrap_or_default();
+                let (column, covariances) = (&mut curve[a * n..][..n], &covariances[..n]);
                 let (rise, widening) = (&rise[..n], &widening[..n]);
                 (a..n).for_each(|b| {
                     column[b] += steep * rise[b] + bend * covariances[b] - wide * widening[b]

@@ -6,7 +6,9 @@ pub(crate) mod deepest;
 pub(crate) mod escape;
 pub(crate) mod gaps;
 pub(crate) mod likeliest;
+pub(crate) mod limits;
 mod merit;
+mod opposite;
 
 /// Guesses that are drawn before a method is taken to have nothing to try. More cost time, and
 /// spare the slower methods that come after.

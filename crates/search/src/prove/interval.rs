@@ -105,7 +105,7 @@ impl<'a> Conflict<'a> {
     fn find(beliefs: &'a Separate, turn: &Turn) -> Option<Self> {
         let walls = root_walls(turn.domain(), turn.bound());
         let planes: Vec<_> =
-            beliefs.iter().filter_map(|belief| Some((belief, belief.plane()?))).collect();
+            beliefs.dense().filter_map(|belief| Some((belief, belief.plane()?))).collect();
         let room = |plane: &Halfspace| dot(&plane.normal, &furthest_along(&plane.normal, turn));
         let limit = |(_, plane): &(_, Halfspace)| {
             Halfspace::new(plane.normal.clone(), plane.offset + room(plane))

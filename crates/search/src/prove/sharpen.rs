@@ -72,7 +72,7 @@ fn planes_that_hide(belief: &Belief, beliefs: &Separate, oracle: OracleKind) -> 
         OracleKind::First => other.check < belief.check,
         _ => other.check != belief.check,
     };
-    beliefs.iter().filter(hides).filter_map(Belief::plane).collect()
+    beliefs.dense().filter(hides).filter_map(Belief::plane).collect()
 }
 
 /// A drawn error of the plane, with more of those errors that matter at `weakest`.

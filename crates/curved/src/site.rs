@@ -1,0 +1,69 @@
+//! A *site*: the Gaussian reading that has the same effect on a belief as a pass or a failure.
+
+use unknown_lp_numbers::normal::{log_cdf, mills};
+
+use crate::hypothesis::Noise;
+use crate::posterior::LEAST_VARIANCE;
+
+/// An answer that would move the mean by less than this many standard deviations has no site.
+/// More makes fits cheaper, and coarser.
+const NO_NEWS: f64 = 0.008;
+/// One answer removes between these shares of a variance. A great surprise is more often the
+/// Gaussian's fault than news of such precision.
+const SHRINKAGE: [f64; 2] = [1e-3, 1.0 - 1e-3];
+
+/// What one trial showed of one check.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Observation {
+    pub(crate) trial: usize,
+    pub(crate) passed: bool,
+    /// The chance of this same report if the truth were the opposite.
+    pub(crate) doubt: f64,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Site {
+    pub(crate) observation: usize,
+    pub(crate) value: f64,
+    pub(crate) variance: f64,
+    /// The share of the variance at its trial that it removes.
+    pub(crate) shrinkage: f64,
+    /// The third cumulant that it adds to a value, over the cube of its influence on that value.
+    pub(crate) skew: f64,
+}
+
+/// The site that stands in for an observation of a value with this mean and variance, unless the
+/// observation is no news; and the log of its chance.
+pub(crate) fn match_moments(
+    index: usize,
+    observation: Observation,
+    noise: Noise,
+    [mean, variance]: [f64; 2],
+) -> (Option<Site>, f64) {
+    let Observation { passed, doubt, .. } = observation;
+    let (sign, doubt) = if passed { (1.0, doubt) } else { (-1.0, doubt.max(noise.flake)) };
+    let spread = (variance + noise.blur.powi(2)).sqrt();
+    let z = sign * mean / spread;
+    let honest = (1.0 - doubt).ln() + log_cdf(z);
+    let log_chance = if doubt > 0.0 { (honest.exp() + doubt).ln() } else { honest };
+    let pull = mills(z) * (honest - log_chance).exp();
+    let kept = if passed { (1.0 - noise.flake).ln() } else { 0.0 };
+
+    let share = variance / (spread * spread);
+    if pull * share.sqrt() < NO_NEWS {
+        return (None, log_chance + kept);
+    }
+    // A doubtful answer can ask for more variance, which no reading gives.
+    let least = SHRINKAGE[0].max(0.1 * share * pull.min(1.0));
+    let shrinkage = (share * pull * (pull + z)).clamp(least, SHRINKAGE[1]);
+    let third = (pull * ((pull + z) * (2.0 * pull + z) - 1.0))
+        .clamp(0.0, 2.0 * (1.0 - shrinkage).powf(1.5));
+    let site = Site {
+        observation: index,
+        value: mean + sign * pull * variance / spread / shrinkage,
+        variance: (variance * (shrinkage.recip() - 1.0)).max(LEAST_VARIANCE),
+        shrinkage,
+        skew: sign * third * (variance / spread / shrinkage).powi(3),
+    };
+    (Some(site), log_chance + kept)
+}

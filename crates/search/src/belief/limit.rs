@@ -1,0 +1,109 @@
+//! The belief that a check is a limit on one variable, as many real ones are.
+//!
+//! It is exact. For each variable and each way, the answers leave an interval in which such a limit
+//! can lie, and the intervals' widths are the chances.
+
+use unknown_lp_model::Hint;
+
+/// How much less likely a limit is for going against a check's hints.
+const UNHINTED: f64 = 1e-3;
+
+#[derive(Debug)]
+pub(crate) struct Limit {
+    /// Those that the answers still allow.
+    candidates: Vec<Candidate>,
+    /// The sum of the candidates' weights before any answer.
+    prior_weight: f64,
+}
+
+/// The check passes where `sign × position[axis]` is above a threshold between `low` and `high`.
+#[derive(Debug)]
+struct Candidate {
+    axis: usize,
+    sign: f64,
+    low: f64,
+    high: f64,
+    density: f64,
+}
+
+impl Limit {
+    /// The belief before any answer, given the hint on each axis if there are hints.
+    pub(super) fn new(dimension: usize, hints: Option<&[Option<Hint>]>) -> Self {
+        let mut candidates = Vec::new();
+        for axis in 0..dimension {
+            for (sign, against) in [(1.0, Hint::Down), (-1.0, Hint::Up)] {
+                let is_hinted =
+                    hints.is_none_or(|hints| hints[axis].is_some_and(|hint| hint != against));
+                let density = if is_hinted { 1.0 } else { UNHINTED };
+                candidates.push(Candidate { axis, sign, low: -1.0, high: 1.0, density });
+            }
+        }
+        let prior_weight = candidates.iter().map(Candidate::weight).sum();
+        Self { candidates, prior_weight }
+    }
+
+    pub(super) fn observe(&mut self, position: &[f64], passed: bool) {
+        for candidate in &mut self.candidates {
+            let value = candidate.sign * position[candidate.axis];
+            if passed {
+                candidate.high = candidate.high.min(value);
+            } else {
+                candidate.low = candidate.low.max(value);
+            }
+        }
+        self.candidates.retain(|candidate| candidate.low < candidate.high);
+    }
+
+    /// The log of the chance that it gave the answers.
+    pub(super) fn evidence(&self) -> f64 {
+        (self.candidates.iter().map(Candidate::weight).sum::<f64>() / self.prior_weight).ln()
+    }
+
+    /// The weight of the limits that a position passes: its chance, up to a factor.
+    pub(crate) fn weight_passed(&self, position: &[f64]) -> f64 {
+        self.candidates
+            .iter()
+            .map(|candidate| candidate.weight_below(position[candidate.axis]))
+            .sum()
+    }
+
+    /// The part of that weight which comes from one axis, at a value along it.
+    pub(crate) fn weight_along(&self, axis: usize, value: f64) -> f64 {
+        self.on(axis).map(|candidate| candidate.weight_below(value)).sum()
+    }
+
+    /// The values along an axis between which that weight is linear.
+    pub(crate) fn breaks(&self, axis: usize) -> impl Iterator<Item = f64> {
+        self.on(axis).flat_map(|each| [each.sign * each.low, each.sign * each.high])
+    }
+
+    fn on(&self, axis: usize) -> impl Iterator<Item = &Candidate> {
+        let first = self.candidates.partition_point(|candidate| candidate.axis < axis);
+        self.candidates[first..].iter().take_while(move |candidate| candidate.axis == axis)
+    }
+}
+
+impl Candidate {
+    fn weight(&self) -> f64 {
+        self.density * (self.high - self.low)
+    }
+
+    fn weight_below(&self, value: f64) -> f64 {
+        self.density * ((self.sign * value).clamp(self.low, self.high) - self.low)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_evidence_is_the_share_of_all_limits_that_give_the_answers() {
+        let mut limit = Limit::new(2, None);
+        limit.observe(&[0.0, 0.0], false);
+        limit.observe(&[0.5, -0.25], true);
+        // Left are x > t for t in (0, 0.5), and −y > t for t in (0, 0.25), of a length of 8 in all.
+        assert_eq!(limit.evidence(), (0.75f64 / 8.0).ln());
+        assert_eq!(limit.weight_passed(&[0.25, -1.0]), 0.5);
+    }
+}

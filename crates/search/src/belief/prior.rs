@@ -1,0 +1,84 @@
+//! What is expected of a plane before any answer.
+
+use std::f64::consts::FRAC_2_PI;
+
+use nalgebra::{DMatrix, DVector};
+use unknown_lp_model::{Domain, Hint};
+use unknown_lp_numbers::vector::axis;
+
+use super::gaussian::{Form, Gaussian, MOST_SHRINKAGE, Moments, Site};
+
+/// The prior spread of an offset, where a normal has about length one. Planes that matter cross the
+/// domain, so a wider one makes the drawn normals worse.
+const OFFSET_SPREAD: f64 = 0.35;
+/// How many variables a sparse check is expected to use.
+const USED: f64 = 2.5;
+/// The variance of a slope that is believed to be zero, as a share of one that is not.
+const SPIKE: f64 = 1e-8;
+
+#[derive(Debug)]
+pub(super) enum Prior {
+    /// Every variable matters.
+    Dense,
+    /// Few do. Each slope is either zero or Gaussian (a spike and a slab), and has a site for that.
+    Sparse(Vec<Site>),
+    /// The user has said which matter, and which way.
+    Hinted,
+}
+
+impl Prior {
+    pub(super) fn dense(dimension: usize) -> (Self, Gaussian) {
+        let mut gaussian = Gaussian::default();
+        gaussian.extend(&super::prior(dimension, OFFSET_SPREAD));
+        (Self::Dense, gaussian)
+    }
+
+    pub(super) fn sparse(dimension: usize) -> (Self, Gaussian) {
+        let mut gaussian = Gaussian::default();
+        gaussian.extend(&[vec![USED.sqrt().recip(); dimension], vec![OFFSET_SPREAD]].concat());
+        let mut prior = Self::Sparse(vec![Site::default(); dimension]);
+        prior.refit(&mut gaussian);
+        (prior, gaussian)
+    }
+
+    /// The prior for some hints, one for each variable that is not fixed.
+    pub(super) fn hinted(domain: &Domain, hints: &[Option<Hint>]) -> Option<(Self, Gaussian)> {
+        let (size, share) = (domain.dimension() + 1, 1.0 / hints.iter().flatten().count() as f64);
+        let (mut mean, mut covariance) = (DVector::zeros(size), DMatrix::zeros(size, size));
+        covariance.fill_diagonal(SPIKE);
+        covariance[(size - 1, size - 1)] = OFFSET_SPREAD.powi(2);
+        for (k, hint) in hints.iter().enumerate() {
+            // A slope of known sign has the moments of half a Gaussian.
+            let (sign, variance) = match hint {
+                Some(Hint::Up) => (1.0, 1.0 - FRAC_2_PI),
+                Some(Hint::Down) => (-1.0, 1.0 - FRAC_2_PI),
+                Some(_) => (0.0, 1.0),
+                None => continue,
+            };
+            let along = DVector::from_vec(domain.project(&axis(hints.len(), k))).push(0.0);
+            mean.axpy(sign * (share * FRAC_2_PI).sqrt(), &along, 1.0);
+            covariance.ger(share * variance, &along, &along, 1.0);
+        }
+        Some((Self::Hinted, Gaussian::new(mean.data.into(), &covariance.cholesky()?.unpack())))
+    }
+
+    /// Refits whatever stands in for the parts of it that are not Gaussian.
+    pub(super) fn refit(&mut self, gaussian: &mut Gaussian) {
+        let Self::Sparse(sites) = self else { return };
+        let dimension = sites.len();
+        let chance = (USED / dimension as f64).min(0.5);
+        for (k, site) in sites.iter_mut().enumerate() {
+            let form = Form { blocks: &[(0, 1.0)], along: &axis(dimension + 1, k) };
+            gaussian.refit_to(form, site, |slab| spike_or_slab(slab, chance));
+        }
+    }
+}
+
+/// The moments of a slope that may well be zero, from those that it would have if it could not.
+fn spike_or_slab(Moments { mean, variance }: Moments, chance: f64) -> Moments {
+    // The odds on zero are the ratio of the densities there, with and without the answers.
+    let odds = (-mean * mean / (2.0 * variance)).exp() / (variance * USED).sqrt();
+    let matters = chance / (chance + (1.0 - chance) * odds);
+    let spread = matters * (variance + (1.0 - matters) * mean * mean);
+    Moments { mean: matters * mean, variance: spread.clamp(MOST_SHRINKAGE * variance, variance) }
+}
