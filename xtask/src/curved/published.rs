@@ -5,7 +5,7 @@
 //! speed reducer Golinski's, the welded beam Ragsdell and Phillips's, the pressure vessel
 //! Sandgren's with continuous plates, and the three-bar truss Nowacki's.
 
-use std::f64::consts::{PI, SQRT_2};
+use std::f64::consts::{FRAC_PI_4, PI, SQRT_2};
 
 /// A problem: its ranges, its checks' values with the cost last, and the least known cost.
 pub(super) struct Published {
@@ -170,9 +170,9 @@ fn reducer(x: &[f64]) -> Vec<f64> {
     let bending = |span: f64, shaft: f64| 1.93 * span.powi(3) / (gear * shaft.powi(4)) - 1.0;
     let load = |span: f64, torque: f64| (square(745.0 * span / gear) + torque).sqrt();
     let weight =
-        |span: f64, shaft: f64| shaft * shaft * (7.4777 * shaft + 0.7854 * span - 1.508 * width);
+        |span: f64, shaft: f64| shaft * shaft * (7.4777 * shaft + FRAC_PI_4 * span - 1.508 * width);
     let gears =
-        0.7854 * width * module * module * (3.3333 * teeth * teeth + 14.9334 * teeth - 43.0934);
+        FRAC_PI_4 * width * module * module * (3.3333 * teeth * teeth + 14.9334 * teeth - 43.0934);
     vec![
         27.0 / (width * module * gear) - 1.0,
         397.5 / (width * gear * gear) - 1.0,
