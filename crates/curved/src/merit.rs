@@ -31,6 +31,8 @@ pub(crate) struct Merit<'a> {
 /// How much a check counts, and the hypothesis that was drawn for it.
 pub(crate) struct Check<'a> {
     pub(crate) weight: f64,
+    pub(crate) drawn: &'a Classifier,
+    /// The same, once it has imagined answers to the trials in flight.
     pub(crate) classifier: Cow<'a, Classifier>,
 }
 
@@ -65,7 +67,7 @@ impl Merit<'_> {
     fn shape(&self, point: &[f64], wants_gradient: bool) -> Shape {
         let features = self.scales.features(point);
         let mut shape = self.space.barrier(self.walls, point);
-        for Check { weight, classifier } in &self.checks {
+        for Check { weight, classifier, .. } in &self.checks {
             let scale = classifier.hypothesis.scale;
             let (log, gradient) =
                 classifier.log_chance(features.on(scale), self.outlook, wants_gradient);

@@ -90,8 +90,9 @@ impl Beliefs {
         let boldness = random.uniform(0.0, BOLDNESS);
         let mut checks = Vec::new();
         for (surface, chances) in self.weighed() {
-            let classifier = Cow::Borrowed(surface.draw(&chances, random));
-            checks.push(Check { weight: (1.0 + surface.pressure).powf(boldness), classifier });
+            let (drawn, weight) =
+                (surface.draw(&chances, random), (1.0 + surface.pressure).powf(boldness));
+            checks.push(Check { weight, drawn, classifier: Cow::Borrowed(drawn) });
         }
         fantasy::answer_open_trials(self, &mut checks, request.open, random);
         let gain = self.gain(request.transcript.problem(), to_beat, random);
@@ -139,7 +140,7 @@ impl Beliefs {
         }
         let (index, surface) =
             self.surfaces.values().enumerate().rfind(|(_, surface)| !surface.has_passed)?;
-        let cut = Cut::drawn(&merit.checks[index].classifier, surface.data(&self.trials), random)?;
+        let cut = Cut::drawn(merit.checks[index].drawn, surface.data(&self.trials), random)?;
         let start = &self.trials[cut.trial].point;
         merit.checks.remove(index);
         merit.checks.iter_mut().for_each(|check| check.weight = 1.0);

@@ -54,7 +54,9 @@ proptest! {
     ) {
         let system = family.generate(variables, 6, depth, seed);
         let (verdict, _) = run(system.problem(policy).tolerance(0.005), &mut system.checker(policy, seed), 5000);
-        prop_assert!(matches!(verdict, Verdict::Infeasible(_)), "{verdict:?}");
+        // Rounding can leave a double between two planes that only touch.
+        let is_sliver = depth == 0.0 && verdict.point().is_some_and(|point| system.failed(point).is_empty());
+        prop_assert!(is_sliver || matches!(verdict, Verdict::Infeasible(_)), "{verdict:?}");
     }
 }
 
