@@ -141,3 +141,11 @@ fn every_ending_says_how_to_go_on() {
     desk.write("p.toml", format!("noisy = true\npatience = 3\n{PROBLEM}"));
     assert!(text(&desk, "solve p.toml", &checker("16", "")).contains("`patience` above 3"));
 }
+
+#[test]
+fn a_proof_that_lists_every_setting_has_no_condition() {
+    let desk = Desk::new();
+    desk.write("p.toml", "[variables]\nx = { values = [1, 2] }");
+    let said = text(&desk, "solve p.toml --each", &["echo", "fail a"]);
+    assert!(said.starts_with("Proved infeasible") && !said.contains("curved"), "{said}");
+}

@@ -153,12 +153,13 @@ fn legend(canvas: &mut Canvas, run: &Run, backdrop: Backdrop) -> f64 {
 }
 
 fn outcome(verdict: &Verdict, transcript: &Transcript) -> &'static str {
-    let is_vouched = transcript.problem().curved().is_some();
+    let is_sure = transcript.problem().curved().is_some()
+        || verdict.proof().is_some_and(|proof| !proof.assumes_linear_checks());
     match verdict {
         Verdict::Feasible { .. } => "A passing point",
-        Verdict::Optimal { .. } if is_vouched => "A proved optimum",
+        Verdict::Optimal { .. } if is_sure => "A proved optimum",
         Verdict::Optimal { .. } => "If every check is linear, a proved optimum",
-        Verdict::Infeasible(_) if is_vouched => "Proved infeasible",
+        Verdict::Infeasible(_) if is_sure => "Proved infeasible",
         Verdict::Infeasible(_) => "If every check is linear, proved infeasible",
         Verdict::Inconsistent { .. } => "Inconsistent answers",
         _ => "Undecided",

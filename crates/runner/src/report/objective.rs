@@ -1,9 +1,18 @@
 //! A pass's objective beside a proved bound, in words that say why the two differ.
 
 use unknown_lp_formats::number_text;
-use unknown_lp_model::{Objective, Problem};
+use unknown_lp_model::{Objective, Problem, Variable};
+use unknown_lp_proof::Proved;
 
-pub(super) fn beside_bound(value: f64, bound: f64, problem: &Problem) -> String {
+pub(super) fn beside_bound(value: f64, bound: f64, proof: &Proved) -> String {
+    let problem = proof.certificate().problem();
+    let is_free = |variable: &Variable| variable.levels().is_none() && !variable.is_fixed();
+    // Only a continuous variable leaves room around a setting.
+    let setting = if problem.variables().iter().any(is_free) {
+        "setting with room to spare"
+    } else {
+        "setting"
+    };
     let sense = problem.sense().unwrap_or(1.0);
     let limit = problem.objective().map(|objective| limit_of_ranges(objective, problem));
     let [shown, proved] = [value, bound].map(number_text);
@@ -12,11 +21,11 @@ pub(super) fn beside_bound(value: f64, bound: f64, problem: &Problem) -> String 
         Some(limit) if sense * (bound - limit) > 0.0 => {
             format!("the ranges allow no better than {}", number_text(limit))
         }
-        _ if value == bound => "no setting with room to spare does better".into(),
+        _ if value == bound => format!("no {setting} does better"),
         _ if sense * (value - bound) > 0.0 => format!(
-            "no setting with room to spare does better than {proved}. This one does, as it lies closer to a limit"
+            "no {setting} does better than {proved}. This one does, as it lies closer to a limit"
         ),
-        _ => format!("a setting with room to spare can at best reach {proved}"),
+        _ => format!("a {setting} can at best reach {proved}"),
     };
     format!("Its objective is {shown}, and {rest}.")
 }

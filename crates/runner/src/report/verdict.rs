@@ -93,7 +93,7 @@ impl<'a> Writer<'a> {
         self.report.set("status", "optimal").line(heading).point("point", &(self.show)(point));
         match self.session.best_objective().zip(proof.bound()) {
             Some((value, bound)) => {
-                self.report.line(objective::beside_bound(value, bound, self.session.problem()));
+                self.report.line(objective::beside_bound(value, bound, proof));
             }
             None => self.best_so_far(),
         }
@@ -189,7 +189,7 @@ impl<'a> Writer<'a> {
     }
 
     fn rests_on_doubt(&self, proof: &Proved) -> bool {
-        self.is_conditional && !proof.checks().is_empty()
+        self.is_conditional && proof.assumes_linear_checks()
     }
 
     fn count(&self) -> String {
