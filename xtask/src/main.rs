@@ -5,6 +5,7 @@ mod curved;
 mod pages;
 mod regress;
 mod soak;
+mod windows;
 
 use std::path::Path;
 use std::process::ExitCode;
@@ -25,6 +26,8 @@ enum Task {
     Curved(curved::Arguments),
     /// Kill runs, fill their disk and solve borderline systems, and count what goes wrong
     Soak(soak::Arguments),
+    /// Measure the trials and time that a proved window takes
+    Windows(windows::Arguments),
 }
 
 fn main() -> ExitCode {
@@ -33,6 +36,7 @@ fn main() -> ExitCode {
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Curved(arguments) => curved::run(&arguments),
         Task::Soak(arguments) => soak::run(&arguments),
+        Task::Windows(arguments) => windows::run(&arguments),
     };
     outcome
         .inspect_err(|error| eprintln!("error: {error}"))

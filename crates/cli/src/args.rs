@@ -61,6 +61,9 @@ pub(crate) enum Command {
     Verify {
         /// A file that --certificate wrote
         certificate: PathBuf,
+        /// Allow this many times the usual limit on work, for a large proof that you trust not to waste it
+        #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
+        patience: u32,
     },
     /// Show the next trials to run, each with its number
     #[command(after_help = "Example:\n  unknown-lp ask problem.toml --count 3")]
@@ -101,6 +104,9 @@ pub(crate) enum Command {
     /// Show what the journal's answers prove so far
     #[command(after_help = "Example:\n  unknown-lp status problem.toml --plot run.svg")]
     Status(Run),
+    /// Estimate each check's limit from the journal's answers, without running a trial
+    #[command(after_help = "Example:\n  unknown-lp explain problem.toml --journal run.jsonl")]
+    Explain(Run),
     /// Take in results from a CSV or .xlsx file: all of them or, on an error, none
     #[command(
         after_help = "The table has a column for each variable, and a column `failed` with the names\n\
@@ -158,7 +164,7 @@ pub(crate) struct Settings {
     /// With one job, the same seed and answers repeat a fresh run
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub(crate) seed: u64,
-    /// Where to write the proof of infeasibility, or of the bound
+    /// Where to write the proof of infeasibility, of the bound, or of the window
     #[arg(long, value_name = "F")]
     certificate: Option<PathBuf>,
     /// Record trials here and resume from them [default for ask, tell and the like: PROBLEM.journal.jsonl]
@@ -274,6 +280,10 @@ impl Settings {
             Some(Backend::Simplex) => options.backend(DualSimplex),
             Some(Backend::Exact) => options.backend(Exact),
         }
+    }
+
+    pub(crate) fn has_outputs(&self) -> bool {
+        self.certificate.is_some() || self.plot.is_some()
     }
 
     pub(crate) fn outputs(&self) -> Outputs {

@@ -28,6 +28,7 @@ mod beliefs;
 mod classifier;
 mod climb;
 mod escape;
+mod explain;
 mod fantasy;
 mod features;
 mod hypothesis;

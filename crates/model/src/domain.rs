@@ -162,6 +162,11 @@ impl Domain {
         short.into_iter().chain(nudged).find(may_try)
     }
 
+    /// The point at a position, whether or not it is on the steps or within the ranges.
+    pub fn unrounded_point(&self, position: &[f64]) -> Vec<f64> {
+        self.assemble(position, |value, _| value)
+    }
+
     pub(crate) fn grid(&self) -> &Grid {
         self.grid.get_or_init(|| Grid::new(&self.problem, &self.dependents))
     }

@@ -49,7 +49,7 @@ pub use linear::{Known, Linear, Objective};
 pub use nature::{Curved, Hint};
 pub use outcome::Outcome;
 pub use problem::{MAX_CHECKS, MAX_VARIABLES, Problem, Roam};
-pub use rounding::ROUNDING;
+pub use rounding::{ROUNDING, shortest_within};
 pub use transcript::{Transcript, Trial, TrialError};
 pub use variable::{ValueError, Variable};
 

@@ -6,7 +6,7 @@
 pub const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// The decimal with the fewest digits within `leeway` of `value`.
-pub(crate) fn shortest_within(value: f64, leeway: f64) -> f64 {
+pub fn shortest_within(value: f64, leeway: f64) -> f64 {
     if value.abs() <= leeway {
         return 0.0;
     }

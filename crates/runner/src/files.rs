@@ -41,12 +41,20 @@ pub fn watched_problem(path: &Path, observer: &mut dyn Observer) -> Result<Probl
 /// # Errors
 /// If it cannot be read, or proves nothing.
 pub fn verify(path: &Path) -> Result<Proved, Error> {
+    verify_with_patience(path, 1)
+}
+
+/// Like [`verify`], but allowing `times` the usual limit on work.
+///
+/// # Errors
+/// The same.
+pub fn verify_with_patience(path: &Path, times: u32) -> Result<Proved, Error> {
     let text = read_text(path, MAX_CERTIFICATE_BYTES).map_err(|error| match error {
         Error::Mistake { path, cause } => Error::File { path, cause },
         error => error,
     })?;
     Certificate::from_json(&text)
-        .and_then(Certificate::verify)
+        .and_then(|certificate| certificate.verify_with_patience(times))
         .map_err(|refusal| Error::file(path, format!("not a valid proof: {refusal}")))
 }
 

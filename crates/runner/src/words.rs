@@ -19,3 +19,12 @@ pub fn reply(answer: &Answer) -> String {
 pub fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && !matches!(c, '\n' | '\t'), "\u{fffd}")
 }
+
+/// A number cut to so many significant digits, by `f64::round` or the like.
+pub(crate) fn figure(value: f64, digits: i32, cut: fn(f64) -> f64) -> f64 {
+    if !value.is_normal() {
+        return value;
+    }
+    let exponent = value.abs().log10().floor() as i32 + 1 - digits;
+    format!("{}e{exponent}", cut(value / 10f64.powi(exponent))).parse().unwrap_or(value)
+}

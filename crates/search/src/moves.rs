@@ -23,6 +23,8 @@ pub(crate) enum Move {
     /// Nothing is worth trying before an open trial is answered.
     Wait,
     Proved(Proved),
+    /// The window is as good as it will get.
+    Centred,
     Stuck(Reason),
 }
 

@@ -33,8 +33,8 @@ pub(crate) struct Pass {
     pub(crate) objective: Option<f64>,
     measurements: usize,
     /// How many times in a row it has passed, of late.
-    streak: usize,
-    is_confirmed: bool,
+    pub(crate) streak: usize,
+    pub(crate) is_confirmed: bool,
     /// Whether it has also failed, though the checker is not noisy.
     is_refuted: bool,
     /// The number of answered trials when it first passed.
@@ -45,6 +45,16 @@ impl Progress {
     /// The result: the best pass that has been confirmed.
     pub(crate) fn best(&self) -> Option<&Pass> {
         self.best.map(|index| &self.passes[index])
+    }
+
+    /// The passes that are results or may yet be, in the order in which they were found.
+    pub(crate) fn standing(&self) -> impl Iterator<Item = &Pass> {
+        self.passes.iter().filter(|pass| pass.is_standing())
+    }
+
+    /// How many trials had been answered when the first one passed.
+    pub(crate) fn first_pass(&self) -> Option<usize> {
+        self.passes.first().map(|pass| pass.found_at)
     }
 
     /// The objective that a trial must beat to be of use.
@@ -148,13 +158,16 @@ impl Progress {
             })
         };
         let best = best_of(self.best, |pass| pass.is_confirmed && !pass.is_refuted);
-        let leader =
-            best_of(self.leader, |pass| (pass.is_confirmed || pass.streak > 0) && !pass.is_refuted);
+        let leader = best_of(self.leader, Pass::is_standing);
         (self.best, self.leader) = (best, leader);
     }
 }
 
 impl Pass {
+    fn is_standing(&self) -> bool {
+        (self.is_confirmed || self.streak > 0) && !self.is_refuted
+    }
+
     fn record(&mut self, trial: &Trial, problem: &Problem) {
         if !trial.passed() {
             self.streak = 0;
@@ -179,7 +192,7 @@ impl Pass {
         score(self) > score(other)
     }
 
-    fn reaches_target(&self, problem: &Problem) -> bool {
+    pub(crate) fn reaches_target(&self, problem: &Problem) -> bool {
         match (self.objective, problem.target(), problem.sense()) {
             (Some(objective), Some(target), Some(sense)) => sense * (objective - target) >= 0.0,
             _ => false,

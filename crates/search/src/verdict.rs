@@ -3,7 +3,7 @@
 use std::fmt;
 
 use unknown_lp_model::{Transcript, Trial};
-use unknown_lp_proof::Proved;
+use unknown_lp_proof::{Proved, Window};
 
 use crate::progress::nearness;
 
@@ -21,13 +21,17 @@ pub enum Verdict {
         point: Vec<f64>,
         /// Why the run has stopped, if a better point may exist.
         reason: Option<Reason>,
+        /// The box around the point, if the problem asks for one and the run has found it.
+        window: Option<Window>,
+        /// The proof that the whole window passes. Without one, the window is an estimate.
+        proof: Option<Box<Proved>>,
     },
     /// A trial passed, and a proved bound is within the gap of its objective.
     #[non_exhaustive]
     Optimal {
         /// The best point that passed.
         point: Vec<f64>,
-        /// The proof of the bound.
+        /// The proof of the bound, and of the window if the problem has a margin.
         proof: Proved,
     },
     /// No allowed point is the centre of a passing ball.
@@ -103,10 +107,20 @@ impl Verdict {
         }
     }
 
-    /// The proof of infeasibility or of a bound, if there is one.
+    /// The box around the point, if there is one. It is an estimate unless there is a
+    /// [`proof`](Self::proof).
+    pub fn window(&self) -> Option<&Window> {
+        match self {
+            Self::Feasible { window, .. } => window.as_ref(),
+            _ => self.proof()?.window(),
+        }
+    }
+
+    /// The proof of infeasibility, of a bound or of a window, if there is one.
     pub fn proof(&self) -> Option<&Proved> {
         match self {
             Self::Optimal { proof, .. } | Self::Infeasible(proof) => Some(proof),
+            Self::Feasible { proof, .. } => proof.as_deref(),
             _ => None,
         }
     }

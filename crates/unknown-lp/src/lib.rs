@@ -32,11 +32,11 @@ pub use unknown_lp_model::{
 };
 pub use unknown_lp_numbers as numbers;
 pub use unknown_lp_proof as proof;
-pub use unknown_lp_proof::{Certificate, Proved};
+pub use unknown_lp_proof::{Certificate, Proved, Window};
 pub use unknown_lp_runner as runner;
 pub use unknown_lp_search::{
-    Entry, Note, Options, Reason, RunError, Session, SetupError, Solver, TellError, UnknownSolver,
-    Verdict,
+    Entry, Lesson, Note, Options, Reason, RunError, Session, SetupError, Solver, TellError,
+    UnknownSolver, Verdict, explain,
 };
 pub use unknown_lp_worst_case as worst_case;
 

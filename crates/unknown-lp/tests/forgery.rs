@@ -212,9 +212,11 @@ fn a_short_proof_that_asks_for_endless_work_is_refused() {
 }
 
 #[test]
-fn every_certificate_of_version_one_still_verifies() {
-    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures/v1");
-    let paths = std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+fn every_kept_certificate_still_verifies() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../fixtures");
+    let entries =
+        ["v1", "v2"].map(|version| std::fs::read_dir(format!("{folder}/{version}")).unwrap());
+    let paths = entries.into_iter().flatten().map(|entry| entry.unwrap().path());
     let paths: Vec<_> =
         paths.filter(|path| path.extension().is_some_and(|e| e == "json")).collect();
     assert!(paths.len() >= 4);

@@ -75,6 +75,14 @@ pub(super) fn status(run: &Run) -> Result<Report, Failure> {
     Ok(report)
 }
 
+pub(super) fn explain(run: &Run) -> Result<Report, Failure> {
+    let mut notebook = to_read(run)?;
+    if run.settings.has_outputs() {
+        standing(&mut notebook, run)?;
+    }
+    Ok(Report::of_lessons(notebook.session()))
+}
+
 pub(super) fn export(run: &Run, with_open: bool) -> Result<Report, Failure> {
     let mut notebook = to_read(run)?;
     let write = if with_open { write_worksheet } else { write_table };

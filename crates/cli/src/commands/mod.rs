@@ -24,7 +24,10 @@ pub(crate) fn run(command: Command) -> Result<Report, Failure> {
         Command::Solve { run, trials, checker } => solve::run(&run, &trials, checker),
         Command::Simulate(arguments) => simulate::run(&arguments),
         Command::Status(run) => by_hand::status(&run),
-        Command::Verify { certificate } => Ok(Report::of_proof(&files::verify(&certificate)?)),
+        Command::Explain(run) => by_hand::explain(&run),
+        Command::Verify { certificate, patience } => {
+            Ok(Report::of_proof(&files::verify_with_patience(&certificate, patience)?))
+        }
         Command::Ask { run, count, new } => by_hand::ask(&run, count.into(), new),
         Command::Tell { run, number, answer, at } => {
             tell::run(&run, number, &answer.join(" "), &at)

@@ -28,7 +28,8 @@ pub(super) fn run(run: &Run, trials: &Trials, checker: Vec<OsString>) -> Result<
         Pool::new(command, notebook.session().problem().clone(), trials, interruption.clone());
     let ending = drive(&mut notebook, &mut pool, trials, Some(file), interruption.clone())?;
     let mut report = Report::watched(&mut notebook, ending, Console(interruption));
-    if report.status() == "feasible" && notebook.session().problem().sense().is_none() {
+    let problem = notebook.session().problem();
+    if report.status() == "feasible" && problem.sense().is_none() && !problem.wants_window() {
         report
             .line("To look for the best such point, add `maximize` or `minimize` to the problem.");
     }

@@ -8,6 +8,7 @@ mod curved;
 mod journal;
 mod manual;
 mod mishaps;
+mod windows;
 
 use std::fs;
 use std::path::{Path, PathBuf};

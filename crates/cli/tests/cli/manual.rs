@@ -83,6 +83,7 @@ fn every_commands_help_has_an_example_and_completions_name_it() {
         "tell",
         "undo",
         "status",
+        "explain",
         "import",
         "export",
         "completions",

@@ -127,6 +127,17 @@ impl Canvas {
         self.add(format_args!("<rect class=\"{class}\" x=\"{x:.1}\" y=\"{y:.1}\" width=\"{width:.1}\" height=\"{height:.1}\"/>"));
     }
 
+    /// A window from its lower left corner to its upper right. An estimate's outline is dashed.
+    pub(super) fn window(
+        &mut self,
+        [[left, bottom], [right, top]]: [[f64; 2]; 2],
+        is_proved: bool,
+    ) {
+        let (width, height) = ((right - left).max(1.0), (bottom - top).max(1.0));
+        let dashes = if is_proved { "none" } else { "6 3" };
+        self.add(format_args!("<rect class=\"window\" fill=\"#2da44e\" fill-opacity=\".2\" stroke=\"#2da44e\" stroke-width=\"2\" stroke-dasharray=\"{dashes}\" x=\"{left:.1}\" y=\"{top:.1}\" width=\"{width:.1}\" height=\"{height:.1}\"/>"));
+    }
+
     /// A frame's outline, with round values and a name along each axis that has a name.
     pub(super) fn axes(&mut self, frame: &Frame) {
         let ([across, up], [left, top], [width, height]) = (frame.axes, frame.corner, frame.size);

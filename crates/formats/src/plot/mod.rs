@@ -22,12 +22,17 @@ const PAIRS: usize = 4;
 /// The most checks with a line of their own in the timeline.
 const LINES: usize = 24;
 
-/// Draws the trials, the answer, the best objective so far, and which checks failed when.
+/// Draws the trials, the answer and its window, the best objective so far, and which checks failed when.
 ///
 /// With two variables, it shows the regions that linear checks rule out and, if some check is curved
 /// or noisy, the estimated chance of a pass. With more, it shows the pairs that tell the checks apart best.
 pub fn plot(transcript: &Transcript, verdict: &Verdict) -> String {
-    draw(&Run::new(transcript, verdict.point()), outcome(verdict, transcript))
+    let window = verdict.window().map(|window| window.ranges());
+    let is_proved = verdict.proof().is_some();
+    draw(
+        &Run { window, is_proved, ..Run::new(transcript, verdict.point()) },
+        outcome(verdict, transcript),
+    )
 }
 
 /// The [`plot`] of a run that was interrupted before its verdict could be worked out.
@@ -66,6 +71,9 @@ fn draw(run: &Run, outcome: &str) -> String {
 struct Run<'a> {
     transcript: &'a Transcript,
     answer: Option<&'a [f64]>,
+    /// The ends of the window around the answer, and whether it is more than an estimate.
+    window: Option<&'a [[f64; 2]]>,
+    is_proved: bool,
     /// The checks that failed, most often first.
     ranked: Vec<usize>,
 }
@@ -76,7 +84,7 @@ impl<'a> Run<'a> {
         transcript.trials().iter().flat_map(Trial::failed).for_each(|&check| counts[check] += 1);
         let mut ranked: Vec<usize> = (0..counts.len()).filter(|&check| counts[check] > 0).collect();
         ranked.sort_by_key(|&check| std::cmp::Reverse(counts[check]));
-        Self { transcript, answer, ranked }
+        Self { transcript, answer, window: None, is_proved: false, ranked }
     }
 
     /// The checks that have a colour.
@@ -142,6 +150,12 @@ fn legend(canvas: &mut Canvas, run: &Run, backdrop: Backdrop) -> f64 {
         canvas.mark([LEGEND + 8.0, y - 4.0], ink);
         canvas.text([LEGEND + 24.0, y], "", name);
     }
+    if run.window.is_some() {
+        y += 22.0;
+        canvas.window([[LEGEND + 1.0, y + 1.0], [LEGEND + 15.0, y - 9.0]], run.is_proved);
+        let name = if run.is_proved { "proved window" } else { "estimated window" };
+        canvas.text([LEGEND + 24.0, y], "", name);
+    }
     if backdrop.has_regions {
         y += 32.0;
         canvas.text([LEGEND, y], "soft", "Shaded: known to fail");
@@ -156,6 +170,9 @@ fn outcome(verdict: &Verdict, transcript: &Transcript) -> &'static str {
     let is_sure = transcript.problem().curved().is_some()
         || verdict.proof().is_some_and(|proof| !proof.assumes_linear_checks());
     match verdict {
+        Verdict::Feasible { proof: Some(_), .. } if is_sure => "A proved window",
+        Verdict::Feasible { proof: Some(_), .. } => "If every check is linear, a proved window",
+        Verdict::Feasible { window: Some(_), .. } => "An estimated window",
         Verdict::Feasible { .. } => "A passing point",
         Verdict::Optimal { .. } if is_sure => "A proved optimum",
         Verdict::Optimal { .. } => "If every check is linear, a proved optimum",

@@ -27,6 +27,9 @@ pub(super) fn pair(canvas: &mut Canvas, run: &Run, pair: [usize; 2], frame: Fram
     let [low, high] = [0, 1].map(|end| frame.at([ends[0][end], ends[1][end]]));
     canvas.rectangle([low[0], high[1]], [high[0] - low[0], low[1] - high[1]], "range");
     canvas.axes(&frame);
+    if let Some(window) = run.window {
+        canvas.window([0, 1].map(|end| frame.at(pair.map(|k| window[k][end]))), run.is_proved);
+    }
     marks(canvas, run, |_, point| frame.at(pair.map(|k| point[k])));
     frame.bottom() + MARGIN[1]
 }
@@ -55,6 +58,10 @@ pub(super) fn over_time(canvas: &mut Canvas, run: &Run, variable: usize, frame: 
     let axes = [Axis::of_trials(run.transcript), Axis::of_variable(run.transcript, variable)];
     let frame = Frame { axes, ..frame };
     canvas.axes(&frame);
+    if let Some(window) = run.window {
+        let corner = |end: usize| frame.at([axes[0].ends[end], window[variable][end]]);
+        canvas.window([0, 1].map(corner), run.is_proved);
+    }
     marks(canvas, run, |count, point| frame.at([count as f64, point[variable]]));
     frame.bottom() + MARGIN[1]
 }

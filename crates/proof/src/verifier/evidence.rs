@@ -86,6 +86,14 @@ impl<'a> Evidence<'a> {
         Ok(Check { name, place })
     }
 
+    /// A check that is to pass, which no cited trial need have failed.
+    pub(super) fn any_check<'n>(&self, name: &'n str) -> Checked<Check<'n>> {
+        require(is_check_name(name), "a check's name is not one printable word")?;
+        let unnamed = self.problem.checks().is_none().then_some(self.places.len());
+        let place = self.places.get(name).copied().or(unnamed);
+        Ok(Check { name, place: place.ok_or_else(|| format!("{name:?} is not listed"))? })
+    }
+
     pub(super) fn others(&self, excepted: &[Check]) -> Others {
         let excepted: HashSet<usize> = excepted.iter().map(|check| check.place).collect();
         let end_of = |listed: &[String]| {

@@ -18,12 +18,12 @@ impl Verifier<'_> {
         self.move_to_box(&proof.ranges)?;
 
         let names = proof.covers.iter().filter_map(Passing::check);
-        let named = names.map(|name| self.evidence.check(name)).collect::<Checked<Vec<_>>>()?;
+        let named = names.map(|name| self.evidence.any_check(name)).collect::<Checked<Vec<_>>>()?;
         let cause = "one cover must be for the checks that have none of their own";
         require(named.len() + 1 == proof.covers.len(), cause)?;
         let others = self.evidence.others(&named);
         for (index, cover) in proof.covers.iter().enumerate() {
-            let check = cover.check().map(|name| self.evidence.check(name)).transpose()?;
+            let check = cover.check().map(|name| self.evidence.any_check(name)).transpose()?;
             let side = check.map_or(Side::OthersPass(&others), Side::Passes);
             let passes = self.passes_throughout(side, cover, proof.leeway);
             passes.map_err(|cause| format!("covers[{index}]: {cause}"))?;

@@ -1,9 +1,11 @@
 //! What a front end shows, for people and for scripts.
 
 mod advice;
+mod explain;
 mod objective;
 mod point;
 mod verdict;
+mod window;
 
 use std::fmt;
 
@@ -73,6 +75,9 @@ impl Report {
             .set("checks", proved.checks())
             .set("bound", proved.bound())
             .set("trials", cited);
+        if let Some(found) = proved.window() {
+            window::describe(&mut report, found, true, proved.certificate().problem());
+        }
         report
     }
 

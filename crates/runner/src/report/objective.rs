@@ -8,7 +8,7 @@ pub(super) fn beside_bound(value: f64, bound: f64, proof: &Proved) -> String {
     let problem = proof.certificate().problem();
     let is_free = |variable: &Variable| variable.levels().is_none() && !variable.is_fixed();
     // Only a continuous variable leaves room around a setting.
-    let setting = if problem.variables().iter().any(is_free) {
+    let setting = if problem.variables().iter().any(is_free) || problem.margin().is_some() {
         "setting with room to spare"
     } else {
         "setting"

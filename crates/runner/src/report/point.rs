@@ -63,7 +63,7 @@ pub(super) fn allowed_values(variable: &Variable) -> String {
     }
 }
 
-fn json_value(value: f64, variable: &Variable) -> Value {
+pub(super) fn json_value(value: f64, variable: &Variable) -> Value {
     if variable.choices().is_some() {
         json!(variable.show(value))
     } else if variable.levels().is_some() && value.fract() == 0.0 && value.abs() <= MAX_WHOLE {

@@ -2,11 +2,11 @@
 
 use unknown_lp_formats::{number_text, outcome_line};
 use unknown_lp_model::Problem;
-use unknown_lp_proof::Proved;
+use unknown_lp_proof::{Proved, Window};
 use unknown_lp_search::{Note, Reason, Session, Verdict};
 
 use super::point::Shown;
-use super::{Report, advice, objective};
+use super::{Report, advice, objective, window};
 use crate::words::trials;
 use crate::{Ending, Notebook};
 
@@ -40,6 +40,10 @@ impl<'a> Writer<'a> {
             (Some(Verdict::Inconsistent { check, conflict, .. }), _) => {
                 self.inconsistent(check, conflict);
             }
+            (Some(Verdict::Feasible { point, reason, window: Some(window), proof, .. }), _) => {
+                self.passing_point(point);
+                self.with_room(window, proof.is_some(), reason.as_ref());
+            }
             (Some(Verdict::Feasible { point, reason, .. }), _) => {
                 self.feasible(point, reason.as_ref());
             }
@@ -47,7 +51,8 @@ impl<'a> Writer<'a> {
                 self.undecided(reason, promising.as_deref(), obstacles);
             }
             (_, Some(point)) => {
-                self.feasible(point, self.problem().sense().and(Some(&Reason::Unfinished)));
+                let wants_more = self.problem().sense().is_some() || self.problem().wants_window();
+                self.feasible(point, wants_more.then_some(&Reason::Unfinished));
             }
             (_, None) => self.undecided(&Reason::Unfinished, None, &[]),
         }
@@ -63,14 +68,39 @@ impl<'a> Writer<'a> {
         self.report
     }
 
-    fn feasible(&mut self, point: &[f64], reason: Option<&Reason>) {
+    fn passing_point(&mut self, point: &[f64]) {
         let heading = format!("Found a passing point after {}:", self.count());
         self.report.set("status", "feasible").line(heading).point("point", &(self.show)(point));
         if let times @ 1.. = self.problem().confirmations() {
             self.report.line(format!("It passed {} times in a row.", times + 1));
         }
         self.best_so_far();
+    }
+
+    fn with_room(&mut self, found: &Window, is_proved: bool, reason: Option<&Reason>) {
+        let problem = self.problem();
+        window::describe(&mut self.report, found, is_proved, problem);
         let Some(reason) = reason else { return };
+        match window::shortfall(found, reason, problem) {
+            Some(words) if *reason != Reason::Unfinished => {
+                let (word, _) = self.why(reason);
+                self.report.set("reason", word).line(words);
+            }
+            _ => self.stopped_short(reason),
+        }
+    }
+
+    fn feasible(&mut self, point: &[f64], reason: Option<&Reason>) {
+        self.passing_point(point);
+        if self.problem().wants_window() {
+            self.report.line("There is no window around it yet.");
+        }
+        if let Some(reason) = reason {
+            self.stopped_short(reason);
+        }
+    }
+
+    fn stopped_short(&mut self, reason: &Reason) {
         if self.session.notes().contains(&Note::ProofRefuted) {
             self.report.set("reason", "stalled").line(advice::AFTER_REFUTATION);
             return;
@@ -96,6 +126,9 @@ impl<'a> Writer<'a> {
                 self.report.line(objective::beside_bound(value, bound, proof));
             }
             None => self.best_so_far(),
+        }
+        if let Some(found) = proof.window() {
+            window::describe(&mut self.report, found, true, self.session.problem());
         }
         self.claim(proof);
         self.report.line(advice::to_do_better(proof));

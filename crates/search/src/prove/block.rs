@@ -1,8 +1,11 @@
 //! A box of settings, in the user's units.
 
 use unknown_lp_geometry::Halfspace;
-use unknown_lp_model::{Domain, Problem, Variable};
+use unknown_lp_model::{Domain, Problem, Variable, shortest_within};
 use unknown_lp_numbers::vector::{axis, scaled};
+
+/// The share of a move by which it may differ, for the sake of a shorter number.
+const PLAY: f64 = 0.02;
 
 /// Each variable's lowest and highest value, which are on its steps if it has any.
 #[derive(Clone, Debug, PartialEq)]
@@ -11,6 +14,27 @@ pub(crate) struct Block(pub(crate) Vec<[f64; 2]>);
 impl Block {
     pub(crate) fn whole(problem: &Problem) -> Self {
         Self(problem.variables().iter().map(Variable::ends).collect())
+    }
+
+    pub(crate) fn at(point: &[f64]) -> Self {
+        Self(point.iter().map(|&value| [value; 2]).collect())
+    }
+
+    /// The same with one side moved out by nearly so many half-ranges, to a step or a short number.
+    pub(crate) fn extended(&self, k: usize, side: usize, gain: f64, problem: &Problem) -> Self {
+        let (variable, mut wider) = (&problem.variables()[k], self.clone());
+        let ([least, most], end) = (variable.ends(), self.0[k][side]);
+        let reach = (2.0 * side as f64 - 1.0) * gain * variable.half_range();
+        wider.0[k][side] = match variable.levels() {
+            Some(levels) => {
+                let far = end + (1.0 + PLAY * PLAY) * reach;
+                let reached = levels.between([end.min(far), end.max(far)]);
+                levels.value([reached.start, reached.end - 1][side])
+            }
+            None => shortest_within(end + (1.0 - 2.0 * PLAY) * reach, PLAY * reach.abs())
+                .clamp(least, most),
+        };
+        wider
     }
 
     /// The variables that have more than one value.

@@ -68,6 +68,13 @@ pub(crate) fn unconvinced(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<
     None
 }
 
+/// For a bound beside a window: the same, unless the beliefs are sure that there is no conflict.
+pub(crate) fn when_promising(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    let planes = knowledge.planes.updated(turn.transcript);
+    Conflict::find(planes, turn).filter(|conflict| conflict.certainty > -CONVINCED)?;
+    unconvinced(knowledge, turn)
+}
+
 /// Where only some checks are planes, a conflict among those is a proof too.
 pub(crate) fn among_curves(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
     if may_end_among_curves(turn) && shows_signs(turn) {

@@ -7,7 +7,7 @@ use std::cell::Cell;
 
 use unknown_lp_geometry::{Cone, Halfspace, Solving};
 use unknown_lp_model::{Problem, ROUNDING, Transcript, Trial};
-use unknown_lp_numbers::vector::{axis, lifted, norm, scaled};
+use unknown_lp_numbers::vector::{axis, difference, dot, lifted, norm, scaled};
 use unknown_lp_proof::{Term, Witness};
 
 use super::block::Block;
@@ -24,6 +24,8 @@ const LEEWAY: f64 = 4e5 * MAX_LEVERAGE;
 /// It is at most this, and at most this share of the tolerance where there is a ball.
 const MAX_LEEWAY: f64 = 1e-3;
 const SHARE_OF_BALL: f64 = 1.0 / 32.0;
+/// A thinner cell is not stretched further, as its errors would be too.
+const LEAST_SCALE: f64 = 1e-3;
 /// A position is in the shadow when it misses by less than this.
 const TOUCHING: f64 = 1e-9;
 
@@ -57,9 +59,10 @@ struct Member<'a> {
 }
 
 /// Why there is no witness: directions in which a trial on the shadow's side would help, as linear
-/// forms on homogeneous positions. There are none if rounding is what stands in the way.
+/// forms on homogeneous positions. To be enough, one must reach a value of 1. There are none if
+/// rounding is what stands in the way.
 #[derive(Debug, Default)]
-pub(crate) struct Lack(#[expect(dead_code)] pub(crate) Vec<Vec<f64>>);
+pub(crate) struct Lack(pub(crate) Vec<Vec<f64>>);
 
 impl<'a> Shadow<'a> {
     /// Where a check fails.
@@ -94,6 +97,13 @@ impl<'a> Shadow<'a> {
         self.solve(rays, &lifted(position), TOUCHING).is_ok()
     }
 
+    /// The witness whose sum is a homogeneous position, if there is one.
+    pub(crate) fn witness_of(&self, sum: &[f64]) -> Option<Witness> {
+        let weights =
+            self.solve(self.members.iter().map(Member::ray), sum, MISS * self.leeway).ok()?;
+        Some(witness(&self.members, &weights))
+    }
+
     /// A witness for each corner of a box, along all its free variables but the `flat` ones.
     pub(crate) fn corners(&self, block: &Block, flat: &[usize]) -> Result<Vec<Witness>, Lack> {
         let spanned: Vec<usize> = self.free().filter(|k| !flat.contains(k)).collect();
@@ -124,29 +134,55 @@ impl<'a> Shadow<'a> {
         if edges == flat { Err(lack) } else { self.beyond(&point, sides, edges).map_err(|_| lack) }
     }
 
-    /// Terms that add up to each position inside some walls, which must be widened already.
-    pub(crate) fn interval(&self, walls: &[Halfspace]) -> Result<Vec<Term>, Lack> {
-        let size = self.transcript.domain().dimension() + 1;
-        let slacks: Vec<Vec<f64>> = [axis(size, size - 1)]
-            .into_iter()
-            .chain(walls.iter().map(Halfspace::coefficients))
-            .collect();
-        let own_rays: Vec<Vec<f64>> = self.members.iter().map(Member::ray).collect();
+    /// Terms that add up to each position inside some walls, which are widened by a leeway already.
+    /// `centre` is well inside them.
+    pub(crate) fn interval(
+        &self,
+        walls: &[Halfspace],
+        leeway: f64,
+        centre: &[f64],
+    ) -> Result<Vec<Term>, Lack> {
+        // The cell is moved to the origin and given a size of about one, which keeps the sums well apart.
+        let size = centre.len() + 1;
+        let depth = walls.iter().map(|wall| wall.slack(centre) / norm(&wall.normal));
+        let scale = depth.fold(1.0, f64::min).max(LEAST_SCALE);
+        let framed = |member: &Member| {
+            scaled(
+                &lifted(&scaled(&difference(member.trial.position(), centre), scale.recip())),
+                member.sign,
+            )
+        };
+        let own_rays: Vec<Vec<f64>> = self.members.iter().map(framed).collect();
+        let mut slacks = vec![axis(size, size - 1)];
+        slacks.extend(
+            walls
+                .iter()
+                .map(|wall| [&scaled(&wall.normal, scale)[..], &[wall.slack(centre)]].concat()),
+        );
         let mut rays = Vec::new();
         for slack in &slacks {
             rays.extend(own_rays.iter().map(|ray| outer(slack, ray)));
         }
         let identity: Vec<f64> = (0..size).flat_map(|k| axis(size, k)).collect();
+        let miss = if self.is_flat() { MISS } else { MISS.sqrt() * scale };
         let weights =
-            self.solve(rays.into_iter(), &identity, MISS * self.leeway).map_err(|residual| {
-                Lack(slacks.iter().map(|slack| row_times(slack, &residual)).collect())
+            self.solve(rays.into_iter(), &identity, miss * leeway).map_err(|residual| {
+                let form = |slack: &Vec<f64>| {
+                    let form = scaled(
+                        &row_times(slack, &residual),
+                        (slack[size - 1] * dot(&residual, &residual)).recip(),
+                    );
+                    let slopes = scaled(&form[..size - 1], scale.recip());
+                    [&slopes[..], &[form[size - 1] - dot(&slopes, centre)]].concat()
+                };
+                Lack(slacks.iter().map(form).filter(|form| norm(form).is_finite()).collect())
             })?;
 
         let (mut terms, mut leverage) = (Vec::new(), 0.0);
         for (index, slack) in slacks.iter().enumerate() {
             let own = weights.iter().filter(|(ray, _)| ray / own_rays.len() == index);
             let own: Vec<_> = own.map(|&(ray, weight)| (ray % own_rays.len(), weight)).collect();
-            leverage += norm(slack) * own.iter().map(|(_, weight)| weight).sum::<f64>();
+            leverage += norm(slack) / scale * own.iter().map(|(_, weight)| weight).sum::<f64>();
             if !own.is_empty() {
                 terms.push(Term {
                     wall: index.checked_sub(1),
@@ -154,7 +190,9 @@ impl<'a> Shadow<'a> {
                 });
             }
         }
-        if leverage <= self.most_leverage() { Ok(terms) } else { Err(Lack::default()) }
+        // Without equalities, the verifier needs far less to spare.
+        let most = if self.is_flat() { MAX_LEVERAGE / 4.0 } else { MAX_LEVERAGE.powi(2) };
+        if leverage * self.leeway <= most * leeway { Ok(terms) } else { Err(Lack::default()) }
     }
 
     /// A witness from the trials that have a point's own values of the `held` variables, which lies
@@ -191,7 +229,7 @@ impl<'a> Shadow<'a> {
             rays.push(scaled(&axis(target.len(), index), -outwards(k)));
         }
         let solved = self.solve(rays.into_iter(), &target, MISS.sqrt() * self.leeway);
-        let mut weights = solved.map_err(|residual| Lack(vec![residual]))?;
+        let mut weights = solved.map_err(|residual| self.lack_of(&residual))?;
         weights.retain(|&(ray, _)| ray < members.len());
         let leverage: f64 = weights.iter().map(|(_, weight)| weight).sum();
         if leverage <= MAX_LEVERAGE {
@@ -199,6 +237,16 @@ impl<'a> Shadow<'a> {
         } else {
             Err(Lack::default())
         }
+    }
+
+    /// What a corner lacks, from the residual in normalised coordinates.
+    fn lack_of(&self, residual: &[f64]) -> Lack {
+        let form = scaled(residual, dot(residual, residual).recip());
+        let Some((constant, slopes)) = form.split_last().filter(|_| norm(&form).is_finite()) else {
+            return Lack::default();
+        };
+        let form = self.transcript.domain().restrict(&Halfspace::new(slopes.to_vec(), -constant));
+        Lack(vec![form.coefficients()])
     }
 
     fn has_ball(&self, k: usize) -> bool {
@@ -215,10 +263,8 @@ impl<'a> Shadow<'a> {
         self.free().map(coordinate).chain([1.0]).collect()
     }
 
-    /// Without equalities, an interval step needs far less to spare.
-    fn most_leverage(&self) -> f64 {
-        let is_flat = self.transcript.domain().dimension() < self.free().count();
-        if is_flat { MAX_LEVERAGE / 4.0 } else { MAX_LEVERAGE.powi(2) }
+    fn is_flat(&self) -> bool {
+        self.transcript.domain().dimension() < self.free().count()
     }
 
     /// Weights on some rays that add up to a target, or else what they leave of it.

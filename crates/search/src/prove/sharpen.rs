@@ -25,7 +25,7 @@ const KEPT_DOUBT: f64 = 0.3;
 
 /// A trial for the first of some checks, whose proof is weakest at `weakest`. Under `all` it is on
 /// the next ones' planes too, since one trial then informs them all.
-pub(super) fn sharpen(
+pub(crate) fn sharpen(
     checks: &[&(&Belief, Halfspace)],
     weakest: &[f64],
     beliefs: &Separate,

@@ -208,7 +208,11 @@ impl Tree {
             if holds_middle
                 && has_passed
                 && probes.iter().all(|probe| shadow.touches(&domain.position(probe)))
-                && let Ok(terms) = shadow.interval(&self.walls(block, leeway(problem), turn))
+                && let Ok(terms) = shadow.interval(
+                    &self.walls(block, leeway(problem), turn),
+                    leeway(problem),
+                    middle,
+                )
             {
                 return Some(Step::Interval { check, terms });
             }
@@ -263,7 +267,7 @@ fn worst_plane(beliefs: &Separate, position: &[f64], turn: &Turn) -> Option<Slop
 
 fn is_in_a_shadow(point: &[f64], planes: &Planes, turn: &Turn) -> bool {
     let (position, problem) = (turn.domain().position(point), turn.problem());
-    let alone = Block(point.iter().map(|&value| [value; 2]).collect());
+    let alone = Block::at(point);
     let stepped: Vec<usize> =
         (0..point.len()).filter(|&k| problem.variables()[k].levels().is_some()).collect();
     let has_small_ball = (1..=MAX_SPANNED).contains(&(point.len() - stepped.len()));

@@ -22,6 +22,9 @@ impl Session {
         {
             self.accept(proof);
         }
+        if matches!(self.plan, Some(Move::Centred)) {
+            return true;
+        }
         if self.budget_left() == 0 || (self.proof.is_some() && !self.is_auditing()) {
             return true;
         }
@@ -36,16 +39,22 @@ impl Session {
             if is_solved { None } else { self.consistency.test(&self.transcript).cloned() };
         let is_refuted = self.audit.as_ref().is_some_and(|audit| audit.has_refuted);
         match (conflict, point, self.proof.clone()) {
-            (Some(_), Some(point), _) if is_refuted => {
-                Verdict::Feasible { point, reason: Some(Reason::Stalled) }
-            }
+            (Some(_), Some(point), _) if is_refuted => Verdict::Feasible {
+                point,
+                reason: Some(Reason::Stalled),
+                window: None,
+                proof: None,
+            },
             (Some(conflict), ..) => self.inconsistent(conflict),
             (_, Some(point), Some(proof)) if self.problem().sense().is_some() => {
                 Verdict::Optimal { point, proof }
             }
+            (_, Some(point), _) if self.problem().wants_window() => {
+                self.verdict_with_window(point, is_over)
+            }
             (_, Some(point), _) => {
                 let reason = self.problem().sense().map(|_| self.reason(is_over));
-                Verdict::Feasible { point, reason }
+                Verdict::Feasible { point, reason, window: None, proof: None }
             }
             (_, None, Some(proof)) => Verdict::Infeasible(proof),
             (_, None, None) => Verdict::undecided(self.reason(is_over), &self.transcript),
@@ -68,7 +77,9 @@ impl Session {
         let was_given = |(point, outcome): (&[f64], Outcome)| self.has_answer(point, &outcome);
         let is_about_this = *certificate.problem() == self.problem().without_guidance();
         if is_about_this && certificate.outcomes().all(was_given) {
-            self.proof = certificate.verify().ok().filter(|proof| self.is_final(proof));
+            let proof = certificate.verify().ok();
+            proof.iter().for_each(|proof| self.adopt_window(proof));
+            self.proof = proof.filter(|proof| self.is_final(proof));
             (self.audit, self.plan) = (None, None);
         }
     }
@@ -85,7 +96,14 @@ impl Session {
     /// Whether a proof settles the run: a bound near the best pass or, without one, infeasibility.
     pub(super) fn is_final(&self, proof: &Proved) -> bool {
         let problem = self.problem();
-        if proof.window().is_some() || (problem.has_steps() && self.progress.has_contradiction) {
+        // A bound goes with the window that is the result, and with no other.
+        let window =
+            self.found().filter(|found| found.has_the_margin(problem)).map(|found| &found.window);
+        let is_astray = match proof.bound() {
+            Some(_) => problem.wants_window() && (window.is_none() || proof.window() != window),
+            None => proof.window().is_some(),
+        };
+        if is_astray || (problem.has_steps() && self.progress.has_contradiction) {
             return false;
         }
         match (proof.bound(), self.best_objective().zip(problem.sense())) {
@@ -106,6 +124,9 @@ impl Session {
 
     fn next_move(&mut self) -> Move {
         let open: Vec<Point> = self.open().map(|entry| Point(entry.point().to_vec())).collect();
+        if let Some(chosen) = self.centring_move(&open) {
+            return chosen;
+        }
         if let Some(repeat) = self.confirmation(&open, self.budget_left()) {
             return repeat;
         }
@@ -151,6 +172,7 @@ impl Session {
     fn is_solved(&self) -> bool {
         let problem = self.problem();
         self.best_point().is_some()
+            && !problem.wants_window()
             && (problem.sense().is_none() || self.progress.has_reached_target(problem))
     }
 

@@ -1,5 +1,6 @@
 //! One run: numbered trials go out, and answers come back in any order.
 
+mod centring;
 mod ending;
 
 use std::collections::BTreeSet;
@@ -13,6 +14,7 @@ use crate::consistency::Consistency;
 use crate::engine::Engine;
 use crate::moves::Move;
 use crate::progress::Progress;
+use crate::window::Centring;
 use crate::{Entry, Note, Options, RunError, SetupError, TellError, Verdict, known, paper};
 
 /// A hinted check that has not failed in so many trials may be misspelt.
@@ -37,6 +39,7 @@ pub struct Session {
     plan: Option<Move>,
     proof: Option<Proved>,
     audit: Option<Audit>,
+    centring: Option<Box<Centring>>,
 }
 
 impl Session {
@@ -83,14 +86,15 @@ impl Session {
         self.options.budget.saturating_sub(self.finished.len())
     }
 
-    /// The best point that has passed, and has been confirmed if the problem asks for that.
+    /// The best point that has passed, and has been confirmed if the problem asks for that. Once
+    /// there is a window, it is the setting in that.
     pub fn best_point(&self) -> Option<&[f64]> {
-        self.progress.best().map(|best| best.point.as_slice())
+        self.result().map(|best| best.point.as_slice())
     }
 
     /// The objective at the [best point](Self::best_point). A measured one is the mean over its passes.
     pub fn best_objective(&self) -> Option<f64> {
-        self.progress.best()?.objective
+        self.result()?.objective
     }
 
     /// What the user should know so far. The list only grows, unless an answer is undone.
@@ -258,6 +262,7 @@ impl Session {
             plan,
             proof,
             audit,
+            centring: None,
         }
     }
 
@@ -300,6 +305,7 @@ impl Session {
             Some(_) => self.progress.record_answer(&self.transcript),
             None => self.progress.record_skip(point, self.transcript.problem()),
         }
+        self.doubt_the_window(point, outcome);
         if self.is_auditing()
             && let Some(audit) = &mut self.audit
         {

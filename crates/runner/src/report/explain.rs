@@ -1,0 +1,144 @@
+//! What has been learnt of each check, in words and as JSON.
+
+use serde_json::{Map, Value, json};
+use unknown_lp_model::{Hint, Problem};
+use unknown_lp_search::{Estimate, Inequality, Lesson, Session, explain};
+
+use super::Report;
+use crate::words::{figure, trials};
+
+/// A term with less than this share of a check's variation is left out of the words.
+const LEAST_SHOWN: f64 = 0.002;
+
+impl Report {
+    /// The report of what a session's answers have taught about each check. It runs no trial.
+    pub fn of_lessons(session: &Session) -> Self {
+        let (problem, lessons) = (session.problem(), explain(session.transcript()));
+        let (mut report, answered) = (Self::default(), session.transcript().trials().len());
+        report.line(if lessons.iter().any(|lesson| lesson.estimate.is_some()) {
+            format!("From {}. These are estimates, and none is proved.", trials(answered))
+        } else {
+            format!(
+                "There are too few answers to explain anything yet: after {}, no check has been seen both to pass and to fail.",
+                trials(answered)
+            )
+        });
+        for lesson in lessons.iter().filter(|_| answered > 0) {
+            report.line("").line(in_words(lesson, problem));
+        }
+        let checks: Vec<Value> = lessons.iter().map(|lesson| in_json(lesson, problem)).collect();
+        report
+            .set("status", "explained")
+            .set("trials", session.finished_trials())
+            .set("checks", checks);
+        report
+    }
+}
+
+fn in_words(lesson: &Lesson, problem: &Problem) -> String {
+    let Lesson { name, passes, failures, estimate, .. } = lesson;
+    let Some(estimate) = estimate else {
+        return match failures {
+            0 => format!("`{name}` has never failed, so nothing is known of its limit."),
+            _ => format!(
+                "`{name}` has failed in {}, and has not been seen to pass, so nothing is known of its limit.",
+                trials(*failures)
+            ),
+        };
+    };
+    let shape = match &estimate.inequality {
+        Some(inequality) => {
+            format!("`{name}` passes where about {}.", sum(inequality, estimate, problem))
+        }
+        None => format!("`{name}` may be curved, so no one inequality describes it."),
+    };
+    let sureness = match estimate.sureness {
+        0.97.. => "Sure",
+        0.9.. => "Fairly sure",
+        _ => "Only a rough guess",
+    };
+    let percent = (100.0 * estimate.sureness).floor().min(99.0);
+    format!(
+        "{shape}\n  {}\n  {sureness}: it should be right for about {percent}% of settings. The check passed in {}, and failed in {failures}.",
+        ways(estimate, problem),
+        trials(*passes)
+    )
+}
+
+/// An inequality with its strongest term first and positive, as people write a limit.
+fn sum(inequality: &Inequality, estimate: &Estimate, problem: &Problem) -> String {
+    let (variables, order) = (problem.variables(), strongest_first(estimate));
+    let sign = order.first().map_or(1.0, |&k| inequality.slopes[k].signum());
+    let (mut text, mut limit, mut span) = (String::new(), -sign * inequality.constant, 0.0);
+    // Short slopes move the sum most where the variables are far from zero, so the limit makes up for that.
+    for k in order {
+        let is_shown = estimate.influences[k].share >= LEAST_SHOWN;
+        let slope = if is_shown { figure(sign * inequality.slopes[k], 3, f64::round) } else { 0.0 };
+        limit += (slope - sign * inequality.slopes[k]) * variables[k].middle();
+        span += slope.abs() * variables[k].half_range();
+        if slope != 0.0 {
+            let joint = if slope < 0.0 {
+                " - "
+            } else if text.is_empty() {
+                ""
+            } else {
+                " + "
+            };
+            let factor =
+                if slope.abs() == 1.0 { String::new() } else { format!("{} * ", slope.abs()) };
+            text += &format!("{joint}{factor}{}", variables[k].name());
+        }
+    }
+    let digits = 3 + (limit.abs() / span).log10().ceil().clamp(0.0, 12.0) as i32;
+    format!("{text} {} {}", if sign > 0.0 { '>' } else { '<' }, figure(limit, digits, f64::round))
+}
+
+fn ways(estimate: &Estimate, problem: &Problem) -> String {
+    let order = strongest_first(estimate);
+    let names = |way: Option<Hint>| {
+        let variables = order
+            .iter()
+            .filter(|&&k| estimate.influences[k].way == way)
+            .map(|&k| &problem.variables()[k]);
+        variables
+            .filter(|variable| !variable.is_fixed())
+            .map(|variable| variable.name())
+            .collect::<Vec<_>>()
+            .join(", ")
+    };
+    let openings = [
+        (Some(Hint::Up), "It helps to raise"),
+        (Some(Hint::Down), "It helps to lower"),
+        (Some(Hint::Either), "It depends, in no one direction, on"),
+        (None, "No clear effect has been seen of"),
+    ];
+    let parts = openings.map(|(way, opening)| (opening, names(way)));
+    let sentences = parts.iter().filter(|(_, names)| !names.is_empty());
+    sentences.map(|(opening, names)| format!("{opening} {names}.")).collect::<Vec<_>>().join(" ")
+}
+
+fn strongest_first(estimate: &Estimate) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..estimate.influences.len()).collect();
+    order.sort_by(|&a, &b| estimate.influences[b].share.total_cmp(&estimate.influences[a].share));
+    order
+}
+
+fn in_json(lesson: &Lesson, problem: &Problem) -> Value {
+    let mut json = json!({"name": lesson.name, "passes": lesson.passes, "failures": lesson.failures,
+        "slopes": null, "constant": null, "sureness": null, "matters": {}});
+    let Some(estimate) = &lesson.estimate else { return json };
+    let names = || problem.variables().iter().map(|variable| variable.name().to_owned());
+    if let Some(Inequality { slopes, constant, .. }) = &estimate.inequality {
+        json["slopes"] = names()
+            .zip(slopes.iter().map(|slope| json!(slope + 0.0)))
+            .collect::<Map<_, _>>()
+            .into();
+        json["constant"] = json!(constant);
+    }
+    let ways = names()
+        .zip(&estimate.influences)
+        .filter_map(|(name, influence)| Some((name, json!(influence.way?))));
+    json["matters"] = ways.collect::<Map<_, _>>().into();
+    json["sureness"] = json!(estimate.sureness);
+    json
+}
