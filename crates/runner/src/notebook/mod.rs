@@ -4,6 +4,7 @@ mod file;
 mod import;
 mod lock;
 mod near_miss;
+mod relock;
 mod thinking;
 
 use std::collections::HashSet;
