@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each crate, and those of ours that it may depend on.
-const LAYERS: [(&str, &str); 14] = [
+const LAYERS: [(&str, &str); 15] = [
     ("numbers", ""),
     ("model", "numbers"),
     ("geometry", "numbers"),
@@ -23,6 +23,7 @@ const LAYERS: [(&str, &str); 14] = [
          formats runner",
     ),
     ("cli", "unknown-lp"),
+    ("python", "unknown-lp cli"),
 ];
 
 fn crates() -> PathBuf {

@@ -1,0 +1,71 @@
+//! A report, with the trials as they stood when it was made.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use unknown_lp::formats::plot;
+use unknown_lp::model::Transcript;
+use unknown_lp::runner::Report;
+use unknown_lp::{Answer, Entry, Outcome, Session, Verdict};
+
+use crate::caller::interruptibly;
+use crate::errors::Error;
+use crate::problem::named_point;
+
+/// A trial's number, point, outcome in a word, failed checks and measured objective.
+type Row<'py> = (usize, Bound<'py, PyDict>, &'static str, Vec<String>, Option<f64>);
+
+#[pyclass(frozen, module = "unknown_lp._native")]
+pub(crate) struct Findings {
+    report: Report,
+    transcript: Arc<Transcript>,
+    entries: Vec<Entry>,
+}
+
+impl Findings {
+    pub(crate) fn new(report: Report, session: &Session) -> Self {
+        let transcript = Arc::new(session.transcript().clone());
+        Self { report, transcript, entries: session.entries().to_vec() }
+    }
+}
+
+#[pymethods]
+impl Findings {
+    fn json(&self) -> String {
+        self.report.to_json()
+    }
+
+    fn text(&self) -> &str {
+        self.report.text()
+    }
+
+    fn certificate(&self) -> Option<String> {
+        Some(self.report.verdict().and_then(Verdict::proof)?.certificate().to_json())
+    }
+
+    fn plot(&self, py: Python<'_>) -> PyResult<String> {
+        let verdict = self.report.verdict().cloned();
+        let verdict = verdict.ok_or_else(|| Error::new_err("there is no verdict to plot"))?;
+        let transcript = Arc::clone(&self.transcript);
+        interruptibly(py, move || plot(&transcript, &verdict))
+    }
+
+    fn rows<'py>(&self, py: Python<'py>) -> PyResult<Vec<Row<'py>>> {
+        self.entries.iter().map(|entry| self.row(py, entry)).collect()
+    }
+}
+
+impl Findings {
+    fn row<'py>(&self, py: Python<'py>, entry: &Entry) -> PyResult<Row<'py>> {
+        let word = match (entry.outcome(), entry.answer()) {
+            (None, _) => "open",
+            (_, None) => "skipped",
+            (_, Some(Answer::Pass)) => "pass",
+            (_, Some(Answer::Fail(_))) => "fail",
+        };
+        let point = named_point(py, self.transcript.problem(), entry.point())?;
+        let failed = entry.answer().map(Answer::failed).unwrap_or_default().to_vec();
+        Ok((entry.number(), point, word, failed, entry.outcome().and_then(Outcome::measured)))
+    }
+}

@@ -1,0 +1,241 @@
+//! A session and its journal.
+
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use unknown_lp::formats::{Blank, write_table, write_worksheet};
+use unknown_lp::geometry::{DualSimplex, Exact, Minilp};
+use unknown_lp::runner::{self, Ending, Notice, Observer, OnError, Outputs, Report, Runner};
+use unknown_lp::{Entry, Options, Outcome};
+
+use crate::caller::{Caller, detached};
+use crate::errors::{mistake, of_runner};
+use crate::findings::Findings;
+use crate::problem::{Problem, moved, named_point};
+use crate::workers::{PythonWorkers, Reply};
+
+#[pyclass(module = "unknown_lp._native")]
+pub(crate) struct Notebook {
+    /// A Python object must be `Sync`. This is never locked, as every use borrows it mutably.
+    notebook: Mutex<runner::Notebook>,
+    listener: Py<PyAny>,
+    /// The notes that the listener has heard.
+    told: Vec<Notice>,
+}
+
+/// A `_notebook.Settings`.
+#[derive(FromPyObject)]
+struct Settings {
+    solver: String,
+    backend: Option<String>,
+    budget: Option<usize>,
+    seed: u64,
+    audit: bool,
+}
+
+#[pymethods]
+impl Notebook {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        problem: &Problem,
+        settings: Settings,
+        listener: Py<PyAny>,
+    ) -> PyResult<Self> {
+        let (problem, options) = (problem.0.clone(), settings.options()?);
+        let notebook = py.detach(|| runner::Notebook::new(problem, options)).map_err(mistake)?;
+        Ok(Self { notebook: Mutex::new(notebook), listener, told: Vec::new() })
+    }
+
+    fn keep_in(&mut self, py: Python<'_>, journal: PathBuf) -> PyResult<()> {
+        self.with(py, |notebook, _| notebook.keep_in(journal))
+    }
+
+    fn read(&mut self, py: Python<'_>, journal: PathBuf) -> PyResult<()> {
+        self.with(py, |notebook, _| notebook.read(journal))
+    }
+
+    fn relock(&mut self, py: Python<'_>) -> PyResult<bool> {
+        self.with(py, |notebook, _| Ok(notebook.relock().is_ok()))
+    }
+
+    fn unlock(&mut self) {
+        self.inner().unlock();
+    }
+
+    fn ask<'py>(
+        &mut self,
+        py: Python<'py>,
+        count: usize,
+        only_new: bool,
+    ) -> PyResult<Vec<(usize, Bound<'py, PyDict>)>> {
+        let trials = self.with(py, |notebook, caller| ask(notebook, count, only_new, caller))?;
+        let problem = self.inner().session().problem();
+        let named = |trial: &Entry| Ok((trial.number(), named_point(py, problem, trial.point())?));
+        trials.iter().map(named).collect()
+    }
+
+    /// With no reply, the trial is skipped.
+    fn finish(
+        &mut self,
+        py: Python<'_>,
+        number: usize,
+        reply: Option<Reply>,
+        at: Vec<(String, String)>,
+    ) -> PyResult<()> {
+        let notebook = self.inner();
+        let asked = notebook.entry(number).map_err(mistake)?.point();
+        let point = moved(notebook.session().problem(), asked, &at)?;
+        let outcome = reply.map_or(Outcome::Skipped, Into::into);
+        self.with(py, |notebook, _| notebook.finish(number, Some(&point), &outcome))
+    }
+
+    fn undo(&mut self, py: Python<'_>, number: usize) -> PyResult<()> {
+        self.with(py, |notebook, _| notebook.undo(&[number]))
+    }
+
+    fn import_sheet(
+        &mut self,
+        py: Python<'_>,
+        sheet: PathBuf,
+        blank: Option<&str>,
+    ) -> PyResult<Vec<usize>> {
+        let blank = match blank {
+            None => Blank::default(),
+            Some("pass") => Blank::Pass,
+            Some("skip") => Blank::Skip,
+            Some(word) => return Err(mistake(format!("`blank` is pass or skip, not `{word}`"))),
+        };
+        self.with(py, |notebook, _| notebook.import_sheet(sheet, blank))
+    }
+
+    fn export(&mut self, with_open: bool) -> String {
+        let write = if with_open { write_worksheet } else { write_table };
+        write(self.inner().session())
+    }
+
+    fn run(
+        &mut self,
+        py: Python<'_>,
+        workers: Py<PyAny>,
+        jobs: usize,
+        retries: Option<usize>,
+        skips: bool,
+        save_beside: PathBuf,
+    ) -> PyResult<()> {
+        // The runner passes the notes on itself.
+        let listener = self.listener.clone_ref(py);
+        let notebook = self.inner();
+        detached(py, Some(&listener), |caller| {
+            let problem = notebook.session().problem().clone();
+            let runner = Runner::new(notebook)
+                .jobs(jobs)
+                .retries(retries.unwrap_or(Runner::DEFAULT_RETRIES))
+                .on_error(if skips { OnError::Skip } else { OnError::Stop })
+                .save_beside(save_beside)
+                .observer(caller);
+            runner.run(&mut PythonWorkers { workers: &workers, problem, caller }).map_err(of_runner)
+        })?;
+        self.told = self.inner().notes();
+        Ok(())
+    }
+
+    #[staticmethod]
+    fn check_outputs(
+        problem: Option<PathBuf>,
+        journal: Option<PathBuf>,
+        certificate: Option<PathBuf>,
+        plot: Option<PathBuf>,
+    ) -> PyResult<()> {
+        let inputs = Vec::from_iter(problem.as_deref());
+        outputs(certificate, plot).check(&inputs, journal.as_deref()).map_err(of_runner)
+    }
+
+    fn findings(
+        &mut self,
+        py: Python<'_>,
+        certificate: Option<PathBuf>,
+        plot: Option<PathBuf>,
+    ) -> PyResult<Findings> {
+        self.with(py, |notebook, caller| {
+            let mut report = Report::watched(notebook, Ending::Complete, caller);
+            if !caller.has_raised() {
+                outputs(certificate, plot).write(notebook, &mut report)?;
+            }
+            Ok(Findings::new(report, notebook.session()))
+        })
+    }
+}
+
+impl Notebook {
+    fn inner(&mut self) -> &mut runner::Notebook {
+        self.notebook.get_mut().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Does some work while other Python threads run, and passes on what the user should know.
+    fn with<T: Send>(
+        &mut self,
+        py: Python<'_>,
+        work: impl FnOnce(&mut runner::Notebook, &Caller<'_>) -> Result<T, runner::Error> + Send,
+    ) -> PyResult<T> {
+        let Self { notebook, listener, told } = self;
+        let notebook = notebook.get_mut().unwrap_or_else(PoisonError::into_inner);
+        detached(py, Some(listener), |mut caller| {
+            let result = work(notebook, caller);
+            let mut news = notebook.notes();
+            news.retain(|note| !told.contains(note));
+            for notice in notebook.take_notices().iter().chain(&news) {
+                caller.notice(notice);
+            }
+            told.extend(news);
+            result.map_err(of_runner)
+        })
+    }
+}
+
+impl Settings {
+    fn options(&self) -> PyResult<Options> {
+        let options = Options::default()
+            .solver(self.solver.parse().map_err(mistake)?)
+            .budget(self.budget.unwrap_or(Options::DEFAULT_BUDGET))
+            .seed(self.seed)
+            .audit(self.audit);
+        match self.backend.as_deref() {
+            None => Ok(options),
+            Some("minilp") => Ok(options.backend(Minilp)),
+            Some("simplex") => Ok(options.backend(DualSimplex)),
+            Some("exact") => Ok(options.backend(Exact)),
+            Some(word) => {
+                Err(mistake(format!("`{word}` is not a back end; use minilp, simplex or exact")))
+            }
+        }
+    }
+}
+
+/// The trials to run next. The solver thinks about each where Ctrl-C can interrupt it.
+fn ask(
+    notebook: &mut runner::Notebook,
+    count: usize,
+    only_new: bool,
+    caller: &Caller<'_>,
+) -> Result<Vec<Entry>, runner::Error> {
+    let mut new = Vec::new();
+    while notebook.think(caller) == Ending::Complete {
+        let given = if only_new { new.len() } else { notebook.session().open().len() };
+        let next = if given < count { notebook.ask()? } else { None };
+        match next {
+            Some(trial) => new.push(trial),
+            None if only_new => break,
+            None => return notebook.open_trials(count),
+        }
+    }
+    Ok(new)
+}
+
+fn outputs(certificate: Option<PathBuf>, plot: Option<PathBuf>) -> Outputs {
+    let mut outputs = Outputs::default();
+    (outputs.certificate, outputs.plot) = (certificate, plot);
+    outputs
+}

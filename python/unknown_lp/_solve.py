@@ -1,0 +1,92 @@
+"""A whole run, with a function as the checker."""
+
+import tempfile
+from concurrent.futures import Executor
+from pathlib import Path
+from typing import Literal
+
+from . import _native
+from ._errors import InputError
+from ._listener import Listener, Progress
+from ._notebook import MOST_AT_ONCE, Backend, Settings, Solver, whole
+from ._problem import PathLike, Problem
+from ._result import Result
+from ._workers import Check, Inline, Submitted, Threads, Workers
+
+
+def solve(
+    problem: Problem,
+    check: Check,
+    *,
+    budget: int | None = None,
+    seed: int = 0,
+    journal: PathLike | None = None,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    retries: int | None = None,
+    on_error: Literal["stop", "skip"] = "stop",
+    certificate: PathLike | None = None,
+    plot: PathLike | None = None,
+    progress: Progress = None,
+    solver: Solver = "auto",
+    backend: Backend | None = None,
+) -> Result:
+    """Run trials until there is a verdict.
+
+    Args:
+        problem: The settings to choose.
+        check: Takes a dict of values by name. It returns the failed names, a dict from each name
+            to whether it passed, `True` or `False`, or an `Answer`.
+        budget: The most answered and skipped trials, resumed ones included (10,000).
+        seed: With one job, the same seed and answers repeat a run.
+        journal: A file that keeps every answer, and that the run resumes from. Without one, a new
+            journal is started, and logged, once the trials have taken ten seconds.
+        jobs: How many trials are in flight at once: on `executor`, or else on threads.
+        executor: Any `concurrent.futures` executor, such as Dask's. It is left running.
+        retries: How often a trial whose check raises an exception is tried again (2).
+        on_error: What happens then: `stop` raises it, and `skip` gives the trial up.
+        certificate: Where to write the proof, if there is one.
+        plot: Where to write a picture of the run, as SVG.
+        progress: Whether a long run shows where it stands, as it does by default on a terminal or
+            in a notebook; or a function to call with that line.
+        solver: `auto`, or one of the paper's.
+        backend: What solves the solver's linear programs.
+
+    Raises:
+        AnswerError: If the check returns something that cannot be read or does not fit.
+        Error: If an argument has a mistake, or a file cannot be used.
+
+    The check's own exception and `KeyboardInterrupt` reach the caller, with the journal intact.
+    """
+    if not callable(check):
+        raise InputError(f"`check` must be a function of a point, not {check!r}")
+    if on_error not in ("stop", "skip"):
+        raise InputError(f'`on_error` must be "stop" or "skip", not {on_error!r}')
+    jobs = whole("jobs", jobs, 1, MOST_AT_ONCE)
+    retries = None if retries is None else whole("retries", retries)
+    listener = Listener(progress)
+    notebook = Settings(solver, backend, budget, seed, audit=True).notebook(problem, listener)
+    workers = _workers(problem._native, check, jobs, executor)
+    _native.Notebook.check_outputs(problem._file, journal, certificate, plot)
+    try:
+        if journal is not None:
+            notebook.keep_in(journal)
+        save_beside = problem._file or Path(tempfile.gettempdir(), "unknown-lp")
+        notebook.run(workers, jobs, retries, on_error == "skip", save_beside)
+        return Result(problem, notebook.findings(certificate, plot))
+    finally:
+        # A traceback keeps this frame alive, and must not keep the journal locked.
+        notebook.unlock()
+        listener.clear()
+
+
+def _workers(
+    problem: _native.Problem, check: Check, jobs: int, executor: Executor | None
+) -> Workers:
+    if executor is None:
+        return Inline(problem, check) if jobs == 1 else Threads(problem, check, jobs)
+    if hasattr(executor, "get_executor"):  # Dask's client has a `submit` too, with other futures.
+        executor = executor.get_executor(pure=False)
+    if not hasattr(executor, "submit"):
+        raise InputError(f"`executor` must be a concurrent.futures executor, not {executor!r}")
+    return Submitted(problem, check, executor)
