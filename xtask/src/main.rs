@@ -4,6 +4,8 @@ mod bench;
 mod curved;
 mod pages;
 mod regress;
+#[cfg(target_os = "linux")]
+mod slurm;
 mod soak;
 mod windows;
 
@@ -28,6 +30,9 @@ enum Task {
     Soak(soak::Arguments),
     /// Measure the trials and time that a proved window takes
     Windows(windows::Arguments),
+    /// Start a one-node Slurm, and run the recipes of docs/clusters.md on it
+    #[cfg(target_os = "linux")]
+    Slurm,
 }
 
 fn main() -> ExitCode {
@@ -37,6 +42,8 @@ fn main() -> ExitCode {
         Task::Curved(arguments) => curved::run(&arguments),
         Task::Soak(arguments) => soak::run(&arguments),
         Task::Windows(arguments) => windows::run(&arguments),
+        #[cfg(target_os = "linux")]
+        Task::Slurm => slurm::run(),
     };
     outcome
         .inspect_err(|error| eprintln!("error: {error}"))
