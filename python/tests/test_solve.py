@@ -65,6 +65,15 @@ def test_a_measured_objective_reaches_its_target():
         solve(problem, lambda _: [])
 
 
+def test_a_window_is_found_and_its_limits_are_explained():
+    problem = Problem({"x": (0, 1)}, oracle="all", curved=False, centre=True)
+    result = solve(problem, lambda p: {"big": p["x"] > 0.6, "small": p["x"] < 0.8})
+    low, high = result.window["x"]
+    assert result.proved and 0.6 <= low < result.point["x"] < high <= 0.8
+    slopes = {check["name"]: check["slopes"]["x"] for check in result.explain().checks}
+    assert slopes["big"] > 0 > slopes["small"]
+
+
 def test_a_noisy_pass_is_confirmed():
     calls = []
     result = solve(Problem({"x": (0, 1)}, noisy=True), lambda p: calls.append(p) or [])

@@ -107,6 +107,14 @@ class Result(Report):
             Path(path).write_text(self._svg, encoding="utf-8")
         return self._svg
 
+    def explain(self) -> Report:
+        """What has been learnt of each check, as an estimate. Print it, or read its `checks`."""
+        return Report(*self._lessons)
+
+    @cached_property
+    def _lessons(self) -> tuple[str, str]:
+        return self._findings.explain()
+
     @cached_property
     def _svg(self) -> str:
         return self._findings.plot()
@@ -133,7 +141,8 @@ class Result(Report):
         )
 
     def __getstate__(self) -> dict[str, Any]:
-        worked_out = {name: getattr(self, name) for name in ("certificate", "_rows", "_svg")}
+        names = ("certificate", "_lessons", "_rows", "_svg")
+        worked_out = {name: getattr(self, name) for name in names}
         return {**vars(self), **worked_out, "_findings": None}
 
 

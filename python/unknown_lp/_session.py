@@ -12,7 +12,7 @@ from ._answer import Answer, Reply, read, require_whole
 from ._listener import Listener
 from ._notebook import MOST_AT_ONCE, Backend, Settings, Solver, whole
 from ._problem import PathLike, Point, Problem
-from ._result import Result
+from ._result import Report, Result
 
 
 @dataclass(frozen=True)
@@ -112,6 +112,10 @@ class Session:
             # A verdict can take long, and other processes may be waiting to tell their answers.
             notebook.unlock()
             return Result(self._problem, notebook.findings(certificate, plot))
+
+    def explain(self) -> Report:
+        """What has been learnt of each check so far, as `Result.explain` gives it."""
+        return self.result().explain()
 
     def __repr__(self) -> str:
         journal = "" if self._journal is None else f", journal={str(self._journal)!r}"
