@@ -45,6 +45,7 @@ if __name__ == "__main__":
         with Client(
             n_workers=jobs, threads_per_worker=1, dashboard_address="127.0.0.1:0"
         ) as client:
+            client.run(lambda: unknown_lp.__version__)  # The workers' imports are not timed.
             runs = [seconds_and_trials(client, jobs, seed) for seed in range(SEEDS)]
         seconds, trials = map(sum, zip(*runs, strict=True))
         print(f"{jobs} workers: {seconds:.1f} s and {trials} trials for {SEEDS} problems")
