@@ -83,6 +83,15 @@ mod tests {
     }
 
     #[test]
+    fn vectors_that_are_not_singular_are_refused() {
+        let (shear, axes) =
+            (DMatrix::from_vec(2, 2, vec![1.0, 0.0, 1.0, 1.0]), DMatrix::identity(2, 2));
+        assert!(checked(&shear, &axes).is_none(), "their images are not orthogonal");
+        assert!(checked(&axes, &(2.0 * &axes)).is_none(), "they are too long");
+        assert!(checked(&axes, &axes).is_some());
+    }
+
+    #[test]
     fn numbers_that_are_not_finite_give_no_values() {
         for number in [f64::NAN, f64::INFINITY, f64::MAX] {
             assert!(singular_values(&DMatrix::from_element(3, 3, number)).is_none());

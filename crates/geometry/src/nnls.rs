@@ -40,7 +40,7 @@ impl<'a> Projection<'a> {
     pub fn combination(&self, weights: Vec<(usize, f64)>) -> Combination {
         let mut residual = self.target.to_vec();
         for &(ray, weight) in &weights {
-            add_scaled(&mut residual, -weight, row(self.rays, ray));
+            add_scaled(&mut residual, -weight, self.rays().nth(ray).unwrap_or_default());
         }
         Combination { weights, residual }
     }
@@ -49,7 +49,14 @@ impl<'a> Projection<'a> {
 pub(crate) fn nnls(&Projection { rays: columns, target }: &Projection) -> Combination {
     let dimension = target.len().max(1);
     let square = || Array2::zeros((dimension, dimension));
-    let mut active = ActiveSet { columns, target, weights: Vec::new(), q: square(), r: square() };
+    let mut active = ActiveSet {
+        columns,
+        target,
+        weights: Vec::with_capacity(dimension),
+        q: square(),
+        r: square(),
+        rest: target.to_vec(),
+    };
     let mut residual = target.to_vec();
     for _ in 0..PATIENCE * dimension {
         let missing = norm(&residual);
@@ -59,7 +66,7 @@ pub(crate) fn nnls(&Projection { rays: columns, target }: &Projection) -> Combin
             break;
         }
         residual.copy_from_slice(target);
-        active.reject(&mut residual, &mut []);
+        reject(active.basis(), &mut residual, &mut []);
     }
     Combination { weights: active.weights, residual }
 }
@@ -72,6 +79,8 @@ struct ActiveSet<'a> {
     /// Both are transposed, and only as many rows are in use as there are weights.
     q: Array2<f64>,
     r: Array2<f64>,
+    /// Room for the part of a column that is outside the span of the active ones.
+    rest: Vec<f64>,
 }
 
 impl ActiveSet<'_> {
@@ -95,28 +104,20 @@ impl ActiveSet<'_> {
         }
     }
 
-    /// Removes from `vector` its part in the active span, and adds that part to `shares`.
-    fn reject(&self, vector: &mut [f64], shares: &mut [f64]) {
-        // The second pass removes what rounding left in the first.
-        for _ in 0..2 {
-            for (place, q) in self.basis().enumerate() {
-                let along = dot(q, vector);
-                add_scaled(vector, -along, q);
-                shares.get_mut(place).into_iter().for_each(|share| *share += along);
-            }
-        }
-    }
-
     fn append(&mut self, column: usize, weight: f64) -> bool {
-        let (place, mut rest) = (self.weights.len(), row(self.columns, column).to_vec());
-        let mut shares = vec![0.0; place + 1];
-        self.reject(&mut rest, &mut shares);
-        shares[place] = norm(&rest);
-        let is_new = shares[place] > DEPENDENT && place < rest.len();
+        let place = self.weights.len();
+        if place == self.target.len() {
+            return false;
+        }
+        self.rest.copy_from_slice(row(self.columns, column));
+        let shares = row_mut(&mut self.r, place);
+        shares.fill(0.0);
+        reject(rows(&self.q).take(place), &mut self.rest, shares);
+        shares[place] = norm(&self.rest);
+        let is_new = shares[place] > DEPENDENT;
         if is_new {
-            scale(&mut rest, shares[place].recip());
-            row_mut(&mut self.q, place).copy_from_slice(&rest);
-            row_mut(&mut self.r, place)[..=place].copy_from_slice(&shares);
+            scale(&mut self.rest, shares[place].recip());
+            row_mut(&mut self.q, place).copy_from_slice(&self.rest);
             self.weights.push((column, weight));
         }
         is_new
@@ -139,7 +140,25 @@ impl ActiveSet<'_> {
         x
     }
 
-    fn basis(&self) -> impl Iterator<Item = &[f64]> {
+    fn basis(&self) -> impl Iterator<Item = &[f64]> + Clone {
         rows(&self.q).take(self.weights.len())
+    }
+}
+
+/// Removes from `vector` its part along an orthonormal basis, and adds that part to `shares`.
+fn reject<'a>(
+    basis: impl Iterator<Item = &'a [f64]> + Clone,
+    vector: &mut [f64],
+    shares: &mut [f64],
+) {
+    // The second pass removes what rounding left in the first.
+    for _ in 0..2 {
+        for (place, q) in basis.clone().enumerate() {
+            let along = dot(q, vector);
+            add_scaled(vector, -along, q);
+            if let Some(share) = shares.get_mut(place) {
+                *share += along;
+            }
+        }
     }
 }

@@ -22,10 +22,12 @@ pub(crate) fn rows_mut(table: &mut Array2<f64>) -> ChunksExactMut<'_, f64> {
 
 #[inline]
 pub(crate) fn row(table: &Array2<f64>, index: usize) -> &[f64] {
-    rows(table).nth(index).unwrap_or_default()
+    let width = table.ncols();
+    &table.as_slice().expect(STANDARD)[index * width..][..width]
 }
 
 #[inline]
 pub(crate) fn row_mut(table: &mut Array2<f64>, index: usize) -> &mut [f64] {
-    rows_mut(table).nth(index).unwrap_or_default()
+    let width = table.ncols();
+    &mut table.as_slice_mut().expect(STANDARD)[index * width..][..width]
 }
