@@ -18,7 +18,7 @@ const OPTUNA_BUDGET: usize = 300;
 /// The time that our solvers get: for a pass in up to 10 variables, and for anything else. More
 /// would decide a few more runs, and make the whole take hours.
 const SHORT_RUN: Duration = Duration::from_secs(6);
-const LONG_RUN: Duration = Duration::from_secs(75);
+pub(super) const LONG_RUN: Duration = Duration::from_secs(75);
 /// The lengths of a short run and of a long one.
 const LENGTHS: [usize; 2] = [150, 1500];
 
@@ -118,7 +118,11 @@ fn ours(
 }
 
 /// Runs until the end or the limit, and gives the number of trials.
-fn run_for(session: &mut Session, checker: &mut dyn Oracle, limit: Duration) -> Fallible<usize> {
+pub(super) fn run_for(
+    session: &mut Session,
+    checker: &mut dyn Oracle,
+    limit: Duration,
+) -> Fallible<usize> {
     let start = Instant::now();
     while let Some(trial) = session.ask().filter(|_| start.elapsed() < limit) {
         session.tell(trial.number(), checker.answer(trial.point())?)?;

@@ -3,13 +3,14 @@
 use unknown_lp::instances::{Family, Policy};
 use unknown_lp::{Options, Roam, Session, Solver, Verdict};
 
+use super::method::{LONG_RUN, run_for};
 use super::plot::{Line, Plot, draw};
 use super::{EMPTY, publish};
 use crate::{Fallible, in_parallel, root};
 
 const VARIABLES: [usize; 7] = [2, 3, 4, 5, 6, 7, 8];
-/// At the default tolerance AlgLP ends only in two variables, which would make no line.
-const TOLERANCE: f64 = 0.02;
+/// A coarse tolerance, at which AlgLP ends in enough sizes to make a line.
+const TOLERANCE: f64 = 0.1;
 const BUDGET: usize = 30_000;
 /// Each line's solver and tolerance.
 const METHODS: [(Solver, f64); 3] =
@@ -41,7 +42,7 @@ pub(super) fn run(seeds: u64) -> Fallible {
     let plot = Plot {
         title,
         variables: &VARIABLES,
-        trials: &[100, 300, 1000, 3000, 10_000, BUDGET],
+        trials: &[30, 100, 300, 1000, 3000, 10_000, BUDGET],
         lines,
     };
     Ok(std::fs::write(root().join("docs/theorem.svg"), draw(&plot))?)
@@ -64,7 +65,7 @@ fn medians(solver: Solver, tolerance: f64, seeds: u64) -> Fallible<Vec<(usize, u
     Ok(medians)
 }
 
-/// The trials to a proof, if there is one within the budget.
+/// The trials to a proof, if there is one within the budget and the time.
 fn prove(solver: Solver, tolerance: f64, variables: usize, seed: u64) -> Fallible<Option<usize>> {
     let system = Family::Loose.generate(variables, 2 * variables + 2, EMPTY, seed);
     let (policy, roam) = match solver {
@@ -73,8 +74,9 @@ fn prove(solver: Solver, tolerance: f64, variables: usize, seed: u64) -> Fallibl
     };
     let problem = system.problem(policy).roam(roam).tolerance(tolerance).build()?;
     let mut session = Session::new(problem, Options::default().solver(solver).budget(BUDGET))?;
-    match session.run(&mut system.checker(policy, seed))? {
-        Verdict::Infeasible(_) => Ok(Some(session.transcript().trials().len())),
+    let trials = run_for(&mut session, &mut system.checker(policy, seed), LONG_RUN)?;
+    match session.verdict() {
+        Verdict::Infeasible(_) => Ok(Some(trials)),
         Verdict::Undecided { .. } => Ok(None),
         wrong => Err(format!("a wrong verdict with seed {seed}: {wrong:?}").into()),
     }
