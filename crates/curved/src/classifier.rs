@@ -99,6 +99,10 @@ impl Classifier {
         (prediction.mean, (prediction.variance + self.hypothesis.noise.blur.powi(2)).sqrt())
     }
 
+    pub(crate) fn chance(&self, features: &Features) -> f64 {
+        self.log_chance(features.on(self.hypothesis.scale), Outlook::SOBER, false).0.exp()
+    }
+
     /// The log of the chance that the check passes at some features and, if wanted, its gradient.
     pub(crate) fn log_chance(
         &self,

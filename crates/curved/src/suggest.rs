@@ -60,25 +60,27 @@ impl Beliefs {
         let mut merit = self.merit(&request, to_beat, random);
         let peak = if self.trials.is_empty() && open.is_empty() {
             merit.climb(self.space.middle()).0
-        } else if merit.is_level() || random.chance(self.share_of_exploration()) {
-            return self.widest_gap(&request, random);
+        } else if merit.is_level() || random.chance(self.share_of_exploration(transcript.problem()))
+        {
+            return self.widest_gap(&merit, &request, random);
         } else if let Some(peak) = self.escape(&mut merit, transcript.problem(), random) {
             peak
         } else {
             peak::highest(&mut merit, transcript, random)?
         };
-        self.settle(&peak, &merit, &request).or_else(|| self.widest_gap(&request, random))
+        self.settle(&peak, &merit, &request).or_else(|| self.widest_gap(&merit, &request, random))
     }
 
     /// None, unless some check has failed for so long that only a small region can pass it.
-    fn share_of_exploration(&self) -> f64 {
-        let dimension = self.space.dimension() as f64;
-        let is_lost = |surface: &Surface| !surface.has_passed && surface.pressure > dimension + 2.0;
-        if self.surfaces.values().any(is_lost) {
-            EXPLORATION * (2.0 / dimension).min(1.0)
-        } else {
-            0.0
+    fn share_of_exploration(&self, problem: &Problem) -> f64 {
+        let dimension = self.space.dimension();
+        let is_lost = |surface: &Surface| !surface.has_passed && surface.failures() > dimension + 2;
+        if !self.surfaces.values().any(is_lost) {
+            return 0.0;
         }
+        let share = EXPLORATION * 2.0 / dimension.max(2) as f64;
+        // Escapes need their share too.
+        if problem.oracle() == OracleKind::All { share } else { share / 2.0 }
     }
 
     fn merit<'a>(
@@ -163,15 +165,28 @@ impl Beliefs {
         Some(shorter.find(|short| merit.height(short) >= least).unwrap_or(best))
     }
 
-    /// The furthest from every trial of some random points.
-    fn widest_gap(&self, request: &Request, random: &mut Random) -> Option<Vec<f64>> {
+    /// The furthest from every trial of some random points. If the checker names one check, it must
+    /// also be likely to get past those that could hide the rest.
+    fn widest_gap(
+        &self,
+        merit: &Merit,
+        request: &Request,
+        random: &mut Random,
+    ) -> Option<Vec<f64>> {
         let allowed = self.trials.first().map_or(self.space.middle(), |first| &first.point);
         let open: Vec<Features> =
             request.open.iter().map(|point| self.scales.features(point)).collect();
+        let names_all = request.transcript.problem().oracle() == OracleKind::All;
+        let checks = self.surfaces.values().zip(&merit.checks);
+        let hiding: Vec<_> =
+            checks.filter(|(surface, _)| surface.has_passed && !names_all).collect();
         let gap = |point: &Vec<f64>| {
             let here = self.scales.features(point);
             let others = self.trials.iter().chain(&open).map(|other| other.on(Scale::Declared));
-            others.map(|other| distance(other, here.on(Scale::Declared))).fold(f64::MAX, f64::min)
+            let gap = others
+                .map(|other| distance(other, here.on(Scale::Declared)))
+                .fold(f64::MAX, f64::min);
+            gap * hiding.iter().map(|(_, check)| check.drawn.chance(&here)).product::<f64>()
         };
         let candidates: Vec<_> =
             (0..CANDIDATES).map(|_| self.space.anywhere(REACH, allowed, random)).collect();

@@ -4,7 +4,7 @@ use unknown_lp_model::Hint;
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::largest;
 
-use crate::classifier::{Classifier, Data, Outlook};
+use crate::classifier::{Classifier, Data};
 use crate::features::{Features, Scales};
 use crate::hypothesis::{Hypothesis, Slopes};
 use crate::site::Observation;
@@ -81,6 +81,10 @@ impl Surface {
         Data { observations: &self.observations, trials }
     }
 
+    pub(crate) fn failures(&self) -> usize {
+        self.observations.iter().filter(|observation| !observation.passed).count()
+    }
+
     pub(crate) fn last_failure(&self) -> Option<usize> {
         self.observations
             .iter()
@@ -90,14 +94,7 @@ impl Surface {
 
     /// The chance of passing at some features, given the chances of the hypotheses.
     pub(crate) fn chance_at(&self, features: &Features, chances: &[f64]) -> f64 {
-        let under = |(index, classifier): (usize, &Classifier)| {
-            chances[index]
-                * classifier
-                    .log_chance(features.on(classifier.hypothesis.scale), Outlook::SOBER, false)
-                    .0
-                    .exp()
-        };
-        self.awake().map(under).sum()
+        self.awake().map(|(index, classifier)| chances[index] * classifier.chance(features)).sum()
     }
 
     /// Fits the hypotheses that are still in the running to all the observations.

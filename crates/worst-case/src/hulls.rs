@@ -105,19 +105,27 @@ impl Region {
         answer: impl Fn(usize) -> Option<bool>,
         backend: &dyn Backend,
     ) {
-        for member in self.members.clone() {
-            let alike = self
-                .members
-                .iter()
-                .filter(|&&other| other != member && answer(other) == answer(member));
+        let is_among = |member: usize, others: &[usize]| {
+            let alike =
+                others.iter().filter(|&&other| other != member && answer(other) == answer(member));
             let position = trials[member].position();
-            if Hull::of(position.len(), alike.map(|&other| trials[other].position()))
-                .distance_with(position, backend)
-                < 1e-14
-            {
-                self.members.retain(|&other| other != member);
+            let hull = Hull::of(position.len(), alike.map(|&other| trials[other].position()));
+            hull.distance_with(position, backend) < 1e-14
+        };
+        // Pruning as they come keeps each test small, however many were imported at once.
+        let (mut kept, mut corners) = (Vec::new(), 0);
+        for (count, &member) in self.members.iter().enumerate() {
+            kept.push(member);
+            if kept.len() >= 2 * corners.max(PRUNE_FROM) || count + 1 == self.members.len() {
+                for candidate in kept.clone() {
+                    if is_among(candidate, &kept) {
+                        kept.retain(|&other| other != candidate);
+                    }
+                }
+                corners = kept.len();
             }
         }
+        self.members = kept;
         (self.corners, self.hull) = (self.members.len(), None);
     }
 }
