@@ -33,10 +33,10 @@ fn the_readmes_commands_work() {
 
 #[test]
 fn the_readmes_listings_are_the_example_files() {
-    for name in ["problem.toml", "checker.py"] {
+    for name in ["oven/problem.toml", "oven/checker.py", "reactor/problem.toml"] {
         assert!(
             readme()
-                .contains(&fs::read_to_string(root().join("examples/oven").join(name)).unwrap()),
+                .contains(&fs::read_to_string(root().join("examples").join(name)).unwrap()),
             "{name}"
         );
     }
