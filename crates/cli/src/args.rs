@@ -53,7 +53,7 @@ pub(crate) enum Command {
         #[arg(last = true, required = true, value_name = "COMMAND")]
         checker: Vec<OsString>,
     },
-    /// Hide the constraints of an MPS or .ine file behind a checker, and solve that
+    /// Hide the constraints of an MPS, .lp or .ine file behind a checker, and solve that
     #[command(after_help = "Example:\n  unknown-lp simulate blend.mps --oracle first --optimize")]
     Simulate(Simulate),
     /// Check a certificate exactly, without running a trial
@@ -219,7 +219,7 @@ enum LastResort {
 
 #[derive(Debug, Args)]
 pub(crate) struct Simulate {
-    /// An MPS or .ine file
+    /// An MPS, .lp or .ine file, which may be packed with gzip
     pub(crate) file: PathBuf,
     /// What the simulated checker names: all, first, any, largest or furthest
     #[arg(long, value_name = "KIND", default_value_t = OracleKind::All)]
