@@ -35,8 +35,7 @@ fn the_readmes_commands_work() {
 fn the_readmes_listings_are_the_example_files() {
     for name in ["oven/problem.toml", "oven/checker.py", "reactor/problem.toml"] {
         assert!(
-            readme()
-                .contains(&fs::read_to_string(root().join("examples").join(name)).unwrap()),
+            readme().contains(&fs::read_to_string(root().join("examples").join(name)).unwrap()),
             "{name}"
         );
     }

@@ -82,8 +82,7 @@ pub(crate) fn from_any_check(knowledge: &mut Knowledge, turn: &mut Turn) -> Opti
     let planes = knowledge.planes.updated(turn.transcript);
     for _ in 0..2 * DRAWS {
         let check = planes.iter().nth(turn.random.below(planes.iter().count()))?;
-        let escape =
-            Escape { check, boldness: any_boldness(turn), best_of: 1 };
+        let escape = Escape { check, boldness: any_boldness(turn), best_of: 1 };
         let Some(guess) = escape.guess(planes, turn) else { continue };
         if let Some(trial) = turn.trial_if(&guess, |at| !planes.rules_out(at, turn.backend)) {
             return Some(trial);
@@ -134,7 +133,11 @@ impl<'a> Escape<'a> {
         let check = beliefs.iter().max_by_key(|belief| beliefs.rank(belief.check))?;
         let is_bold = check.streak() > STALLED * turn.dimension() && turn.random.chance(BOLD_SHARE);
         let daring = if is_bold { any_boldness(turn) } else { 1.0 };
-        Some(Self { check, boldness: BOLDNESS * daring * TIMIDITY.powi(refused as i32), best_of: 1 })
+        Some(Self {
+            check,
+            boldness: BOLDNESS * daring * TIMIDITY.powi(refused as i32),
+            best_of: 1,
+        })
     }
 
     pub(crate) fn guess(self, beliefs: &Separate, turn: &mut Turn) -> Option<Guess> {
