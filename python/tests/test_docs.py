@@ -18,7 +18,7 @@ def test_a_pages_listings_run(root, page):
     ours = [
         text for text in listings if re.search(r"^(import|from) .*unknown_lp", text, re.MULTILINE)
     ]
-    assert ours or page == "README.md"
+    assert ours
     Path("listings.py").write_text("\n".join(ours))
     subprocess.run([sys.executable, "listings.py"], check=True, timeout=300)
 

@@ -15,6 +15,7 @@ use unknown_lp::instances::Family::{self, *};
 use unknown_lp::instances::Policy;
 
 use self::method::{Method, Summary};
+use crate::pages::rewrite_tables;
 use crate::{Fallible, root};
 
 /// The radius of the hidden ball, where there is one and it is thin; and the depth where there is none.
@@ -157,11 +158,7 @@ fn paper(seeds: u64) -> Fallible {
 
 /// Prints a table, and puts it in its place on the page.
 fn publish(name: &str, table: &str) -> Fallible {
-    println!("{table}");
-    let page = root().join("docs/benchmarks.md");
-    let text = with_table(&std::fs::read_to_string(&page)?, name, table)
-        .ok_or_else(|| format!("{} has no place for the table `{name}`", page.display()))?;
-    Ok(std::fs::write(page, text)?)
+    rewrite_tables("benchmarks.md", &[(name, table.into())])
 }
 
 impl<'a> Table<'a> {
@@ -201,11 +198,4 @@ impl Case {
         };
         format!("{:?} {} × {checks}{kind}", self.family, self.variables).to_lowercase()
     }
-}
-
-/// A page with what is between a table's two markers replaced.
-fn with_table(page: &str, name: &str, table: &str) -> Option<String> {
-    let (start, end) = (format!("<!-- {name} -->\n"), "<!-- end -->");
-    let (before, rest) = page.split_once(&start)?;
-    Some(format!("{before}{start}{table}{end}{}", rest.split_once(end)?.1))
 }
