@@ -82,7 +82,7 @@ pub(crate) struct Auto {
 
 impl Auto {
     pub(crate) fn new(domain: &Domain, options: &Options) -> Self {
-        let backend = options.backend.clone();
+        let backend = options.backend.counting_anew();
         let (allowed, knowledge) = (Region::allowed(domain, &backend), Knowledge::new(&backend));
         Self { seed: options.seed, backend, allowed, knowledge }
     }
@@ -115,7 +115,11 @@ impl Auto {
             random: Random::stream(self.seed, situation.count() as u64),
             backend: &self.backend,
         };
-        match first_offer(&mut self.knowledge, &mut turn) {
+        let offer = first_offer(&mut self.knowledge, &mut turn);
+        if self.backend.failures() > 0 {
+            self.knowledge.note(Note::BackendFailed);
+        }
+        match offer {
             Some(chosen) => curved::avoiding_crashes(chosen, &mut self.knowledge, &mut turn),
             None if !situation.open.is_empty() => Move::Wait,
             None if transcript.problem().has_steps() => Move::Stuck(crate::Reason::Stalled),

@@ -19,11 +19,7 @@ use crate::turn::{Guess, Turn};
 
 /// The usual weight on distance from the failures, against the log chance of passing the others.
 pub(crate) const BOLDNESS: f64 = 2.0;
-/// Once the deepest check has failed so many times in a row for each dimension, a share of the escapes
-/// are up to so many times bolder. They are wasted if the beliefs about the other checks are right,
-/// and end a stall if they are not.
-const STALLED: usize = 3;
-const BOLD_SHARE: f64 = 0.2;
+/// The most boldness, for when nothing else is left to try.
 const BOLDEST: f64 = 50.0;
 /// The factor on boldness for each earlier guess that was ruled out.
 const TIMIDITY: f64 = 0.8;
@@ -58,7 +54,7 @@ pub(crate) fn in_known_order(knowledge: &mut Knowledge, turn: &mut Turn) -> Opti
         return clear_of_hulls(planes, &mut knowledge.hulls, 2 * DRAWS, 1, turn);
     }
     for refused in 0..MANY_DRAWS {
-        let Some(guess) = Escape::deepest(planes, refused, turn)?.guess(planes, turn) else {
+        let Some(guess) = Escape::deepest(planes, refused)?.guess(planes, turn) else {
             continue;
         };
         if let Some(trial) = turn.trial_if(&guess, |at| !planes.rules_out(at, turn.backend)) {
@@ -82,7 +78,8 @@ pub(crate) fn from_any_check(knowledge: &mut Knowledge, turn: &mut Turn) -> Opti
     let planes = knowledge.planes.updated(turn.transcript);
     for _ in 0..2 * DRAWS {
         let check = planes.iter().nth(turn.random.below(planes.iter().count()))?;
-        let escape = Escape { check, boldness: any_boldness(turn), best_of: 1 };
+        let escape =
+            Escape { check, boldness: BOLDEST.powf(turn.random.uniform(0.0, 1.0)), best_of: 1 };
         let Some(guess) = escape.guess(planes, turn) else { continue };
         if let Some(trial) = turn.trial_if(&guess, |at| !planes.rules_out(at, turn.backend)) {
             return Some(trial);
@@ -103,7 +100,7 @@ fn clear_of_hulls(
     hulls.update(turn.transcript);
     let useful = turn.useful_gap();
     for refused in 0..draws {
-        let escape = Escape { best_of, ..Escape::deepest(planes, refused, turn)? };
+        let escape = Escape { best_of, ..Escape::deepest(planes, refused)? };
         let guess = match escape.guess(planes, turn) {
             Some(near) if hulls.gap(&near.position) <= useful => {
                 gaps::widen(hulls, near.position, turn).map(Guess::from)
@@ -129,15 +126,9 @@ pub(crate) struct Escape<'a> {
 
 impl<'a> Escape<'a> {
     /// From the check that is latest in the checker's order, after some guesses were `refused`.
-    fn deepest(beliefs: &'a Separate, refused: usize, turn: &mut Turn) -> Option<Self> {
+    fn deepest(beliefs: &'a Separate, refused: usize) -> Option<Self> {
         let check = beliefs.iter().max_by_key(|belief| beliefs.rank(belief.check))?;
-        let is_bold = check.streak() > STALLED * turn.dimension() && turn.random.chance(BOLD_SHARE);
-        let daring = if is_bold { any_boldness(turn) } else { 1.0 };
-        Some(Self {
-            check,
-            boldness: BOLDNESS * daring * TIMIDITY.powi(refused as i32),
-            best_of: 1,
-        })
+        Some(Self { check, boldness: BOLDNESS * TIMIDITY.powi(refused as i32), best_of: 1 })
     }
 
     pub(crate) fn guess(self, beliefs: &Separate, turn: &mut Turn) -> Option<Guess> {
@@ -200,8 +191,4 @@ fn start<'a>(
     // Beliefs that leave no room may be wrong, so the climb starts from the failure itself.
     let inward = difference(&turn.region.middle_within([cut.clone()].into_iter())?, failure);
     Some(Position(moved(failure, turn.problem().tolerance(), &inward)))
-}
-
-fn any_boldness(turn: &mut Turn) -> f64 {
-    BOLDEST.powf(turn.random.uniform(0.0, 1.0))
 }

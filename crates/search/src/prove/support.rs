@@ -2,7 +2,7 @@
 //!
 //! Trials at junctions sharpen the facets between those checks until the proof succeeds.
 
-use unknown_lp_furthest::{Attempt, Estimate};
+use unknown_lp_furthest::{Attempt, Estimate, Fallback};
 use unknown_lp_geometry::{Diagram, Halfspace};
 use unknown_lp_model::OracleKind;
 use unknown_lp_numbers::vector::distance;
@@ -10,6 +10,7 @@ use unknown_lp_proof::Proved;
 use unknown_lp_worst_case::Hulls;
 
 use super::junction::Sampled;
+use crate::Note;
 use crate::belief::Joint;
 use crate::coordinates::Position;
 use crate::knowledge::Knowledge;
@@ -69,7 +70,11 @@ pub(crate) fn sharpen_or_prove(knowledge: &mut Knowledge, turn: &mut Turn) -> Op
     }
     let Knowledge { joint: Some(joint), hulls, junctions, .. } = knowledge else { return None };
     hulls.update(turn.transcript);
-    (0..DRAWS).find_map(|_| junctions.next(joint, hulls, turn))
+    let offer = (0..DRAWS).find_map(|_| junctions.next(joint, hulls, turn));
+    if let Some(fallback) = junctions.fallback.take() {
+        knowledge.note(Note::Fallback(fallback));
+    }
+    offer
 }
 
 #[derive(Debug)]
@@ -81,11 +86,19 @@ pub(crate) struct Junctions {
     /// A proof, and the trials that must confirm it.
     held: Option<(Proved, Vec<Confirmation>)>,
     contradictions: usize,
+    /// A step that has failed, of which the user has yet to be told.
+    fallback: Option<Fallback>,
 }
 
 impl Default for Junctions {
     fn default() -> Self {
-        Self { doubt: None, attempt_at: FIRST_ATTEMPT, held: None, contradictions: 0 }
+        Self {
+            doubt: None,
+            attempt_at: FIRST_ATTEMPT,
+            held: None,
+            contradictions: 0,
+            fallback: None,
+        }
     }
 }
 
@@ -123,10 +136,12 @@ impl Junctions {
         let (place, doubt) = self.most_doubtful(joint, &estimate, turn)?;
         let relative = self.smoothed(doubt) / domain.problem().tolerance();
         if relative < self.attempt_at {
-            if let Some(position) = lacking(joint, &estimate, turn) {
+            let probes = self.noting(estimate.try_far_probes(domain)).unwrap_or_default();
+            if let Some(position) = lacking(joint, &estimate, probes, turn) {
                 return turn.trial(&Guess::exactly(Position(position)));
             }
-            self.take_in(estimate.prove_with(turn.transcript, turn.backend), relative);
+            let attempt = self.noting(estimate.try_prove(turn.transcript, turn.backend));
+            self.take_in(attempt.unwrap_or(Attempt::Short(UNMEASURED)), relative);
             if self.held.is_some() {
                 return self.confirm(turn);
             }
@@ -156,6 +171,10 @@ impl Junctions {
         (0..DRAWS).filter_map(|_| sampled.junction(turn)).max_by(|a, b| a.1.total_cmp(&b.1))
     }
 
+    fn noting<T>(&mut self, step: Result<T, Fallback>) -> Option<T> {
+        step.map_err(|fallback| self.fallback = Some(fallback)).ok()
+    }
+
     fn smoothed(&mut self, latest: f64) -> f64 {
         let latest = latest.max(SHARPEST / 10.0);
         let doubt = self.doubt.get_or_insert(latest);
@@ -179,7 +198,12 @@ impl Junctions {
 }
 
 /// The apex or a far probe, if no trial is near enough to it.
-fn lacking(joint: &Joint, estimate: &Estimate, turn: &Turn) -> Option<Vec<f64>> {
+fn lacking(
+    joint: &Joint,
+    estimate: &Estimate,
+    probes: Vec<Vec<f64>>,
+    turn: &Turn,
+) -> Option<Vec<f64>> {
     let (domain, trials) = (turn.domain(), turn.transcript.trials());
     let is_new = |wanted: &[f64], within: f64| {
         let (answered, open) = (trials.iter().map(|trial| trial.position()), turn.open.iter());
@@ -191,6 +215,5 @@ fn lacking(joint: &Joint, estimate: &Estimate, turn: &Turn) -> Option<Vec<f64>> 
     if is_new(&apex, near) && !trials.len().is_multiple_of(APEX_STRIDE) {
         return Some(apex);
     }
-    let mut probes = estimate.far_probes(domain).into_iter();
-    probes.find(|probe| is_new(probe, NEAR_PROBE * distance(probe, &apex)))
+    probes.into_iter().find(|probe| is_new(probe, NEAR_PROBE * distance(probe, &apex)))
 }
