@@ -23,7 +23,7 @@ impl Session {
             && self.found().is_none()
             && !progress.has_stalled(problem)
             && !progress.has_reached_target(problem)
-            && KEPT_FOR_THE_WINDOW * trials_left > self.options.budget;
+            && trials_left > self.options.budget / KEPT_FOR_THE_WINDOW;
         if !problem.wants_window() || self.proof.is_some() || is_climbing {
             return None;
         }
