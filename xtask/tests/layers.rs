@@ -77,3 +77,17 @@ fn libraries_leave_files_processes_and_the_environment_alone() {
         }
     }
 }
+
+#[test]
+fn each_crates_package_holds_the_licences_and_the_readme() {
+    for folder in layers().map(|(name, _)| crates().join(name)) {
+        for licence in ["LICENSE-MIT", "LICENSE-APACHE"] {
+            let [own, shared] =
+                [&folder, &folder.join("../..")].map(|at| fs::read(at.join(licence)));
+            assert_eq!(own.unwrap(), shared.unwrap(), "{folder:?}");
+        }
+        assert!(
+            fs::read_to_string(folder.join("Cargo.toml")).unwrap().contains("readme.workspace")
+        );
+    }
+}

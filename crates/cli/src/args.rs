@@ -4,9 +4,10 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use unknown_lp::formats::Blank;
-use unknown_lp::geometry::{DualSimplex, Exact, Minilp};
+use unknown_lp::geometry::Solving;
 use unknown_lp::runner::{Notebook, OnError, Outputs, Runner};
 use unknown_lp::{Options, OracleKind, Solver};
 
@@ -156,8 +157,8 @@ pub(crate) struct Settings {
     #[arg(long, value_name = "S", default_value_t)]
     solver: Solver,
     /// What solves the solver's linear programs. It cannot change a verdict
-    #[arg(long, value_name = "B", ignore_case = true)]
-    backend: Option<Backend>,
+    #[arg(long, value_name = "B", ignore_case = true, value_parser = PossibleValuesParser::new(Solving::NAMES))]
+    backend: Option<String>,
     /// The most answered and skipped trials in all, resumed ones included
     #[arg(long, value_name = "N", default_value_t = Options::DEFAULT_BUDGET)]
     pub(crate) budget: usize,
@@ -173,13 +174,6 @@ pub(crate) struct Settings {
     /// Where to write a picture of the run, in SVG
     #[arg(long, value_name = "F.svg")]
     plot: Option<PathBuf>,
-}
-
-#[derive(Clone, Copy, Debug, ValueEnum)]
-enum Backend {
-    Minilp,
-    Simplex,
-    Exact,
 }
 
 #[derive(Debug, Args)]
@@ -274,11 +268,9 @@ impl Trials {
 impl Settings {
     pub(crate) fn options(&self) -> Options {
         let options = Options::default().solver(self.solver).budget(self.budget).seed(self.seed);
-        match self.backend {
+        match self.backend.as_ref().and_then(|name| Solving::named(&name.to_lowercase())) {
+            Some(backend) => options.backend(backend),
             None => options,
-            Some(Backend::Minilp) => options.backend(Minilp),
-            Some(Backend::Simplex) => options.backend(DualSimplex),
-            Some(Backend::Exact) => options.backend(Exact),
         }
     }
 

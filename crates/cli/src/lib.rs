@@ -28,7 +28,7 @@ use crate::output::Output;
 /// ```
 pub fn run(words: impl IntoIterator<Item = impl Into<OsString>>) -> u8 {
     let words: Vec<OsString> = words.into_iter().map(Into::into).collect();
-    hush_minilp();
+    unknown_lp::geometry::Minilp::hush_panics();
     signals::survive_size_limit();
     // This is read before the arguments are parsed, so that a mistake in them is also JSON.
     let wants_json = words.iter().take_while(|&word| word != "--").any(|word| word == "--json");
@@ -57,14 +57,4 @@ fn run_supervised(command: Command) -> Result<Output, Failure> {
         None => return Err(Failure::interrupted()),
     };
     Ok(if exits_by_verdict { Output::verdict(report) } else { Output::done(report) })
-}
-
-/// `minilp` panics on a singular basis. Its back end recovers, so that is nothing to report.
-fn hush_minilp() {
-    let report = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        if !panic.location().is_some_and(|place| place.file().contains("minilp-")) {
-            report(panic);
-        }
-    }));
 }

@@ -72,11 +72,13 @@ impl Beliefs {
     }
 
     /// Beliefs before any trial, in which every check may be curved.
+    #[doc(hidden)]
     pub fn doubting_planes(domain: &Domain) -> Self {
         Self { scope: Scope::AllCurved, ..Self::new(domain) }
     }
 
     /// Beliefs that ignore the checks, so that to pass is only to get an answer.
+    #[doc(hidden)]
     pub fn of_crashes(domain: &Domain) -> Self {
         Self { scope: Scope::CrashesAlone, ..Self::new(domain) }
     }

@@ -16,7 +16,7 @@ use crate::skew::normal_score;
 use crate::sparsity::Sparsity;
 
 /// The most sites. A fit costs their cube, so past this the least telling are dropped.
-const MAX_SITES: usize = 100;
+const MAX_SITES: usize = 80;
 /// Sweeps over the sites after each new answer.
 const SWEEPS: usize = 2;
 /// A site whose reading would change by less than this share is left alone.
@@ -82,8 +82,7 @@ impl Classifier {
             self.evidence += log_chance.max(-WORST_SURPRISE);
             self.read += 1;
             if let Some(site) = site {
-                self.sites.push(site);
-                self.condition(self.kernel().clone(), data);
+                self.add(site, data);
                 unfitted += 1;
             }
             if unfitted == BATCH || (unfitted > 0 && self.read == end) {
@@ -152,12 +151,12 @@ impl Classifier {
     }
 
     fn readings<'a>(&self, data: Data<'a>) -> Vec<Reading<'a>> {
-        let reading = |site: &Site| Reading {
-            features: self.features(site.observation, data),
-            value: site.value,
-            variance: site.variance,
-        };
-        self.sites.iter().map(reading).collect()
+        self.sites.iter().map(|site| self.reading(site, data)).collect()
+    }
+
+    fn reading<'a>(&self, site: &Site, data: Data<'a>) -> Reading<'a> {
+        let features = self.features(site.observation, data);
+        Reading { features, value: site.value, variance: site.variance }
     }
 
     fn features<'a>(&self, observation: usize, data: Data<'a>) -> &'a [f64] {
@@ -169,6 +168,13 @@ impl Classifier {
         let prediction = self.posterior.predict(self.features(observation, data));
         let moments = [prediction.mean, prediction.variance];
         match_moments(observation, data.observations[observation], self.hypothesis.noise, moments)
+    }
+
+    fn add(&mut self, site: Site, data: Data) {
+        self.sites.push(site);
+        if !self.posterior.extend(self.reading(&site, data)) {
+            self.condition(self.kernel().clone(), data);
+        }
     }
 
     /// Rebuilds the posterior from the sites.
@@ -212,8 +218,7 @@ impl Classifier {
             }
         }
         if let Some((site, _)) = worst {
-            self.sites.push(site);
-            self.condition(self.kernel().clone(), data);
+            self.add(site, data);
         }
     }
 

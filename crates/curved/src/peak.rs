@@ -1,6 +1,8 @@
 //! Finding the highest peak of a merit, which has many.
 
-use unknown_lp_model::{OracleKind, Transcript, Trial};
+use std::cmp::Reverse;
+
+use unknown_lp_model::{Transcript, Trial};
 use unknown_lp_numbers::Random;
 
 use crate::merit::Merit;
@@ -47,10 +49,7 @@ pub(crate) fn highest(
 fn starts(space: &Space, transcript: &Transcript, random: &mut Random) -> Vec<Vec<f64>> {
     let trials = transcript.trials();
     let mut nearest: Vec<&Trial> = trials.iter().rev().collect();
-    nearest.sort_by_key(|trial| match (transcript.problem().oracle(), trial.failed()) {
-        (OracleKind::First, [named]) => usize::MAX - named,
-        (_, failed) => failed.len(),
-    });
+    nearest.sort_by_key(|trial| Reverse(trial.nearness(transcript.problem().oracle())));
     let old = nearest.into_iter().take(NEAREST).chain(trials.iter().rev().take(LATEST));
     let old: Vec<&[f64]> = old.map(Trial::point).collect();
 

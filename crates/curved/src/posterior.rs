@@ -79,6 +79,23 @@ impl Posterior {
         Some(posterior)
     }
 
+    /// Takes in one more reading, at far less cost than starting again. False if rounding forbids.
+    pub(crate) fn extend(&mut self, reading: Reading) -> bool {
+        let Prediction { variance, whitened, .. } = self.predict(reading.features);
+        let count = whitened.len();
+        if variance <= LEAST_VARIANCE || self.inputs.push_column(reading.features.into()).is_err() {
+            return false;
+        }
+        self.inputs = self.inputs.as_standard_layout().into_owned();
+        let mut factor = self.factor.l_dirty().clone().resize(count + 1, count + 1, 0.0);
+        factor.row_mut(count).iter_mut().zip(whitened).for_each(|(entry, value)| *entry = value);
+        factor[(count, count)] = (variance + reading.variance).sqrt();
+        self.factor = Cholesky::pack_dirty(factor);
+        self.residuals.push(reading.value - self.kernel.mean(reading.features));
+        self.weights = self.solve(&self.residuals);
+        true
+    }
+
     pub(crate) fn mean(&self, x: &[f64]) -> f64 {
         self.kernel.mean(x) + dot(&self.kernel.covariances(x, self.inputs.view()), &self.weights)
     }
@@ -121,10 +138,13 @@ impl Posterior {
     pub(crate) fn precision(&self) -> Array2<f64> {
         let count = self.weights.len();
         let mut precision = Array2::eye(count);
-        for mut row in precision.rows_mut() {
+        for (t, mut row) in precision.rows_mut().into_iter().enumerate() {
             let row = row.as_slice_mut().expect("tables are kept row by row");
             self.substitute_forward(row);
-            self.substitute_back(row);
+            self.substitute_back_to(t, row);
+        }
+        for (t, earlier) in (0..count).flat_map(|t| (0..t).map(move |earlier| (t, earlier))) {
+            precision[(t, earlier)] = precision[(earlier, t)];
         }
         precision
     }
@@ -150,7 +170,12 @@ impl Posterior {
     }
 
     fn substitute_back(&self, vector: &mut [f64]) {
-        for (t, column) in self.columns().enumerate().rev() {
+        self.substitute_back_to(0, vector);
+    }
+
+    /// Solves for the entries from `first` on.
+    fn substitute_back_to(&self, first: usize, vector: &mut [f64]) {
+        for (t, column) in self.columns().enumerate().skip(first).rev() {
             vector[t] = (vector[t] - dot(&vector[t + 1..], &column[t + 1..])) / column[t];
         }
     }
@@ -187,6 +212,17 @@ mod tests {
             let prediction = posterior.predict(point);
             assert!((prediction.mean - value).abs() < 1e-6 && prediction.variance < 1e-8);
         }
+    }
+
+    #[test]
+    fn a_reading_that_is_added_later_counts_the_same() {
+        let mut random = Random::new(3);
+        let points: Vec<_> = (0..6).map(|_| random.in_cube(3, 1.0)).collect();
+        let values = random.normals(6);
+        let mut grown = fitted(&points[..5], &values[..5]);
+        assert!(grown.extend(Reading { features: &points[5], value: values[5], variance: 1e-10 }));
+        let [grown, whole] = [grown, fitted(&points, &values)].map(|fit| fit.predict(&[0.0; 3]));
+        assert!((grown.mean - whole.mean).abs() + (grown.variance - whole.variance).abs() < 1e-8);
     }
 
     #[test]

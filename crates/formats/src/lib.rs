@@ -17,7 +17,7 @@ mod table;
 mod text;
 
 pub use journal::{Event, Journal, Recorded};
-pub use plot::{plot, plot_interrupted};
+pub use plot::plot;
 pub use problem::read_problem;
 pub use protocol::{LineSplitter, Reply, number_text, setting_line, trial_line, value_text};
 pub use reply::{Response, outcome_line};

@@ -46,6 +46,7 @@ impl Reply {
 /// assert_eq!(splitter.push(b"ss\n"), ["pass"]);
 /// ```
 #[derive(Clone, Debug, Default)]
+#[doc(hidden)]
 pub struct LineSplitter {
     unfinished: Vec<u8>,
     /// The kind of UTF-16, from the first line that was in it. A launcher may speak before that.

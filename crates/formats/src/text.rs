@@ -61,6 +61,7 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
 }
 
 /// What to tell the user, if [`decode`] has to guess the encoding of some bytes.
+#[doc(hidden)]
 pub fn encoding_note(bytes: &[u8]) -> Option<&'static str> {
     is_older_encoding(bytes).then_some(GUESSED_ENCODING)
 }

@@ -39,6 +39,7 @@ pub fn furthest_alg(lab: &mut Lab, backend: &dyn Backend) -> Result<Proved, Stop
 /// # Errors
 ///
 /// A [`Stop`] says why there is no proof.
+#[doc(hidden)]
 pub fn furthest_alg_noting(
     lab: &mut Lab,
     backend: &dyn Backend,

@@ -42,6 +42,7 @@ impl Extreme {
 }
 
 /// The largest violation of a system at a point, and the rows that reach it to within rounding.
+#[doc(hidden)]
 pub fn worst_rows(system: &[Halfspace], point: &[f64]) -> (f64, Vec<usize>) {
     let violation = system.iter().map(|row| -row.slack(point)).fold(f64::MIN, f64::max);
     let ties = |row: &Halfspace| {

@@ -4,7 +4,7 @@ use ndarray::Array2;
 use unknown_lp_numbers::vector::{add_scaled, dot, largest, norm, scale};
 
 use crate::Combination;
-use crate::table::{row, row_mut, rows};
+use crate::table::{row, row_mut, rows, rows_mut};
 
 /// A column helps when its cosine with the residual is above this.
 const HELPS: f64 = 1e-11;
@@ -86,7 +86,7 @@ struct ActiveSet<'a> {
 impl ActiveSet<'_> {
     /// Adds a column, then drops those that it makes useless. False if it did not help.
     fn admit(&mut self, column: usize) -> bool {
-        if !self.append(column, 0.0) {
+        if !self.append(column) {
             return false;
         }
         loop {
@@ -104,7 +104,7 @@ impl ActiveSet<'_> {
         }
     }
 
-    fn append(&mut self, column: usize, weight: f64) -> bool {
+    fn append(&mut self, column: usize) -> bool {
         let place = self.weights.len();
         if place == self.target.len() {
             return false;
@@ -118,15 +118,31 @@ impl ActiveSet<'_> {
         if is_new {
             scale(&mut self.rest, shares[place].recip());
             row_mut(&mut self.q, place).copy_from_slice(&self.rest);
-            self.weights.push((column, weight));
+            self.weights.push((column, 0.0));
         }
         is_new
     }
 
+    /// Drops a column. Each later one then reaches a row too far, which a Givens rotation mends.
     fn remove(&mut self, place: usize) {
-        let later = self.weights.split_off(place);
-        for &(column, weight) in &later[1..] {
-            self.append(column, weight.max(0.0));
+        self.weights.remove(place);
+        self.weights.iter_mut().for_each(|(_, weight)| *weight = weight.max(0.0));
+        let (count, width) = (self.weights.len(), self.r.ncols());
+        let r = self.r.as_slice_mut().unwrap_or_default();
+        r.copy_within((place + 1) * width..(count + 1) * width, place * width);
+        for k in place..count {
+            let (diagonal, below) = (self.r[(k, k)], self.r[(k, k + 1)]);
+            let length = norm(&[diagonal, below]);
+            let (cos, sin) = (diagonal / length, below / length);
+            let rotated = |a: f64, b: f64| (cos * a + sin * b, cos * b - sin * a);
+            for column in rows_mut(&mut self.r).take(count).skip(k) {
+                (column[k], column[k + 1]) = rotated(column[k], column[k + 1]);
+            }
+            let q = self.q.as_slice_mut().unwrap_or_default();
+            let (first, second) = q[k * width..].split_at_mut(width);
+            for (a, b) in first.iter_mut().zip(second) {
+                (*a, *b) = rotated(*a, *b);
+            }
         }
     }
 

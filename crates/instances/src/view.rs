@@ -12,6 +12,9 @@ const RADII: f64 = 20.0;
 const MARGIN: f64 = 0.5;
 /// The coarsest tolerance, which is the default of problem files, and the finest allowed.
 const TOLERANCES: [f64; 2] = [1e-3, 1e-12];
+/// Each end of a bounding box takes a linear program, so in more dimensions than this, the chords
+/// through the deepest point stand in for it.
+const MAX_BOUNDED: usize = 100;
 
 /// Ranges around the deepest point of some unit rows and any `optimum`, whose middle fails.
 pub(crate) fn ranges(
@@ -80,8 +83,14 @@ fn extent(rows: &[Halfspace], anchor: &[f64], radius: f64) -> Vec<[f64; 2]> {
     rows.iter().for_each(|row| region.add(&Halfspace::new(row.normal.clone(), -row.slack(anchor))));
     let end = |k: usize, sign: f64| {
         let direction = scaled(&axis(anchor.len(), k), sign);
-        let corner = region.maximize(&direction).ok().filter(|_| !is_flat);
-        anchor[k] + sign * corner.map_or(reach / 2.0, |corner| dot(&corner.point, &direction))
+        let room = match anchor.len() {
+            _ if is_flat || radius < 0.0 => None,
+            ..=MAX_BOUNDED => {
+                region.maximize(&direction).ok().map(|end| dot(&end.point, &direction))
+            }
+            _ => Some(Halfspace::room(rows, anchor, &direction).min(reach)),
+        };
+        anchor[k] + sign * room.unwrap_or(reach / 2.0)
     };
     (0..anchor.len()).map(|k| [end(k, -1.0), end(k, 1.0)]).collect()
 }

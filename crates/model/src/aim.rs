@@ -104,6 +104,7 @@ impl Problem {
     }
 
     /// A trial's objective: the linear sum at its point, or the value that was measured.
+    #[doc(hidden)]
     pub fn objective_of(&self, trial: &Trial) -> Option<f64> {
         self.objective().map(|sum| sum.value(trial.point())).or(trial.measured())
     }
@@ -118,6 +119,12 @@ impl Problem {
         let usual = PATIENCE[0] + PATIENCE[1] * self.variables().len();
         let factor = if has_passed { 1 } else { PATIENCE_BEFORE_A_PASS };
         self.source.patience.unwrap_or(factor * usual)
+    }
+
+    /// Whether the [patience](Self::patience) was set, and is not the default.
+    #[doc(hidden)]
+    pub fn sets_patience(&self) -> bool {
+        self.source.patience.is_some()
     }
 
     /// The room that is asked for around the setting, in half-ranges.

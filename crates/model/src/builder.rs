@@ -162,6 +162,10 @@ impl ProblemBuilder {
     }
 
     /// Checks the problem.
+    ///
+    /// # Errors
+    ///
+    /// If a part has a mistake, or two contradict each other. The error names the part.
     pub fn build(mut self) -> Result<Problem, ProblemError> {
         self.prepare_variables()?;
         self.check_checks()?;
@@ -172,7 +176,8 @@ impl ProblemBuilder {
         if let Some(size) = self.coefficients {
             self.tolerance.radius = self.tolerance_from(size, &known)?;
         }
-        Ok(Problem { known, objective, source: self })
+        let curved_names = self.curved_names().iter().cloned().collect();
+        Ok(Problem { known, objective, curved_names, source: self })
     }
 
     fn prepare_variables(&mut self) -> Result<(), ProblemError> {
@@ -253,6 +258,7 @@ pub(crate) fn is_name(name: &str) -> bool {
 }
 
 /// Whether this can name a check: one printable word of at most 1,000 bytes, with no comma.
+#[doc(hidden)]
 pub fn is_check_name(name: &str) -> bool {
     is_name(name) && !name.contains(|c: char| c.is_whitespace() || c == ',')
 }

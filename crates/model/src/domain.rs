@@ -163,6 +163,7 @@ impl Domain {
     }
 
     /// The point at a position, whether or not it is on the steps or within the ranges.
+    #[doc(hidden)]
     pub fn unrounded_point(&self, position: &[f64]) -> Vec<f64> {
         self.assemble(position, |value, _| value)
     }

@@ -65,11 +65,6 @@ impl Levels {
         }
     }
 
-    /// The decimal that the value at an index stands for, which is how known rows read it.
-    pub fn exact_value(&self, index: usize) -> Rational {
-        decimal(self.value(index))
-    }
-
     /// The index of the nearest value.
     pub fn nearest(&self, value: f64) -> usize {
         let below = match &self.0 {
@@ -95,6 +90,7 @@ impl Levels {
     }
 
     /// Whether every one is a whole number.
+    #[doc(hidden)]
     pub fn are_whole(&self) -> bool {
         match &self.0 {
             Spacing::Even { exponent, .. } => *exponent >= 0,

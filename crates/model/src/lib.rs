@@ -45,7 +45,7 @@ pub use domain::{Domain, THICKNESS};
 pub use error::{Field, ProblemError};
 pub use lab::{Lab, Stop};
 pub use levels::Levels;
-pub use linear::{Known, Linear, Objective};
+pub use linear::{EQUALITY_ROUNDING, Known, Linear, Objective};
 pub use nature::{Curved, Hint};
 pub use outcome::Outcome;
 pub use problem::{MAX_CHECKS, MAX_VARIABLES, Problem, Roam};
@@ -71,6 +71,7 @@ pub fn nearest_name<'a>(
 /// assert_eq!(did_you_mean("haet", ["heat", "minutes"]), "; did you mean `heat`?");
 /// assert_eq!(did_you_mean("salt", ["heat", "minutes"]), "");
 /// ```
+#[doc(hidden)]
 pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     let is_like = |nearest: &&str| {
         let (typed, nearest) = (start_of(name), start_of(nearest));

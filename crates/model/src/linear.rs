@@ -10,7 +10,8 @@ use crate::parse::{self, Relation};
 use crate::sparse::Work;
 
 /// The share of its terms' size by which an equality may be missed: a few dozen roundings.
-const EQUALITY_ROUNDING: f64 = 1e-14;
+#[doc(hidden)]
+pub const EQUALITY_ROUNDING: f64 = 1e-14;
 
 /// An exact linear sum of the variables, plus a constant.
 #[derive(Clone, Debug, PartialEq)]
@@ -61,7 +62,11 @@ impl Linear {
     pub(crate) fn normalised(&self, variables: &[Variable]) -> Halfspace<Rational> {
         let mut row = Halfspace::new(Vec::new(), -&self.constant);
         for (coefficient, variable) in self.coefficients.iter().zip(variables) {
-            let (middle, half) = variable.exact_middle_and_half();
+            let (middle, half) = if coefficient.is_zero() {
+                Default::default()
+            } else {
+                variable.exact_middle_and_half()
+            };
             row.offset -= coefficient * middle;
             if !variable.is_fixed() {
                 row.normal.push(coefficient * half);
@@ -77,8 +82,10 @@ pub struct Known {
     text: String,
     sum: Linear,
     equality: bool,
-    /// The stepped variables in it. If there are any, it is worked out in decimal.
+    /// The stepped variables in it that are not fixed. Their values count as decimals.
     stepped: Vec<usize>,
+    /// Whether it has no other variable that is not fixed, so that rounding has no part in it.
+    is_exact: bool,
 }
 
 impl Known {
@@ -88,13 +95,26 @@ impl Known {
         work: &mut Work,
     ) -> Result<Self, String> {
         let (mut sum, relation) = parse::row(text, variables, false, work)?;
-        let is_stepped =
-            |&k: &usize| variables[k].levels().is_some() && !sum.coefficients[k].is_zero();
-        let stepped: Vec<usize> = (0..variables.len()).filter(is_stepped).collect();
-        if !stepped.is_empty() {
+        let terms: Vec<usize> =
+            (0..variables.len()).filter(|&k| !sum.coefficients[k].is_zero()).collect();
+        if terms.iter().any(|&k| variables[k].levels().is_some()) {
             (sum, _) = parse::row(text, variables, true, work)?;
+            // Fixed values are decimals too. In the constant, every use of the sum agrees on that.
+            for &k in terms.iter().filter(|&&k| variables[k].is_fixed()) {
+                sum.constant += &sum.coefficients[k] * decimal_less_double(variables[k].range()[0]);
+            }
         }
-        Ok(Self { text: text.into(), sum, equality: relation == Relation::Equal, stepped })
+        let free = terms.iter().copied().filter(|&k| !variables[k].is_fixed());
+        let (stepped, continuous): (Vec<usize>, Vec<usize>) =
+            free.partition(|&k| variables[k].levels().is_some());
+        let is_exact = !stepped.is_empty() && continuous.is_empty();
+        Ok(Self {
+            text: text.into(),
+            sum,
+            equality: relation == Relation::Equal,
+            stepped,
+            is_exact,
+        })
     }
 
     /// The greater side less the smaller; for an equality, the left less the right.
@@ -119,18 +139,20 @@ impl Known {
     pub fn holds(&self, point: &[f64]) -> bool {
         let Some(mut value) = self.sum.at(point) else { return false };
         for (&k, x) in self.stepped.iter().filter_map(|k| Some((k, *point.get(*k)?))) {
-            let rounding = decimal(x) - Rational::from_f64(x).unwrap_or_default();
-            value += &self.sum.coefficients[k] * rounding;
+            value += &self.sum.coefficients[k] * decimal_less_double(x);
         }
         if !self.equality {
             return !value.is_negative();
         }
-        let terms = self.sum.coefficients.iter().filter(|c| !c.is_zero()).count();
-        if terms > 0 && terms == self.stepped.len() {
+        if self.is_exact {
             return value.is_zero();
         }
         value.to_f64().abs() <= EQUALITY_ROUNDING * self.sum.size_at(point)
     }
+}
+
+fn decimal_less_double(value: f64) -> Rational {
+    decimal(value) - Rational::from_f64(value).unwrap_or_default()
 }
 
 impl fmt::Display for Known {

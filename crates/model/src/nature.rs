@@ -1,6 +1,6 @@
 //! What the user says the checks are like: curved or not, noisy or not, and which way they lean.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -71,8 +71,11 @@ impl ProblemBuilder {
     }
 
     pub(crate) fn check_nature(&self) -> Result<(), ProblemError> {
-        if let Some(Curved::Only(names)) = &self.curved {
-            names.iter().try_for_each(|name| self.check_is_listed(name, Field::Curved))?;
+        let listed: HashSet<&String> = self.checks.iter().flatten().collect();
+        let curved = self.curved_names().iter().map(|name| (name, Field::Curved));
+        let hinted = self.hints.keys().map(|name| (name, Field::Hint(name.clone())));
+        for (name, field) in curved.chain(hinted).filter(|(name, _)| !listed.contains(name)) {
+            self.check_unlisted(name, field)?;
         }
         if let Some(variable) = self.variables.iter().find(|variable| variable.is_log()) {
             let cause = "`log` cannot go with `curved = false`; if the checks are linear in its \
@@ -107,7 +110,6 @@ impl ProblemBuilder {
 
     fn check_hints(&self, check: &str, hints: &BTreeMap<String, Hint>) -> Result<(), ProblemError> {
         let field = || Field::Hint(check.into());
-        self.check_is_listed(check, field())?;
         for (name, hint) in hints {
             let Some(variable) = self.variables.iter().find(|variable| variable.name == *name)
             else {
@@ -120,15 +122,19 @@ impl ProblemBuilder {
         Ok(())
     }
 
-    fn check_is_listed(&self, name: &str, field: Field) -> Result<(), ProblemError> {
+    fn check_unlisted(&self, name: &str, field: Field) -> Result<(), ProblemError> {
         require(is_check_name(name), field.clone(), format!("{name:?} is not one word"))?;
         match &self.checks {
-            Some(checks) if !checks.iter().any(|check| check == name) => {
+            Some(checks) => {
                 let advice = did_you_mean(name, checks.iter().map(String::as_str));
                 require(false, field, format!("`{name}` is not listed in `checks`{advice}"))
             }
-            _ => Ok(()),
+            None => Ok(()),
         }
+    }
+
+    pub(crate) fn curved_names(&self) -> &[String] {
+        if let Some(Curved::Only(names)) = &self.curved { names } else { &[] }
     }
 
     fn declares_no_curve(&self) -> bool {
@@ -159,25 +165,29 @@ impl Problem {
     /// proof may reason from its answers to other points.
     ///
     /// Under noise none is. Nor is any where a choice is free, as each choice has its own planes.
+    #[doc(hidden)]
     pub fn is_plane(&self, check: &str) -> bool {
         self.may_have_planes() && !self.may_curve(check)
     }
 
     /// Whether [`is_plane`](Self::is_plane) holds for some name.
+    #[doc(hidden)]
     pub fn may_have_planes(&self) -> bool {
         !self.is_noisy() && !self.has_free_choice() && self.curved() != Some(&Curved::Yes)
     }
 
     /// Whether [`is_plane`](Self::is_plane) holds for every name.
+    #[doc(hidden)]
     pub fn has_only_planes(&self) -> bool {
         self.may_have_planes() && !matches!(self.curved(), Some(Curved::Only(_)))
     }
 
     /// Whether a check may be curved, by the problem's keys.
+    #[doc(hidden)]
     pub fn may_curve(&self, check: &str) -> bool {
         match self.curved() {
             Some(Curved::Yes) => true,
-            Some(Curved::Only(names)) => names.iter().any(|name| name == check),
+            Some(Curved::Only(_)) => self.curved_names.contains(check),
             Some(Curved::No) | None => false,
         }
     }
@@ -200,6 +210,7 @@ impl Problem {
     }
 
     /// The checks that have hints.
+    #[doc(hidden)]
     pub fn hinted_checks(&self) -> impl Iterator<Item = &str> {
         self.source.hints.keys().map(String::as_str)
     }

@@ -1,5 +1,7 @@
 //! A problem that has been checked to make sense.
 
+use std::collections::HashSet;
+
 use serde::Serialize;
 
 use crate::{Known, Objective, OracleKind, ProblemBuilder, Variable};
@@ -53,6 +55,8 @@ pub struct Problem {
     pub(crate) source: ProblemBuilder,
     pub(crate) known: Vec<Known>,
     pub(crate) objective: Option<Objective>,
+    /// The list in `curved`, for looking names up.
+    pub(crate) curved_names: HashSet<String>,
 }
 
 impl Problem {
@@ -73,6 +77,7 @@ impl Problem {
 
     /// Whether it has steps, and no variable that is free to take any value. Its settings can then
     /// be counted.
+    #[doc(hidden)]
     pub fn has_only_steps(&self) -> bool {
         let mut free = self.variables().iter().filter(|variable| !variable.is_fixed());
         self.has_steps() && free.all(|variable| variable.levels().is_some())
@@ -81,6 +86,7 @@ impl Problem {
     /// The same problem without what only guides a search: `hints`, `patience`, `confirm`, `target`
     /// and `was`. No proof depends on those.
     #[must_use]
+    #[doc(hidden)]
     pub fn without_guidance(&self) -> Self {
         let mut problem = self.clone();
         let ProblemBuilder { hints, patience, confirm, target, variables, .. } =
@@ -124,6 +130,7 @@ impl Problem {
     }
 
     /// Whether it uses anything that a journal or certificate of version 1 cannot hold.
+    #[doc(hidden)]
     pub fn needs_version_2(&self) -> bool {
         let ProblemBuilder { curved, noisy, confirm, target, patience, hints, .. } = &self.source;
         let has_new_key = self.coefficients().is_some()
@@ -143,6 +150,7 @@ impl Problem {
     }
 
     /// Whether the variable with this index has a part in some known equality.
+    #[doc(hidden)]
     pub fn is_in_an_equality(&self, variable: usize) -> bool {
         let mut equalities = self.known.iter().filter(|row| row.is_equality());
         equalities.any(|row| row.sum().coefficients().get(variable).is_some_and(|c| !c.is_zero()))

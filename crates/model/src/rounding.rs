@@ -3,9 +3,11 @@
 /// The share of each value by which a checker's rounding may have moved a point: 2⁻⁴⁸.
 ///
 /// Proofs are charged for it, so that none rests on two trials that only rounding tells apart.
+#[doc(hidden)]
 pub const ROUNDING: f64 = 16.0 * f64::EPSILON;
 
 /// The decimal with the fewest digits within `leeway` of `value`.
+#[doc(hidden)]
 pub fn shortest_within(value: f64, leeway: f64) -> f64 {
     if value.abs() <= leeway {
         return 0.0;

@@ -7,11 +7,13 @@ use crate::rounding::shortest_within;
 
 impl Domain {
     /// Each variable that the equalities settle, with a half-space of points whose slack is its value.
+    #[doc(hidden)]
     pub fn dependents(&self) -> &[(usize, Halfspace)] {
         &self.grid().dependents
     }
 
     /// The known inequalities and the dependents' ranges, on points. They name no dependent.
+    #[doc(hidden)]
     pub fn rows(&self) -> impl Iterator<Item = &Halfspace> {
         self.grid().rows.iter().map(|(row, _)| row)
     }
@@ -20,6 +22,7 @@ impl Domain {
     ///
     /// Each value may move by its leeway for the sake of a shorter number. Stepped ones move as far
     /// as they must, the nearest first.
+    #[doc(hidden)]
     pub fn point_near(
         &self,
         target: &[f64],
@@ -42,6 +45,7 @@ impl Domain {
     }
 
     /// From an allowed point, moves a step or two at a time for as long as that raises a merit.
+    #[doc(hidden)]
     pub fn climb_steps(&self, start: Vec<f64>, merit: impl FnMut(&[f64]) -> f64) -> Vec<f64> {
         self.grid().climb(self.problem(), start, merit)
     }

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::collections::{HashMap, HashSet};
 
+use unknown_lp_numbers::vector::key;
+
 use crate::builder::{MAX_MAGNITUDE, is_check_name};
 use crate::{
     Answer, Curved, Domain, MAX_CHECKS, OracleKind, Outcome, Problem, did_you_mean, nearest_name,
@@ -90,6 +92,15 @@ impl Trial {
     /// Whether every check passed.
     pub fn passed(&self) -> bool {
         self.failed.is_empty()
+    }
+
+    /// A number that is larger for a trial that came nearer to passing, as far as names can tell.
+    #[doc(hidden)]
+    pub fn nearness(&self, oracle: OracleKind) -> usize {
+        match (oracle, self.failed()) {
+            (OracleKind::First, [named]) => *named,
+            (_, failed) => usize::MAX - failed.len(),
+        }
     }
 
     /// Whether the point is on the equalities and fixed values, so that its position stands for it.
@@ -200,6 +211,7 @@ impl Transcript {
     /// Says whether an outcome is a whole and fitting reply to a trial at this point.
     ///
     /// That is stricter than [`admits`](Self::admits): a pass must give a measured objective.
+    #[doc(hidden)]
     pub fn admits_outcome(&self, point: &[f64], outcome: &Outcome) -> Result<(), TrialError> {
         self.admits(point, outcome.answer().unwrap_or(&Answer::Pass))?;
         match (self.problem().measured(), outcome.measured()) {
@@ -286,9 +298,4 @@ impl Transcript {
             self.checks.len() - 1
         })
     }
-}
-
-fn key(point: &[f64]) -> Vec<u64> {
-    // Adding zero makes -0 and 0 one key.
-    point.iter().map(|x| (x + 0.0).to_bits()).collect()
 }

@@ -196,6 +196,7 @@ impl Variable {
     /// # Errors
     ///
     /// If it is off the steps by more than a spreadsheet's rounding.
+    #[doc(hidden)]
     pub fn on_its_steps(&self, number: f64) -> Result<f64, ValueError> {
         let Some(levels) = self.levels() else { return Ok(number) };
         let nearest = levels.value(levels.nearest(number));

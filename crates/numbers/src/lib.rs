@@ -12,6 +12,7 @@
 
 mod gcd;
 mod halfspace;
+#[doc(hidden)]
 pub mod normal;
 mod random;
 mod rational;

@@ -65,6 +65,7 @@ impl Certificate {
 
     /// Adds another certificate's window to this one's bound. They must be about the same problem.
     #[must_use]
+    #[doc(hidden)]
     pub fn with_window_of(mut self, other: &Self) -> Self {
         let mut added = other.proof.clone();
         added

@@ -21,7 +21,7 @@ impl fmt::Display for Proved {
             self.write_room(f)?;
             self.write_checks(f)?;
         }
-        self.write_assumptions(f)
+        f.write_str(&self.assumptions())
     }
 }
 
@@ -113,39 +113,38 @@ impl Proved {
         }
     }
 
-    fn write_assumptions(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (problem, assumes) = (self.problem(), self.assumptions());
+    /// What the proof takes for granted, in words. They end its [`Display`](fmt::Display).
+    pub fn assumptions(&self) -> String {
+        let (problem, assumes) = (self.problem(), self.assumes);
         if problem.has_steps() && !assumes.planes {
-            return write!(f, "It assumes only that a setting always gets the same answer.");
+            return "It assumes only that a setting always gets the same answer.".into();
         }
         let oracle = problem.oracle();
-        write!(
-            f,
+        let mut words = format!(
             "It assumes linear checks, truthful answers, and a checker of the kind \"{oracle}\""
-        )?;
+        );
         if oracle == OracleKind::Furthest {
-            write!(f, " in which no two names are one half-space, even to rounding")?;
+            words += " in which no two names are one half-space, even to rounding";
         }
-        write!(f, ".")?;
+        words += ".";
         if assumes.real_slopes {
-            write!(
-                f,
+            words += &format!(
                 "\nIt assumes that each variable has no part in a check, or at least 1/{SAFETY} of the largest part."
-            )?;
+            );
         }
         if assumes.oblique {
-            write!(
-                f,
-                "\nIt assumes that no check merely restates the known equalities, so that rounding decides it."
-            )?;
+            words += &format!(
+                "\nIt assumes that no check merely restates the known equalities: at least 1/{SAFETY} of its slope lies along them."
+            );
         }
-        match problem.coefficients() {
-            Some(size) if self.is_exact() && !problem.has_steps() => write!(
-                f,
+        if let Some(size) =
+            problem.coefficients().filter(|_| self.is_exact() && !problem.has_steps())
+        {
+            words += &format!(
                 "\nIt also assumes that every check is a·x > b, strictly, with whole numbers of size at most {size}."
-            ),
-            _ => Ok(()),
+            );
         }
+        words
     }
 
     /// So many half-ranges, in the units of each of some free variables.

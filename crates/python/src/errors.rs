@@ -1,7 +1,6 @@
 //! Our errors, as Python's exceptions.
 
 use std::fmt::Display;
-use std::panic;
 
 use pyo3::prelude::*;
 use unknown_lp::model::TrialError;
@@ -47,13 +46,4 @@ fn in_python(cause: &TrialError) -> &'static str {
         TrialError::NotMeasured(_) => "\nIn Python, return unknown_lp.Answer([], measured=1.5).",
         _ => "",
     }
-}
-
-/// The back end recovers from `minilp`'s panics, so they are kept off standard error.
-pub(crate) fn hush_minilp() {
-    let print = panic::take_hook();
-    panic::set_hook(Box::new(move |about| match about.location() {
-        Some(place) if place.file().contains("minilp-") => {}
-        _ => print(about),
-    }));
 }

@@ -7,10 +7,10 @@ use pyo3::types::PyDict;
 use unknown_lp::formats::plot;
 use unknown_lp::model::Transcript;
 use unknown_lp::runner::Report;
-use unknown_lp::{Answer, Entry, Options, Outcome, Session, Verdict};
+use unknown_lp::{Answer, Entry, Outcome, Session, Verdict};
 
 use crate::caller::interruptibly;
-use crate::errors::{Error, mistake};
+use crate::errors::Error;
 use crate::problem::named_point;
 
 /// A trial's number, point, outcome in a word, failed checks and measured objective.
@@ -54,8 +54,7 @@ impl Findings {
     /// The JSON and the words for what has been learnt of each check.
     fn explain(&self, py: Python<'_>) -> PyResult<(String, String)> {
         let transcript = Arc::clone(&self.transcript);
-        let report =
-            interruptibly(py, move || replay(&transcript).map(|s| Report::of_lessons(&s)))??;
+        let report = interruptibly(py, move || Report::of_lessons(&transcript))?;
         Ok((report.to_json(), report.to_string()))
     }
 
@@ -76,20 +75,4 @@ impl Findings {
         let failed = entry.answer().map(Answer::failed).unwrap_or_default().to_vec();
         Ok((entry.number(), point, word, failed, entry.outcome().and_then(Outcome::measured)))
     }
-}
-
-/// A session with the same answers, in the same order.
-fn replay(transcript: &Transcript) -> PyResult<Session> {
-    let mut session =
-        Session::new(transcript.problem().clone(), Options::default()).map_err(mistake)?;
-    let answered = transcript.trials().iter().map(|trial| match trial.measured() {
-        Some(value) => (trial.point(), Outcome::measuring(transcript.answer(trial), value)),
-        None => (trial.point(), transcript.answer(trial).into()),
-    });
-    let skipped = transcript.skipped().iter().map(|point| (point.as_slice(), Outcome::Skipped));
-    for (point, outcome) in answered.chain(skipped) {
-        let number = session.add(point).map_err(mistake)?;
-        session.restore(number, None, outcome).map_err(mistake)?;
-    }
-    Ok(session)
 }

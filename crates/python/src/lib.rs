@@ -31,7 +31,7 @@ fn verify(py: Python<'_>, certificate: PathBuf) -> PyResult<(String, String)> {
 
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
-    errors::hush_minilp();
+    unknown_lp::geometry::Minilp::hush_panics();
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<findings::Findings>()?;
     module.add_class::<notebook::Notebook>()?;

@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use unknown_lp::formats::{Blank, write_table, write_worksheet};
-use unknown_lp::geometry::{DualSimplex, Exact, Minilp};
+use unknown_lp::geometry::Solving;
 use unknown_lp::runner::{self, Ending, Notice, Observer, OnError, Outputs, Report, Runner};
 use unknown_lp::{Entry, Options, Outcome};
 
@@ -202,15 +202,10 @@ impl Settings {
             .budget(self.budget.unwrap_or(Options::DEFAULT_BUDGET))
             .seed(self.seed)
             .audit(self.audit);
-        match self.backend.as_deref() {
-            None => Ok(options),
-            Some("minilp") => Ok(options.backend(Minilp)),
-            Some("simplex") => Ok(options.backend(DualSimplex)),
-            Some("exact") => Ok(options.backend(Exact)),
-            Some(word) => {
-                Err(mistake(format!("`{word}` is not a back end; use minilp, simplex or exact")))
-            }
-        }
+        let Some(name) = &self.backend else { return Ok(options) };
+        let unknown =
+            || mistake(format!("`{name}` is not a back end; use minilp, simplex or exact"));
+        Ok(options.backend(Solving::named(name).ok_or_else(unknown)?))
     }
 }
 

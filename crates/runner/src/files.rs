@@ -14,6 +14,7 @@ pub(crate) const MEGABYTE: usize = 1 << 20;
 /// The longest problem file. It holds the most variables, checks and known rows many times over.
 pub(crate) const MAX_PROBLEM: usize = 8 * MEGABYTE;
 /// The longest MPS, `.ine`, CSV or .xlsx file, in bytes.
+#[doc(hidden)]
 pub const MAX_DATA: usize = 64 * MEGABYTE;
 
 /// Reads a problem file.
@@ -28,6 +29,7 @@ pub fn problem(path: &Path) -> Result<Problem, Error> {
 ///
 /// # Errors
 /// As for [`problem`].
+#[doc(hidden)]
 pub fn watched_problem(path: &Path, observer: &mut dyn Observer) -> Result<Problem, Error> {
     let bytes = read_bytes(path, MAX_PROBLEM)?;
     if let Some(note) = encoding_note(&bytes) {
@@ -49,27 +51,20 @@ pub fn verify(path: &Path) -> Result<Proved, Error> {
 /// # Errors
 /// The same.
 pub fn verify_with_patience(path: &Path, times: u32) -> Result<Proved, Error> {
-    let text = read_text(path, MAX_CERTIFICATE_BYTES).map_err(|error| match error {
+    let bytes = read_bytes(path, MAX_CERTIFICATE_BYTES).map_err(|error| match error {
         Error::Mistake { path, cause } => Error::File { path, cause },
         error => error,
     })?;
-    Certificate::from_json(&text)
+    Certificate::from_json(&decode(&bytes))
         .and_then(|certificate| certificate.verify_with_patience(times))
         .map_err(|refusal| Error::file(path, format!("not a valid proof: {refusal}")))
-}
-
-/// Reads text in any encoding that [`decode`] knows.
-///
-/// # Errors
-/// If it cannot be read, or has more than `limit` bytes.
-pub fn read_text(path: &Path, limit: usize) -> Result<String, Error> {
-    Ok(decode(&read_bytes(path, limit)?).into_owned())
 }
 
 /// Reads a file as it is.
 ///
 /// # Errors
 /// If it cannot be read, or has more than `limit` bytes.
+#[doc(hidden)]
 pub fn read_bytes(path: &Path, limit: usize) -> Result<Vec<u8>, Error> {
     read_limited(&File::open(path).map_err(|error| Error::file(path, error))?, path, limit)
 }

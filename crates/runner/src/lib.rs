@@ -30,6 +30,7 @@ mod outputs;
 mod report;
 mod runner;
 mod watch;
+#[doc(hidden)]
 pub mod words;
 mod workers;
 

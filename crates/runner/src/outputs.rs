@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{BufRead, BufReader, Read};
 use std::path::{Path, PathBuf};
 
-use unknown_lp_formats::{Journal, plot, plot_interrupted};
+use unknown_lp_formats::{Journal, plot};
 use unknown_lp_search::Verdict;
 
 use crate::files::{MAX_PROBLEM, folder};
@@ -61,10 +61,8 @@ impl Outputs {
             notebook.notify(Notice::MisnamedPlot(path.clone()));
         }
         let session = notebook.session();
-        let picture = match &verdict {
-            Some(verdict) => plot(session.transcript(), verdict),
-            None => plot_interrupted(session),
-        };
+        let picture =
+            plot(session.transcript(), &verdict.unwrap_or_else(|| session.verdict_so_far()));
         save("plot", path, &picture, report)
     }
 }

@@ -23,6 +23,7 @@ const STACK: usize = 16 << 20;
 /// ```
 /// assert_eq!(unknown_lp_runner::watch(&mut (), || 6 * 7), Some(42));
 /// ```
+#[doc(hidden)]
 pub fn watch<T: Send + 'static, W: FnOnce() -> T + Send + 'static>(
     observer: &mut dyn Observer,
     work: W,

@@ -1,18 +1,8 @@
 //! Small pieces of wording, so that every front end says things alike.
 
-use unknown_lp_model::Answer;
-
 /// "1 trial", "2 trials".
 pub fn trials(count: usize) -> String {
     format!("{count} trial{}", if count == 1 { "" } else { "s" })
-}
-
-/// An answer as a checker writes it.
-pub fn reply(answer: &Answer) -> String {
-    match answer {
-        Answer::Pass => "pass".into(),
-        Answer::Fail(names) => format!("fail {}", names.join(" ")),
-    }
 }
 
 /// Text from a file or a checker, made unable to steer a terminal.

@@ -4,15 +4,15 @@
 //! `hunt/` or `prove/`, and give it a line in [`METHODS`].
 
 use unknown_lp_geometry::Solving;
-use unknown_lp_model::{Domain, OracleKind, Transcript, Trial};
+use unknown_lp_model::{OracleKind, Transcript, Trial};
 use unknown_lp_numbers::Random;
 
-use self::Evidence::{Comparisons, Curves, GuessedOrder, KnownOrder, Signs};
+use self::Evidence::{Comparisons, Curves, GuessedOrder, KnownOrder, OnePoint, Signs};
 use crate::claim::Claim;
 use crate::hunt::{anywhere, curved, deepest, escape, gaps, likeliest, limits};
 use crate::knowledge::Knowledge;
 use crate::moves::{Move, Situation};
-use crate::prove::{self, cover, interval, steps, support};
+use crate::prove::{self, corners, cover, interval, steps, support};
 use crate::region::Region;
 use crate::turn::Turn;
 use crate::{Note, Options};
@@ -33,6 +33,8 @@ enum Evidence {
     Comparisons,
     /// Some check is curved or noisy, or the objective is measured.
     Curves,
+    /// The ranges and equalities leave just one point.
+    OnePoint,
 }
 
 const PLANES: &[Evidence] = &[Signs, KnownOrder, GuessedOrder, Comparisons];
@@ -40,19 +42,25 @@ const ANY: &[Evidence] = &[Signs, KnownOrder, GuessedOrder, Comparisons, Curves]
 
 /// The methods in the order in which they are tried, each with the evidence that it needs.
 const METHODS: &[(&[Evidence], Method)] = &[
+    (&[OnePoint], anywhere::only_point),
+    (&[OnePoint], steps::when_all_are_answered),
+    (&[OnePoint], cover::regardless),
     (PLANES, anywhere::middle_at_first),
     // Proofs that have earned their turn.
     (ANY, steps::when_all_are_answered),
     (ANY, steps::in_turn),
     (&[Comparisons], support::confirm),
+    (PLANES, corners::while_one_check_always_fails),
     (PLANES, cover::when_overdue),
     (&[Curves], interval::among_curves),
     (&[Curves], cover::among_curves),
     // The main hunt for each kind of evidence, and the proof that it leads to.
     (&[Curves], curved::likeliest_pass),
+    (&[Signs], limits::in_many_variables),
     (&[Signs, KnownOrder], limits::likeliest_pass),
     (&[GuessedOrder], limits::in_guessed_order),
     (&[Signs], likeliest::unless_bounding),
+    (&[Signs], interval::unless_rounding_blocks),
     (&[Signs], interval::when_convinced),
     (&[Signs], likeliest::when_bounding),
     (&[Signs], escape::from_any_check),
@@ -81,9 +89,9 @@ pub(crate) struct Auto {
 }
 
 impl Auto {
-    pub(crate) fn new(domain: &Domain, options: &Options) -> Self {
+    pub(crate) fn new(allowed: &Region, options: &Options) -> Self {
         let backend = options.backend.counting_anew();
-        let (allowed, knowledge) = (Region::allowed(domain, &backend), Knowledge::new(&backend));
+        let (allowed, knowledge) = (allowed.solved_by(&backend), Knowledge::new(&backend));
         Self { seed: options.seed, backend, allowed, knowledge }
     }
 
@@ -143,17 +151,15 @@ impl Auto {
 }
 
 fn first_offer(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
-    if turn.dimension() == 0 {
-        return anywhere::only_point(turn)
-            .or_else(|| steps::when_all_are_answered(knowledge, turn))
-            .or_else(|| cover::regardless(knowledge, turn));
-    }
     let evidence = evidence(knowledge, turn);
     let mut methods = METHODS.iter().filter(|(needs, _)| needs.contains(&evidence));
     methods.find_map(|(_, method)| method(knowledge, turn))
 }
 
 fn evidence(knowledge: &mut Knowledge, turn: &Turn) -> Evidence {
+    if turn.dimension() == 0 {
+        return OnePoint;
+    }
     let has_passed = turn.transcript.trials().iter().any(Trial::passed);
     let problem = turn.problem();
     if !problem.has_only_planes() || (has_passed && problem.measured().is_some()) {

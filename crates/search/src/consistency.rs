@@ -1,13 +1,19 @@
 //! Whether any linear check could give the answers.
 //!
-//! A check is consistent just when a plane separates its failures from its passes.
+//! A check is consistent just when a plane separates its failures from its passes, to within the
+//! checker's rounding.
 
 use unknown_lp_geometry::{Exact, Halfspace, Hull, Program, Rational, Solution};
-use unknown_lp_model::{Transcript, Trial};
-use unknown_lp_numbers::vector::{dot, lifted, scaled, unit};
+use unknown_lp_model::{ROUNDING, Transcript, Trial};
+use unknown_lp_numbers::vector::{dot, lifted, mean, moved, scaled, unit};
+
+use crate::prove::largest_size;
 
 /// Failures and passes nearer than this in doubles are compared in rationals.
 const TOUCHING: f64 = 1e-12;
+/// An answer may be on the wrong side of a plane by so many times one point's rounding, as a share of
+/// the answers' mean distance from it. That mean is small where most trials lie close to the plane.
+const LENIENCE: f64 = 1e4;
 /// The work of one test, in trials times dimensions squared, that is spent on every answer. Larger
 /// transcripts are tested every few answers, and always before a verdict.
 const EVERY_ANSWER: usize = 100_000;
@@ -110,40 +116,71 @@ fn separate(
     if answers.iter().all(|&(_, sign)| sign < 0.0) {
         return Ok(Some(scaled(&lifted(&vec![0.0; dimension - 1]), -1.0)));
     }
-    let sides =
-        Hull::of(dimension, answers.iter().map(|&answer| side(transcript.trials(), answer)));
-    let Some(nearest) = sides.nearest(&vec![0.0; dimension]) else { return Ok(None) };
-    if nearest.distance > TOUCHING {
-        return Ok(Some(scaled(&nearest.away, -1.0)));
+    let sides: Vec<Vec<f64>> =
+        answers.iter().map(|&answer| side(transcript.trials(), answer)).collect();
+    let suspects = match widest_plane(&sides) {
+        Ok(plane) => return Ok(plane),
+        Err(suspects) => suspects,
+    };
+    let exact: Vec<Vec<f64>> =
+        answers.iter().map(|&answer| exact_side(transcript, answer)).collect();
+    let trials_of =
+        |conflict: Vec<usize>| Vec::from_iter(conflict.iter().map(|&row| answers[row].0));
+    let Some(conflict) = exact_conflict(&exact, suspects).map(trials_of) else { return Ok(None) };
+    // Rounding keeps the order of one variable's values, so it cannot excuse a conflict along one.
+    if differing_variables(transcript, &conflict) <= 1 {
+        return Err(conflict);
     }
-    let suspects = nearest.weights.iter().map(|&(member, _)| answers[member]).collect();
-    exact_conflict(transcript, suspects, answers).map_or(Ok(None), Err)
+    let Some(suspects) = conflict_despite_rounding(transcript, &sides) else { return Ok(None) };
+    Err(exact_conflict(&exact, suspects).map_or(conflict, trials_of))
+}
+
+/// The plane that has some sides furthest above it, or else a few that doubles cannot put above one.
+fn widest_plane(sides: &[Vec<f64>]) -> Result<Option<Vec<f64>>, Vec<usize>> {
+    let origin = vec![0.0; sides[0].len()];
+    match Hull::of(origin.len(), sides).nearest(&origin) {
+        Some(nearest) if nearest.distance <= TOUCHING => {
+            Err(nearest.weights.iter().map(|&(member, _)| member).collect())
+        }
+        nearest => Ok(nearest.map(|nearest| scaled(&nearest.away, -1.0))),
+    }
+}
+
+/// Like [`side`], in the user's own numbers, which have not been rounded.
+fn exact_side(transcript: &Transcript, (index, sign): (usize, f64)) -> Vec<f64> {
+    scaled(&lifted(&transcript.domain().chart(transcript.trials()[index].point())), sign)
+}
+
+fn differing_variables(transcript: &Transcript, trials: &[usize]) -> usize {
+    let point = |trial: usize| transcript.trials()[trial].point();
+    let differs = |&k: &usize| trials.iter().any(|&trial| point(trial)[k] != point(trials[0])[k]);
+    (0..transcript.problem().variables().len()).filter(differs).count()
+}
+
+/// Some sides that still conflict when each may be a little below the plane. A checker in doubles
+/// gives either answer to a trial that lies on its limit, as settings on steps often do.
+fn conflict_despite_rounding(transcript: &Transcript, sides: &[Vec<f64>]) -> Option<Vec<usize>> {
+    let allowance = LENIENCE * ROUNDING * largest_size(transcript.problem());
+    let average = mean(sides[0].len(), sides.iter().map(Vec::as_slice));
+    let eased: Vec<Vec<f64>> = sides.iter().map(|side| moved(side, allowance, &average)).collect();
+    exact_conflict(&eased, widest_plane(&eased).err()?)
 }
 
 /// Solves for a plane that explains the suspects, and adds an answer that it breaks, until there is
 /// no such plane or no such answer. That is far quicker than solving for all of them at once.
-fn exact_conflict(
-    transcript: &Transcript,
-    mut suspects: Vec<(usize, f64)>,
-    answers: &[(usize, f64)],
-) -> Option<Vec<usize>> {
-    let domain = transcript.domain();
-    let row = |&(index, sign): &(usize, f64)| {
-        let point = domain.chart(transcript.trials()[index].point());
-        Halfspace::new(scaled(&lifted(&point), sign), 1.0).to_exact()
-    };
-    let rows = answers.iter().map(row).collect::<Option<Vec<_>>>()?;
+fn exact_conflict(sides: &[Vec<f64>], mut suspects: Vec<usize>) -> Option<Vec<usize>> {
+    let rows = sides.iter().map(|side| Halfspace::new(side.clone(), 1.0).to_exact());
+    let rows = rows.collect::<Option<Vec<_>>>()?;
     loop {
-        let program = Program::maximize(vec![Rational::zero(); domain.dimension() + 1])
-            .subject_to(suspects.iter().filter_map(row));
+        let program = Program::maximize(vec![Rational::zero(); sides[0].len()])
+            .subject_to(suspects.iter().map(|&row| rows[row].clone()));
         let Solution::Optimal(mut plane) = Exact.solve_exactly(&program).ok()? else {
             let conflict = Exact.conflict(&program).ok()??;
-            return Some(conflict.into_iter().map(|row| suspects[row].0).collect());
+            return Some(conflict.into_iter().map(|row| suspects[row]).collect());
         };
         Rational::make_primitive(&mut plane);
-        let sides = rows.iter().map(|row| Rational::dot(&row.normal, &plane)).zip(answers);
-        let (_, worst) =
-            sides.filter(|(side, _)| !side.is_positive()).min_by(|a, b| a.0.cmp(&b.0))?;
-        suspects.push(*worst);
+        let heights = rows.iter().map(|row| Rational::dot(&row.normal, &plane)).zip(0..);
+        let (_, worst) = heights.filter(|(height, _)| !height.is_positive()).min()?;
+        suspects.push(worst);
     }
 }

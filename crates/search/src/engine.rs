@@ -5,6 +5,7 @@ use unknown_lp_model::Domain;
 use crate::auto::Auto;
 use crate::moves::{Move, Situation};
 use crate::paper::Replay;
+use crate::region::Region;
 use crate::{Note, Options, Solver};
 
 pub(crate) enum Engine {
@@ -13,9 +14,9 @@ pub(crate) enum Engine {
 }
 
 impl Engine {
-    pub(crate) fn new(domain: &Domain, options: &Options) -> Self {
+    pub(crate) fn new(domain: &Domain, allowed: &Region, options: &Options) -> Self {
         match options.solver {
-            Solver::Auto => Self::Auto(Box::new(Auto::new(domain, options))),
+            Solver::Auto => Self::Auto(Box::new(Auto::new(allowed, options))),
             _ => Self::Paper(Replay::start(domain.clone(), options.clone())),
         }
     }

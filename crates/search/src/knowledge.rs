@@ -5,8 +5,9 @@ use unknown_lp_geometry::Solving;
 use unknown_lp_worst_case::Hulls;
 
 use crate::Note;
-use crate::belief::{Joint, Order, Separate};
+use crate::belief::{Joint, Limits, Order, Separate};
 use crate::hunt::gaps::Gaps;
+use crate::prove::corners::Corners;
 use crate::prove::cover::Coverer;
 use crate::prove::steps::Trees;
 use crate::prove::support::Junctions;
@@ -16,7 +17,9 @@ use crate::prove::support::Junctions;
 pub(crate) struct Knowledge {
     /// A plane for each check, learnt on its own.
     pub(crate) planes: Separate,
-    /// The same, under a guess at the order in which the checker runs its checks.
+    /// A limit on one variable for each check, which costs far less in many variables.
+    pub(crate) limits: Limits,
+    /// Planes under a guess at the order in which the checker runs its checks.
     pub(crate) order: Order,
     /// All the planes together, learnt from comparisons between them.
     pub(crate) joint: Option<Joint>,
@@ -27,6 +30,7 @@ pub(crate) struct Knowledge {
     pub(crate) hulls: Hulls,
     pub(crate) gaps: Gaps,
     /// The proofs that are under way.
+    pub(crate) corners: Corners,
     pub(crate) cover: Coverer,
     pub(crate) junctions: Junctions,
     pub(crate) trees: Trees,

@@ -1,24 +1,30 @@
 //! Whether the ranges and known rows leave any point, and in how many dimensions.
 
-use unknown_lp_geometry::{Exact, Halfspace, Program, Rational, Solving, deepest_point_with};
+use unknown_lp_geometry::{Exact, Halfspace, Program, Rational, Solving};
 use unknown_lp_model::{Domain, Problem, Variable};
 
 use crate::SetupError;
+use crate::region::Region;
 
 /// A domain that holds a ball this wide in doubles needs no exact look.
 const ROOMY: f64 = 1e-9;
 
 type Row = Halfspace<Rational>;
 
-/// The domain of a problem, if it allows a trial.
-pub(crate) fn domain(problem: Problem, backend: &Solving) -> Result<Domain, SetupError> {
-    let domain = between_the_steps(problem, backend).map_err(SetupError::Contradiction)?;
+/// The domain of a problem and its allowed positions, if it allows a trial.
+pub(crate) fn domain(problem: Problem, backend: &Solving) -> Result<(Domain, Region), SetupError> {
+    let mut domain = Domain::new(problem);
+    let mut allowed = Region::allowed(&domain, backend);
+    if !is_roomy(&domain, &allowed) {
+        domain = on_its_tight_walls(domain).map_err(SetupError::Contradiction)?;
+        allowed = Region::allowed(&domain, backend);
+    }
     let problem = domain.problem();
     let middle: Vec<f64> = problem.variables().iter().map(Variable::middle).collect();
     if problem.has_steps() && domain.point_near(&middle, &[], |_| true).is_none() {
         return Err(SetupError::OffTheSteps(describe_steps(problem)));
     }
-    Ok(domain)
+    Ok((domain, allowed))
 }
 
 /// The known rows that have a stepped variable, each with the names of those that it has.
@@ -35,12 +41,9 @@ fn describe_steps(problem: &Problem) -> Vec<String> {
     described
 }
 
-/// The domain as if every variable were continuous, or the rows and ranges that contradict each other.
-fn between_the_steps(problem: Problem, backend: &Solving) -> Result<Domain, Vec<String>> {
-    let domain = Domain::new(problem);
-    if domain.problem().known().is_empty() || is_roomy(&domain, backend) {
-        return Ok(domain);
-    }
+/// A domain that seems flat, within the walls that make it so; or the rows and ranges that contradict
+/// each other.
+fn on_its_tight_walls(domain: Domain) -> Result<Domain, Vec<String>> {
     let (walls, equalities) = (domain.exact_walls(), domain.exact_equalities());
     match conflict(walls.clone(), equalities.clone()) {
         // Rows on steps are in decimal, so a setting may obey them where no exact double does.
@@ -55,14 +58,9 @@ fn between_the_steps(problem: Problem, backend: &Solving) -> Result<Domain, Vec<
     }
 }
 
-fn is_roomy(domain: &Domain, backend: &Solving) -> bool {
-    if domain.dimension() == 0 {
-        // The one point need obey the equalities only to rounding.
-        return domain.point(&[], 0.0).is_some();
-    }
-    let centre = deepest_point_with(domain.walls(), &[], domain.radius(), backend);
-    let ball = centre.as_ref().and_then(|centre| centre.point.split_last());
-    ball.is_some_and(|(&radius, centre)| radius > ROOMY && domain.point(centre, 0.0).is_some())
+fn is_roomy(domain: &Domain, allowed: &Region) -> bool {
+    domain.problem().known().is_empty()
+        || (allowed.depth() > ROOMY && allowed.centre.point(domain, 0.0).is_some())
 }
 
 /// The walls that every allowed point lies on, as when `a <= b` and `b <= a`.

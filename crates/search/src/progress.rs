@@ -2,7 +2,8 @@
 
 use std::collections::HashMap;
 
-use unknown_lp_model::{OracleKind, Problem, Transcript, Trial};
+use unknown_lp_model::{Problem, Transcript, Trial};
+use unknown_lp_numbers::vector::key;
 
 /// With a result in hand, a better pass is confirmed only once it has led for this many trials.
 /// Sooner spends trials on passes that are soon beaten.
@@ -100,7 +101,7 @@ impl Progress {
             return;
         };
         let (best, leader, miss) = (self.best, self.leader, self.nearest_miss);
-        self.nearest_miss = miss.max(Some(nearness(trial, problem)));
+        self.nearest_miss = miss.max(Some(trial.nearness(problem.oracle())));
         if let Some(index) = self.pass_at(trial, transcript) {
             let pass = &mut self.passes[index];
             pass.record(trial, problem);
@@ -198,17 +199,4 @@ impl Pass {
             _ => false,
         }
     }
-}
-
-/// A number that is larger for a trial that came nearer to passing, as far as names can tell.
-pub(crate) fn nearness(trial: &Trial, problem: &Problem) -> usize {
-    match (problem.oracle(), trial.failed()) {
-        (OracleKind::First, [named]) => *named,
-        (_, failed) => usize::MAX - failed.len(),
-    }
-}
-
-fn key(point: &[f64]) -> Vec<u64> {
-    // Adding zero makes -0 and 0 one key.
-    point.iter().map(|x| (x + 0.0).to_bits()).collect()
 }

@@ -1,6 +1,6 @@
 //! The positions among which a pass is sought.
 
-use unknown_lp_geometry::{Extreme, Halfspace, Solving, deepest_point_with};
+use unknown_lp_geometry::{Halfspace, Solving, deepest_point_with};
 use unknown_lp_model::Domain;
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{difference, moved};
@@ -38,12 +38,14 @@ impl Region {
         };
         if !domain.problem().known().is_empty() {
             region.radius = domain.radius();
-            let deepest = Extreme::of(&region.walls, &[], backend).ok().flatten();
-            let inside =
-                deepest.map(|deepest| Position(deepest.point)).filter(|point| region.holds(point));
-            region.centre = inside.or_else(|| region.deepest()).unwrap_or(region.centre);
+            region.centre = region.deepest().unwrap_or(region.centre);
         }
         region
+    }
+
+    /// The same, with another handle to the back end.
+    pub(crate) fn solved_by(&self, backend: &Solving) -> Self {
+        Self { backend: backend.clone(), ..self.clone() }
     }
 
     /// The part that would beat the best pass, unless the walls leave no room beyond the bound.
@@ -68,15 +70,25 @@ impl Region {
         self.walls.iter().chain(&self.better).cloned().collect()
     }
 
-    fn holds(&self, position: &[f64]) -> bool {
-        position.len() == self.dimension()
-            && self.walls.iter().chain(&self.better).all(|wall| wall.slack(position) > 0.0)
+    /// The radius of the largest ball around the centre.
+    pub(crate) fn depth(&self) -> f64 {
+        self.walls.iter().map(|wall| wall.slack(&self.centre)).fold(f64::INFINITY, f64::min)
     }
 
     /// How many times `direction` can be added to `start` within the region.
     fn room(&self, start: &[f64], direction: &[f64]) -> f64 {
         let within = |walls| Halfspace::room(walls, start, direction);
         within(&self.walls).min(within(self.better.as_slice()))
+    }
+
+    /// The least and greatest values that a position inside can have along one axis.
+    pub(crate) fn chord(&self, position: &[f64], axis: usize) -> [f64; 2] {
+        let [mut low, mut high] = [f64::NEG_INFINITY, f64::INFINITY];
+        for wall in self.walls.iter().chain(&self.better).filter(|wall| wall.normal[axis] != 0.0) {
+            let end = position[axis] - wall.slack(position).max(0.0) / wall.normal[axis];
+            if wall.normal[axis] > 0.0 { low = low.max(end) } else { high = high.min(end) }
+        }
+        [low, high]
     }
 
     /// The position itself if it is strictly inside, or else one on the way to it from the centre.

@@ -5,8 +5,6 @@ use std::fmt;
 use unknown_lp_model::{Transcript, Trial};
 use unknown_lp_proof::{Proved, Window};
 
-use crate::progress::nearness;
-
 /// The most checks that an undecided verdict names.
 const OBSTACLES: usize = 5;
 
@@ -96,6 +94,8 @@ pub enum Note {
     CoverInstead,
     /// Too many settings on the steps lie near the checks' limits for a proof to rule each out.
     SettingsOutOfReach,
+    /// One check has failed in every trial, and there are too many corners to prove that it always does.
+    FailsEverywhere,
 }
 
 impl Verdict {
@@ -109,6 +109,21 @@ impl Verdict {
 
     /// The box around the point, if there is one. It is an estimate unless there is a
     /// [`proof`](Self::proof).
+    ///
+    /// ```
+    /// use unknown_lp_model::{Answer, Problem};
+    /// use unknown_lp_search::{Options, Session};
+    ///
+    /// let problem = Problem::builder().variable("delay", 0.0, 512.0).centre(true).build()?;
+    /// let verdict = Session::new(problem, Options::default())?.run(&mut |x: &[f64]| match x[0] {
+    ///     ..200.0 => Answer::fail(["early"]),
+    ///     400.0.. => Answer::fail(["late"]),
+    ///     _ => Answer::Pass,
+    /// })?;
+    /// let [low, high] = verdict.window().unwrap().ranges()[0];
+    /// assert!(200.0 <= low && high < 400.0 && high - low > 150.0);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn window(&self) -> Option<&Window> {
         match self {
             Self::Feasible { window, .. } => window.as_ref(),
@@ -129,7 +144,7 @@ impl Verdict {
         let trials = transcript.trials();
         let allowed = trials.iter().filter(|trial| transcript.problem().accepts(trial.point()));
         let promising = allowed
-            .max_by_key(|trial| nearness(trial, transcript.problem()))
+            .max_by_key(|trial| trial.nearness(transcript.problem().oracle()))
             .map(|trial| trial.point().to_vec());
 
         let mut failures = vec![0usize; transcript.checks().len()];
@@ -179,6 +194,10 @@ impl fmt::Display for Note {
             Self::SettingsOutOfReach => {
                 "a proof about every setting on the steps is out of reach, though a pass can still be found; \
                  coarser steps, narrower ranges or the oracle kind \"all\" may give one"
+            }
+            Self::FailsEverywhere => {
+                "one check has failed in every trial so far; if it fails everywhere, a proof of that would take \
+                 a trial at every corner of the ranges, and with this many variables that is out of reach"
             }
             Self::NotTheWorst => {
                 "the answers do not seem to compare violations, so they are treated as \"any\"; the checker \

@@ -1,4 +1,4 @@
-//! Finds a point that passes hidden linear checks in few trials, or proves that there is none.
+//! Finds a setting that passes hidden checks in few trials or, if they are linear, proves that there is none.
 //!
 //! The checker says only *which* check failed:
 //!
@@ -35,8 +35,8 @@ pub use unknown_lp_proof as proof;
 pub use unknown_lp_proof::{Certificate, Proved, Window};
 pub use unknown_lp_runner as runner;
 pub use unknown_lp_search::{
-    Entry, Lesson, Note, Options, Reason, RunError, Session, SetupError, Solver, TellError,
-    UnknownSolver, Verdict, explain,
+    Entry, Estimate, Inequality, Influence, Lesson, Note, Options, Reason, RunError, Session,
+    SetupError, Solver, TellError, UnknownSolver, Verdict, explain,
 };
 pub use unknown_lp_worst_case as worst_case;
 
@@ -56,6 +56,10 @@ pub enum Error {
 }
 
 /// Solves a problem with the default [`Options`], calling `checker` once for each trial.
+///
+/// # Errors
+///
+/// If the known rows allow no trial, or an answer does not fit the problem.
 pub fn solve(
     problem: Problem,
     mut checker: impl FnMut(&[f64]) -> Answer,

@@ -124,7 +124,7 @@ fn wherever_a_point_passes_so_does_a_ball_of_twice_the_tolerance() {
 #[test]
 fn verdicts_agree_with_the_exact_back_end() {
     let (mut passes, mut proofs, mut flat) = (0, 0, 0);
-    for (seed, case) in (0..150).map(|seed| (seed, generate(seed))) {
+    for (seed, case) in (0..400).map(|seed| (seed, generate(seed))) {
         let Some(depth) = case.depth() else { continue };
         let verdict = solve(case.problem().build().unwrap(), |point| case.answer(point)).unwrap();
         if let Some(proved) = verdict.proof() {

@@ -4,8 +4,8 @@ use serde_json::{Value, json};
 use unknown_lp::model::ProblemBuilder;
 use unknown_lp::numbers::Random;
 use unknown_lp::{
-    Answer, Certificate, Curved, Hint, Options, OracleKind, Outcome, Problem, Session, Variable,
-    Verdict,
+    Answer, Certificate, Curved, Hint, Options, OracleKind, Outcome, Problem, Reason, Session,
+    Variable, Verdict,
 };
 
 /// A check passes where its slopes times the point are at least its limit, in doubles.
@@ -175,6 +175,47 @@ fn a_continuous_variable_keeps_its_ball_and_a_stepped_one_has_none() {
             assert!(claim.contains("y ±0.005, and has no width"), "{claim}");
         }
     }
+}
+
+#[test]
+fn a_run_that_would_have_to_list_a_large_mixture_stalls() {
+    let rows = [(vec![1.0, 2.0, 0.0], 110.0), (vec![-1.0, -2.0, 0.0], -90.0)];
+    let mixture = grid(3, 100.0, 0.1).known("x0 + x1 + x2 == 100").patience(60);
+    let (verdict, session) = run(mixture, &rows, OracleKind::Any, 0);
+    assert!(matches!(verdict, Verdict::Undecided { reason: Reason::Stalled, .. }), "{verdict:?}");
+    assert!(session.finished_trials() < 100);
+}
+
+#[test]
+fn a_fixed_value_counts_as_its_decimal_in_a_row_on_steps() {
+    for fixed in [Variable::between("f", 0.1, 0.1), Variable::among("f", [0.1])] {
+        let problem = grid(1, 1.0, 0.1).declare(fixed).known("x0 + f <= 0.3");
+        let (verdict, _) = run(problem, &[(vec![1.0, 0.0], 0.15)], OracleKind::All, 0);
+        assert_eq!(verdict.point(), Some(&[0.2, 0.1][..]));
+    }
+    let problem = grid(1, 1.0, 0.1).declare(Variable::among("f", [1000.1]));
+    let problem = problem.known("x0 + f <= 1000.1").build().unwrap();
+    let forged = json!({"format": "unknown-lp-certificate", "version": 2, "problem": problem,
+        "trials": [], "proof": {"steps": [{"empty": [[0, 0.5], [2, 1]]}]}});
+    assert!(problem.allows(&[0.0, 1000.1]) && refusal(&forged).is_some());
+}
+
+#[test]
+fn answers_that_rounding_decided_on_a_limit_are_not_inconsistent() {
+    let rows = [(vec![0.3, 0.3], 0.45), (vec![1.0, 0.0], 9.0)];
+    let verdict_after = |points: &[[f64; 2]], wrong: Option<usize>| {
+        let problem = grid(2, 2.0, 0.1).oracle(OracleKind::All).build().unwrap();
+        let mut session = Session::new(problem, Options::default()).unwrap();
+        for (index, point) in points.iter().enumerate() {
+            let number = session.add(point).unwrap();
+            let told = if wrong == Some(index) { &[0.0; 2] } else { point };
+            session.tell(number, answer(&rows, OracleKind::All, told)).unwrap();
+        }
+        session.verdict()
+    };
+    let points = [[0.0, 1.5], [0.7, 0.8], [0.6, 0.9], [0.0, 0.0], [2.0, 2.0], [1.5, 1.4]];
+    assert!(!matches!(verdict_after(&points, None), Verdict::Inconsistent { .. }));
+    assert!(matches!(verdict_after(&points, Some(5)), Verdict::Inconsistent { .. }));
 }
 
 fn menu() -> ProblemBuilder {

@@ -216,6 +216,53 @@ fn with_an_objective_the_result_is_the_best_setting_that_has_the_margin() {
 }
 
 #[test]
+fn among_oblique_checks_the_best_setting_with_a_margin_is_proved_optimal() {
+    for seed in 0..4 {
+        let system = Family::Loose.generate(3, 6, 0.3, seed);
+        let problem = system.problem(Policy::All).margin(0.1).maximize("x0");
+        let (verdict, _) = run(problem, &mut system.checker(Policy::All, 0), 400);
+        assert!(matches!(verdict, Verdict::Optimal { .. }), "seed {seed}: {:?}", reason(&verdict));
+        assert!(least_slack(system.rows(), verdict.window().unwrap()).is_positive());
+    }
+}
+
+#[test]
+fn within_equalities_a_margin_leaves_the_ball_no_more_than_its_own_reach() {
+    // The nine variables move together, so x0 gets a third of a ball's radius.
+    let mut problem = Problem::builder().margin(0.1).maximize("x0").variable("x0", -1.0, 1.0);
+    for k in 1..9 {
+        problem = problem.variable(format!("x{k}"), -1.0, 1.0).known(format!("x{k} == 0.98*x0"));
+    }
+    let problem = problem.build().unwrap();
+    let is_refused = |step: f64| {
+        let point = |x: f64| [&[x + step][..], &[0.98 * (x + step); 8]].concat();
+        let failure = |x: f64| json!({"point": point(x), "failed": ["hot"]});
+        // Wall 1 is 0.9 − x0, and the last is x0 less the bound.
+        let weight = 1.0 / (0.9 - 0.399);
+        let terms =
+            json!([{"wall": 1, "witness": [[0, weight]]}, {"wall": 18, "witness": [[1, weight]]}]);
+        let proof =
+            json!({"bound": 0.399, "steps": [{"interval": {"check": "hot", "terms": terms}}]});
+        refusal(&json!({"format": "unknown-lp-certificate", "version": 2, "problem": problem,
+            "trials": [failure(0.399), failure(0.9)], "proof": proof}))
+        .is_some()
+    };
+    assert!(!is_refused(0.1003) && is_refused(0.1009));
+}
+
+#[test]
+fn a_window_may_not_rest_on_trials_that_break_the_equalities() {
+    let terms = json!([{"wall": 2, "witness": [[1, 0.625]]}, {"wall": 3, "witness": [[0, 0.625]]}]);
+    let forged = json!({"format": "unknown-lp-certificate", "version": 2,
+        "problem": {"oracle": "all", "tolerance": 0.001, "centre": true, "known": ["x == y"],
+            "variables": [{"name": "x", "range": [0, 2e6]}, {"name": "y", "range": [0, 1]}]},
+        "trials": [{"point": [0, 0.1], "failed": []}, {"point": [0, 0.9], "failed": []}],
+        "proof": {"steps": [], "window": {"point": [0.5, 0.5], "ranges": [[0, 2e6], [0.3, 0.7]],
+            "leeway": 0.4, "covers": [{"interval": {"check": null, "terms": terms}}]}}});
+    assert!(refusal(&forged).unwrap().contains("off the known equalities"));
+}
+
+#[test]
 fn a_spent_budget_leaves_the_best_window_that_can_be_proved() {
     let (verdict, _) = run(oven().centre(true).oracle(unknown_lp::OracleKind::All), &mut bake, 14);
     assert_eq!(reason(&verdict), Some(Reason::Budget));

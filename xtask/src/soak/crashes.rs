@@ -10,9 +10,9 @@ use std::process::{Command, ExitStatus, Stdio};
 use std::time::Duration;
 use std::{env, fs, io, thread};
 
-use unknown_lp::formats::{Journal, trial_line};
+use unknown_lp::formats::{Journal, outcome_line, trial_line};
 use unknown_lp::numbers::Random;
-use unknown_lp::runner::{Notebook, words};
+use unknown_lp::runner::Notebook;
 use unknown_lp::{Entry, Options, Oracle, Problem, Roam};
 
 use super::Tally;
@@ -72,7 +72,8 @@ pub(super) fn serve_as_checker(seed: u64) -> Fallible {
         // One write, so that the lines of several checkers do not mix.
         io::stderr().write_all(format!("{GIVEN}{line}\n").as_bytes())?;
         let point = line.split(' ').map(str::parse).collect::<Result<Vec<f64>, _>>()?;
-        writeln!(io::stdout(), "{}", words::reply(&checker.answer(&point)?))?;
+        let outcome = checker.answer(&point)?.into();
+        writeln!(io::stdout(), "{}", outcome_line(&outcome, &case.problem))?;
     }
     Ok(())
 }

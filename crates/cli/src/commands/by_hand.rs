@@ -80,7 +80,7 @@ pub(super) fn explain(run: &Run) -> Result<Report, Failure> {
     if run.settings.has_outputs() {
         standing(&mut notebook, run)?;
     }
-    Ok(Report::of_lessons(notebook.session()))
+    Ok(Report::of_lessons(notebook.session().transcript()))
 }
 
 pub(super) fn export(run: &Run, with_open: bool) -> Result<Report, Failure> {

@@ -85,6 +85,7 @@ struct Versioned {
 
 impl Event {
     /// The event by which a trial ends. `at` is where it was run, if not where it was asked for.
+    #[doc(hidden)]
     pub fn ending(number: usize, at: Option<Vec<f64>>, outcome: &Outcome) -> Self {
         match (outcome.answer().map(failed_names), outcome.measured()) {
             (Some(failed), None) => Self::Answer { number, failed, at },

@@ -46,6 +46,7 @@ impl Journal {
     }
 
     /// Makes this the journal's problem, and gives the lines to append for that, if any.
+    #[doc(hidden)]
     pub fn set_problem(&mut self, problem: &Problem) -> String {
         match &self.problem {
             None => {
@@ -59,6 +60,7 @@ impl Journal {
 
     /// Adds an event to a journal that has a problem, and gives the lines to append for it. These
     /// raise the journal's version first, if the event needs that.
+    #[doc(hidden)]
     pub fn add(&mut self, event: Event) -> String {
         let mut lines = String::new();
         if self.version < VERSION && event.needs_version_2() {
@@ -71,11 +73,13 @@ impl Journal {
     }
 
     /// The last event, if there is one.
+    #[doc(hidden)]
     pub fn last(&self) -> Option<&Event> {
         self.events.last().map(|(_, event)| event)
     }
 
     /// The whole journal.
+    #[doc(hidden)]
     pub fn to_text(&self) -> String {
         let mut copy = Self::default();
         let Some(problem) = &self.first_problem else { return String::new() };
@@ -132,6 +136,7 @@ impl Journal {
     }
 
     /// How many answers it holds that were not withdrawn.
+    #[doc(hidden)]
     pub fn answers(&self) -> usize {
         History::of(self, None).map_or(0, |history| history.answers())
     }
@@ -148,6 +153,7 @@ impl Journal {
     ///
     /// # Errors
     /// If there is a [`mismatch`](Self::mismatch), or an event does not follow from those before it.
+    #[doc(hidden)]
     pub fn restore(&self, session: &mut Session) -> Result<Vec<usize>, FormatError> {
         if let Some(mismatch) = self.mismatch(session.problem()) {
             return Err(FormatError::new(1, mismatch));

@@ -7,7 +7,7 @@ mod panels;
 mod regions;
 
 use unknown_lp_model::{Transcript, Trial};
-use unknown_lp_search::{Session, Verdict};
+use unknown_lp_search::Verdict;
 
 use self::canvas::{COLOURS, Canvas, Frame, Ink};
 use self::panels::Backdrop;
@@ -33,11 +33,6 @@ pub fn plot(transcript: &Transcript, verdict: &Verdict) -> String {
         &Run { window, is_proved, ..Run::new(transcript, verdict.point()) },
         outcome(verdict, transcript),
     )
-}
-
-/// The [`plot`] of a run that was interrupted before its verdict could be worked out.
-pub fn plot_interrupted(session: &Session) -> String {
-    draw(&Run::new(session.transcript(), session.best_point()), "Interrupted")
 }
 
 fn draw(run: &Run, outcome: &str) -> String {

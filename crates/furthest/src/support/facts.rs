@@ -12,7 +12,7 @@ use crate::Fallback;
 
 /// Comparisons kept for each ordered pair of checks and each dimension, tightest first. More are
 /// seldom used, and slow the programs down.
-const KEPT: usize = 12;
+const KEPT: usize = 3;
 /// Unit normals exist when the normals can reach this share of their estimates' length.
 const NOT_ZERO: f64 = 0.5;
 

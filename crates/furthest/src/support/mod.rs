@@ -31,8 +31,9 @@ const FAR: f64 = 30.0;
 /// Fresh trials in each cell. A pair of names that only rounding tells apart survives them with
 /// a chance of at most one in four to this power.
 const CONFIRMATIONS: usize = 10;
-/// An attempt is abandoned when its first slopes suggest that it is this many times short.
-const HOPELESS: f64 = 2.5;
+/// An attempt is abandoned when its slopes so far forecast that it falls short: by this share after
+/// the first, and by less after each further one. Less saves time, and drops some that would succeed.
+const DOUBTFUL: f64 = 1.5;
 /// Each fact is eased by one to two times such a share of the tolerance. All the comparisons meet
 /// at zero, where the simplex method would stall. More easing is steadier, but loosens the bounds,
 /// so the larger shares are for programs that stall all the same.
@@ -128,6 +129,7 @@ impl Estimate {
     /// # Errors
     ///
     /// If the directions cannot be found in doubles.
+    #[doc(hidden)]
     pub fn try_far_probes(&self, domain: &Domain) -> Result<Vec<Vec<f64>>, Fallback> {
         let n = self.apex.len();
         let edge = |row: usize, k: usize| {
@@ -159,6 +161,7 @@ impl Estimate {
     /// # Errors
     ///
     /// If a linear program is not solved, or the verifier refuses the proof.
+    #[doc(hidden)]
     pub fn try_prove(
         &self,
         transcript: &Transcript,
@@ -194,7 +197,8 @@ impl Estimate {
                 (-least * (half - self.apex[axis])).max(-most * (half + self.apex[axis])).max(0.0);
             slopes.push([below, above]);
             let forecast = (loss * n as f64 / slopes.len() as f64 - lowest) / self.radius(domain);
-            if forecast > if slopes.len() == n { 1.0 } else { HOPELESS } {
+            let unseen = (n - slopes.len()) as f64 / n as f64;
+            if forecast > 1.0 + DOUBTFUL * unseen / slopes.len() as f64 {
                 return Ok(Attempt::Short(forecast));
             }
         }

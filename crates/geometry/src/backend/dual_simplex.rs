@@ -25,6 +25,7 @@ impl Backend for DualSimplex {
 
 impl DualSimplex {
     /// The checked optimum, if one is found without exact arithmetic.
+    #[doc(hidden)]
     pub fn optimum_in_doubles(&self, program: &Program) -> Option<Vec<f64>> {
         program.check().ok()?;
         for radius in BOXES {

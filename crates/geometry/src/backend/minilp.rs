@@ -44,7 +44,20 @@ impl Backend for Minilp {
 }
 
 impl Minilp {
+    /// Keeps `minilp`'s panics off standard error, as this back end recovers from them. It wraps the
+    /// process's panic hook, so only a front end should call it.
+    #[doc(hidden)]
+    pub fn hush_panics() {
+        let report = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !panic.location().is_some_and(|place| place.file().contains("minilp-")) {
+                report(panic);
+            }
+        }));
+    }
+
     /// The checked optimum, if one is found without exact arithmetic.
+    #[doc(hidden)]
     pub fn optimum_in_doubles(&self, program: &Program) -> Option<Vec<f64>> {
         program.check().ok()?;
         let coefficients = program.all_rows().count() * program.objective().len();

@@ -69,6 +69,7 @@ impl Solving {
 
     /// The same back end, with a count of [`failures`](Self::failures) of its own.
     #[must_use]
+    #[doc(hidden)]
     pub fn counting_anew(&self) -> Self {
         Self { chosen: self.chosen.clone(), ..Self::default() }
     }

@@ -146,7 +146,7 @@ impl<'a> Basis<'a> {
     fn invert(&mut self) -> Result<(), SimplexError> {
         let mut matrix = DMatrix::zeros(self.rows.len(), self.rows.len());
         for (line, &row) in self.rows.iter().enumerate() {
-            self.simplex.terms(row).iter().for_each(|&(axis, a)| matrix[(line, axis)] += a);
+            self.simplex.terms(row).for_each(|(axis, a)| matrix[(line, axis)] += a);
         }
         let inverse = matrix.lu().try_inverse().ok_or(SimplexError::Stalled)?;
         self.edges = Array2::from_shape_fn(inverse.shape(), |(edge, axis)| inverse[(axis, edge)]);
@@ -161,7 +161,7 @@ impl<'a> Basis<'a> {
             self.rows.iter().zip(rows(&self.edges)).zip(&self.multipliers)
         {
             add_scaled(&mut point, self.simplex.violation(row, &self.point), edge);
-            self.simplex.terms(row).iter().for_each(|&(axis, a)| residual[axis] += multiplier * a);
+            self.simplex.terms(row).for_each(|(axis, a)| residual[axis] += multiplier * a);
         }
         let corrections: Vec<f64> = rows(&self.edges).map(|edge| dot(edge, &residual)).collect();
         add_scaled(&mut self.multipliers, -1.0, &corrections);

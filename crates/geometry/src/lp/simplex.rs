@@ -1,7 +1,9 @@
 //! Linear programs within a box, built up row by row.
 
+use std::ops::Range;
+
 use unknown_lp_numbers::Halfspace;
-use unknown_lp_numbers::vector::axis;
+use unknown_lp_numbers::vector::{axis, dot, norm};
 
 use super::{Program, basis};
 use crate::Backend;
@@ -16,15 +18,23 @@ pub struct Simplex {
     /// The box's walls, two for each axis, then the caller's rows.
     rows: Vec<Row>,
     /// The rows' terms. They are no dense table, as the provers' rows are mostly zeros.
-    entries: Vec<(usize, f64)>,
+    runs: Vec<Run>,
+    coefficients: Vec<f64>,
 }
 
-/// A unit row, as a stretch of its non-zero entries.
+/// A unit row, as some runs.
 #[derive(Clone, Debug)]
 struct Row {
-    entries: std::ops::Range<usize>,
+    runs: Range<usize>,
     offset: f64,
     length: f64,
+}
+
+/// The coefficients of some axes that follow each other, whose products vectorise.
+#[derive(Clone, Debug)]
+struct Run {
+    first_axis: usize,
+    coefficients: Range<usize>,
 }
 
 /// The best vertex that a [`Simplex`] found.
@@ -60,7 +70,8 @@ impl Optimum {
 impl Simplex {
     /// Starts from the box in which each `|x[k]|` is at most `bounds[k]`.
     pub fn within(bounds: Vec<f64>) -> Self {
-        let mut simplex = Self { bounds: bounds.clone(), rows: Vec::new(), entries: Vec::new() };
+        let (rows, runs, coefficients) = Default::default();
+        let mut simplex = Self { bounds: bounds.clone(), rows, runs, coefficients };
         for (axis, bound) in bounds.into_iter().enumerate() {
             simplex.add_sparse([(axis, 1.0)], -bound);
             simplex.add_sparse([(axis, -1.0)], -bound);
@@ -75,13 +86,22 @@ impl Simplex {
 
     /// Adds the row whose terms, each an axis and its coefficient, sum to at least `offset`.
     pub fn add_sparse(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, offset: f64) {
-        let (start, dimension) = (self.entries.len(), self.bounds.len());
-        self.entries.extend(terms.into_iter().filter(|&(axis, a)| a != 0.0 && axis < dimension));
-        let added = &mut self.entries[start..];
-        let length = added.iter().map(|(_, a)| a * a).sum::<f64>().sqrt();
-        let length = if length > 0.0 { length } else { 1.0 };
-        added.iter_mut().for_each(|(_, a)| *a /= length);
-        self.rows.push(Row { entries: start..self.entries.len(), offset: offset / length, length });
+        let (first_run, first) = (self.runs.len(), self.coefficients.len());
+        for (axis, a) in terms.into_iter().filter(|&(axis, a)| a != 0.0 && axis < self.bounds.len())
+        {
+            let end = self.coefficients.len();
+            match self.runs[first_run..].last_mut() {
+                Some(run) if run.first_axis + run.coefficients.len() == axis => {
+                    run.coefficients.end += 1
+                }
+                _ => self.runs.push(Run { first_axis: axis, coefficients: end..end + 1 }),
+            }
+            self.coefficients.push(a);
+        }
+        let added = &mut self.coefficients[first..];
+        let length = if norm(added) > 0.0 { norm(added) } else { 1.0 };
+        added.iter_mut().for_each(|a| *a /= length);
+        self.rows.push(Row { runs: first_run..self.runs.len(), offset: offset / length, length });
     }
 
     /// Maximises `objective · x` by the dual simplex method.
@@ -146,16 +166,21 @@ impl Simplex {
 
     fn dense(&self, row: usize, length: f64) -> Halfspace {
         let mut normal = vec![0.0; self.bounds.len()];
-        self.terms(row).iter().for_each(|&(axis, a)| normal[axis] += a * length);
+        self.terms(row).for_each(|(axis, a)| normal[axis] += a * length);
         Halfspace::new(normal, self.rows[row].offset * length)
     }
 
-    pub(super) fn terms(&self, row: usize) -> &[(usize, f64)] {
-        &self.entries[self.rows[row].entries.clone()]
+    pub(super) fn terms(&self, row: usize) -> impl Iterator<Item = (usize, f64)> {
+        self.runs(row).flat_map(|(first_axis, run)| (first_axis..).zip(run.iter().copied()))
+    }
+
+    fn runs(&self, row: usize) -> impl Iterator<Item = (usize, &[f64])> {
+        let runs = self.runs[self.rows[row].runs.clone()].iter();
+        runs.map(|run| (run.first_axis, &self.coefficients[run.coefficients.clone()]))
     }
 
     pub(super) fn along(&self, row: usize, vector: &[f64]) -> f64 {
-        self.terms(row).iter().map(|&(axis, a)| a * vector[axis]).sum()
+        self.runs(row).map(|(first_axis, run)| dot(run, &vector[first_axis..])).sum()
     }
 
     pub(super) fn violation(&self, row: usize, point: &[f64]) -> f64 {

@@ -65,7 +65,9 @@ impl Verifier<'_> {
         let safety = if space.equalities.planes.is_empty() { 2 } else { 2 * SAFETY };
         let is_covered = work.product(&doubt, &safety.into())? <= leeway;
         require(is_covered, "the leeway does not cover the witnesses' errors and rounding")?;
-        if !in_ball.is_empty() || (matches!(side, Side::Fails(_)) && self.margin.is_positive()) {
+        if in_ball.is_empty() {
+            space.is_thick_enough(&errors.misses, &doubt)?;
+        } else {
             space.reaches(&self.square(&in_ball, &errors)?, &errors.misses, &doubt)?;
         }
         Ok(doubt)
@@ -90,15 +92,14 @@ impl Verifier<'_> {
         let least_mass = Rational::one() - &mass_error;
         require(least_mass.is_positive(), "the weights do not add up to more than zero")?;
 
-        let mut beside_room = work.product(&mass_error, &reach)?;
-        if matches!(side, Side::Fails(_)) {
-            work.add_product(&mut beside_room, &-&self.margin, &least_mass)?;
-        }
         let mut gaps = Vec::new();
         for error in entries {
             let mut gap = largest(error)?;
-            work.add(&mut gap, beside_room.clone())?;
-            gaps.push(gap.max(Rational::zero()));
+            work.add_product(&mut gap, &mass_error, &reach)?;
+            gaps.push(gap);
+        }
+        if matches!(side, Side::Fails(_)) && self.margin.is_positive() {
+            gaps = self.beyond_the_box(&gaps, &work.product(&self.margin, &least_mass)?)?;
         }
         let mut leverage =
             Leverage { passes: largest(passes)?, excess: space.highest(excess.clone())? };
@@ -109,6 +110,25 @@ impl Verifier<'_> {
         let scale = work.quotient(&reach, &least_mass)?;
         let misses = misses.iter().map(|miss| work.product(miss, &scale));
         Ok(Errors { gaps, misses: misses.collect::<Checked<_>>()?, least_mass, doubt })
+    }
+
+    /// What is left of some gaps, after a step that is at most `room` along each coordinate.
+    fn beyond_the_box(&self, gaps: &[Rational], room: &Rational) -> Checked<Vec<Rational>> {
+        let work = self.space.work;
+        let widest = gaps.iter().fold(room, Ord::max);
+        let mut left = Vec::new();
+        for gap in gaps {
+            // The step must keep to any equalities, so it is then the same share of every gap.
+            let step = if self.space.equalities.planes.is_empty() {
+                gap.min(room).clone()
+            } else {
+                work.quotient(&work.product(gap, room)?, widest)?
+            };
+            let mut gap = gap.clone();
+            work.add(&mut gap, -step)?;
+            left.push(gap);
+        }
+        Ok(left)
     }
 
     fn add_up(&self, side: Side, terms: &[Term], leeway: &Rational) -> Checked<Sum> {

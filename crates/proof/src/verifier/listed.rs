@@ -2,7 +2,8 @@
 
 use std::collections::HashSet;
 
-use unknown_lp_model::{Linear, Variable};
+use unknown_lp_model::Variable;
+use unknown_lp_numbers::vector::key;
 
 use super::work::{FRACTIONS, INTEGERS, longest};
 use super::{Checked, Verifier, require};
@@ -53,18 +54,22 @@ impl<'a> Verifier<'a> {
     /// Whether a setting is allowed, and might beat the bound.
     fn matters(&self, setting: &[f64]) -> Checked<bool> {
         let problem = self.space.problem;
-        let rows = problem.known().iter().map(|row| row.sum());
-        for sum in rows.chain(problem.objective().map(|objective| objective.sum())) {
-            self.pay_for(sum)?;
-        }
+        self.pay_for_a_point()?;
         let objective = problem.objective().map(|objective| objective.value(setting));
         Ok(problem.allows(setting) && !objective.is_some_and(|value| self.is_no_better(value)))
     }
 
-    fn pay_for(&self, sum: &Linear) -> Checked {
-        let (terms, (operations, bits)) = (sum.coefficients(), DECIMAL);
-        let longest = longest(terms).max(sum.constant().bits());
-        self.space.work.pay(FRACTIONS, operations * terms.len(), [longest, bits])
+    /// Pays for working out the known rows and the objective at one point.
+    pub(super) fn pay_for_a_point(&self) -> Checked {
+        let (problem, (operations, bits)) = (self.space.problem, DECIMAL);
+        let rows = problem.known().iter().map(|row| row.sum());
+        for sum in rows.chain(problem.objective().map(|objective| objective.sum())) {
+            let terms = sum.coefficients().iter().filter(|term| !term.is_zero()).count();
+            let longest = longest(sum.coefficients()).max(sum.constant().bits());
+            self.space.work.pay(INTEGERS, sum.coefficients().len(), [0, 0])?;
+            self.space.work.pay(FRACTIONS, operations * terms, [longest, bits])?;
+        }
+        Ok(())
     }
 }
 
@@ -80,9 +85,4 @@ fn advance(setting: &mut [f64], bounds: &[[f64; 2]], variables: &[Variable]) -> 
         }
     }
     false
-}
-
-fn key(point: &[f64]) -> Vec<u64> {
-    // Adding zero makes -0 and 0 one key.
-    point.iter().map(|x| (x + 0.0).to_bits()).collect()
 }

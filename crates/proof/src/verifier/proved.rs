@@ -9,7 +9,7 @@ pub struct Proved {
     pub(super) checks: Vec<String>,
     pub(super) thickness: Option<f64>,
     pub(super) window: Option<Window>,
-    pub(super) assumes: Assumptions,
+    pub(crate) assumes: Assumptions,
 }
 
 /// What a proof takes for granted, beside true answers from a checker of the declared kind.
@@ -54,10 +54,6 @@ impl Proved {
     /// Whether it takes some check to be linear. A list of every setting does not.
     pub fn assumes_linear_checks(&self) -> bool {
         self.assumes.planes
-    }
-
-    pub(crate) fn assumptions(&self) -> Assumptions {
-        self.assumes
     }
 
     /// How far the balls that are ruled out reach across the known equalities, in half-ranges,

@@ -1,15 +1,12 @@
 //! Normalised coordinates, in which every range is [-1, 1] and fixed variables are gone.
 
-use unknown_lp_model::{Linear, Problem, THICKNESS, Variable};
+use unknown_lp_model::{EQUALITY_ROUNDING, Linear, Problem, THICKNESS, Variable};
 use unknown_lp_numbers::Rational;
 
 use super::equalities::{Equalities, Parts};
 use super::rounding::{Rounding, furthest_from_zero};
 use super::work::{FRACTIONS, Work};
 use super::{Affine, Checked, double_above, exact, require};
-
-/// The share of its terms' size by which an allowed point may miss an equality.
-const EQUALITY_ROUNDING: f64 = 1e-14;
 
 pub(super) struct Space<'a> {
     pub(super) problem: &'a Problem,
@@ -141,16 +138,18 @@ impl<'a> Space<'a> {
         misses: &[Rational],
         doubt: &Rational,
     ) -> Checked {
-        if !misses.is_empty() {
-            self.is_thick_enough(misses, doubt)?;
-        }
+        self.is_thick_enough(misses, doubt)?;
         let radius = exact(self.problem.tolerance())? - doubt;
         self.work.pay(FRACTIONS, 2, [radius.bits(), radius.bits() + square.bits()])?;
         let near = radius.is_positive() && *square <= &radius * &radius;
         require(near, "the failing point is not within the tolerance")
     }
 
-    fn is_thick_enough(&self, misses: &[Rational], doubt: &Rational) -> Checked {
+    /// Requires that a point is on the equalities, given their values there and its doubt.
+    pub(super) fn is_thick_enough(&self, misses: &[Rational], doubt: &Rational) -> Checked {
+        if misses.is_empty() {
+            return Ok(());
+        }
         let (mut across, thickness) = (Rational::zero(), exact(THICKNESS)?);
         for (miss, plane) in misses.iter().zip(&self.equalities.planes) {
             let part = self.work.quotient(miss, &plane.square)?;
@@ -160,11 +159,8 @@ impl<'a> Space<'a> {
                 double_above(&self.work.product(miss, &part)?.min(Rational::one()))?,
             )?;
         }
-        require(
-            across <= &thickness * &thickness,
-            "the failing point is off the known equalities",
-        )?;
-        let cause = "a checker's rounding could put the failing point off the known equalities";
+        require(across <= &thickness * &thickness, "a witness is off the known equalities")?;
+        let cause = "a checker's rounding could put a witness off the known equalities";
         require(*doubt <= self.rounding.most_thickening()?, cause)
     }
 

@@ -11,6 +11,7 @@ impl Verifier<'_> {
         require(problem.wants_window(), "the problem has neither `centre` nor `margin`")?;
         require(problem.has_only_planes(), "some check may be curved")?;
         exact(proof.leeway)?;
+        self.pay_for_a_point()?;
         let window = Window::new(problem, &proof.point, &proof.ranges)
             .ok_or("it must hold an allowed point, within the ranges and on the steps")?;
         self.walls.truncate(2 * self.space.dimension);

@@ -3,8 +3,6 @@
 mod file;
 mod import;
 mod lock;
-mod near_miss;
-mod relock;
 mod thinking;
 
 use std::collections::HashSet;
@@ -75,6 +73,7 @@ impl Notebook {
     }
 
     /// How many answers a journal holds: none if it is missing or cannot be read.
+    #[doc(hidden)]
     pub fn answers_in(journal: &Path) -> usize {
         let bytes = file::read(journal).unwrap_or_default();
         Journal::read(&bytes).map_or(0, |journal| journal.answers())
@@ -110,8 +109,19 @@ impl Notebook {
 
     /// Lets other processes write to the journal. A later change here locks it again, and is refused
     /// if they have.
+    #[doc(hidden)]
     pub fn unlock(&mut self) {
         self.file.iter_mut().for_each(JournalFile::unlock);
+    }
+
+    /// Locks the journal again, so that the next change cannot be refused for another process's sake.
+    ///
+    /// # Errors
+    /// If the journal stays in use, or another process has written to it. A new notebook can then
+    /// take it in, once this one is unlocked or dropped.
+    #[doc(hidden)]
+    pub fn relock(&mut self) -> Result<(), Error> {
+        self.file.as_mut().map_or(Ok(()), |file| file.append(""))
     }
 
     /// The session.
@@ -146,15 +156,7 @@ impl Notebook {
     /// # Errors
     /// If the journal cannot be written.
     pub fn ask(&mut self) -> Result<Option<Entry>, Error> {
-        let has_room = self.session().open().len() < self.session().budget_left();
-        let next = match near_miss::follow_up(self.session()) {
-            Some(point) if has_room && !self.is_over() => {
-                let number = self.session_mut().add(&point)?;
-                Some(self.entry(number)?.clone())
-            }
-            _ => self.session_mut().ask(),
-        };
-        let Some(entry) = next else { return Ok(None) };
+        let Some(entry) = self.session_mut().ask() else { return Ok(None) };
         self.append([Event::Trial { number: entry.number(), point: entry.point().to_vec() }])?;
         Ok(Some(entry))
     }
@@ -222,6 +224,7 @@ impl Notebook {
     ///
     /// # Errors
     /// If there is none.
+    #[doc(hidden)]
     pub fn entry(&self, number: usize) -> Result<&Entry, TellError> {
         let entry = number.checked_sub(1).and_then(|index| self.session().entries().get(index));
         entry.ok_or(TellError::NoSuchTrial(number))

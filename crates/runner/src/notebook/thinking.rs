@@ -23,6 +23,7 @@ pub(super) struct Memory {
 impl Notebook {
     /// Lets the solver work out its next trial, while an observer hears how long that takes and can
     /// interrupt it. Unless it does, the next [`ask`](Self::ask) or [`is_over`](Self::is_over) is quick.
+    #[doc(hidden)]
     pub fn think(&mut self, observer: impl Observer) -> Ending {
         let mut attention = Attention::new(observer, Ending::Complete);
         self.think_with(&mut attention);

@@ -1,8 +1,8 @@
 //! What has been learnt of each check, in words and as JSON.
 
 use serde_json::{Map, Value, json};
-use unknown_lp_model::{Hint, Problem};
-use unknown_lp_search::{Estimate, Inequality, Lesson, Session, explain};
+use unknown_lp_model::{Hint, Problem, Transcript};
+use unknown_lp_search::{Estimate, Inequality, Lesson, explain};
 
 use super::Report;
 use crate::words::{figure, trials};
@@ -11,10 +11,10 @@ use crate::words::{figure, trials};
 const LEAST_SHOWN: f64 = 0.002;
 
 impl Report {
-    /// The report of what a session's answers have taught about each check. It runs no trial.
-    pub fn of_lessons(session: &Session) -> Self {
-        let (problem, lessons) = (session.problem(), explain(session.transcript()));
-        let (mut report, answered) = (Self::default(), session.transcript().trials().len());
+    /// The report of what a run's answers have taught about each check. It runs no trial.
+    pub fn of_lessons(transcript: &Transcript) -> Self {
+        let (problem, lessons) = (transcript.problem(), explain(transcript));
+        let (mut report, answered) = (Self::default(), transcript.trials().len());
         report.line(if lessons.iter().any(|lesson| lesson.estimate.is_some()) {
             format!("From {}. These are estimates, and none is proved.", trials(answered))
         } else {
@@ -29,7 +29,7 @@ impl Report {
         let checks: Vec<Value> = lessons.iter().map(|lesson| in_json(lesson, problem)).collect();
         report
             .set("status", "explained")
-            .set("trials", session.finished_trials())
+            .set("trials", answered + transcript.skipped().len())
             .set("checks", checks);
         report
     }

@@ -50,6 +50,7 @@ impl Report {
 
     /// The report of a simulation, whose checks are known to be linear. `name` turns a point into
     /// the names and values to show.
+    #[doc(hidden)]
     pub fn in_terms_of(
         notebook: &mut Notebook,
         ending: Ending,
@@ -107,6 +108,7 @@ impl Report {
     }
 
     /// Adds a line to the words.
+    #[doc(hidden)]
     pub fn line(&mut self, line: impl AsRef<str>) -> &mut Self {
         self.text += &printable(line.as_ref());
         self.text.push('\n');
@@ -114,18 +116,21 @@ impl Report {
     }
 
     /// Replaces the words.
+    #[doc(hidden)]
     pub fn set_text(&mut self, text: String) -> &mut Self {
         self.text = text;
         self
     }
 
     /// Sets a key of the JSON. What JSON cannot hold, such as infinity, is null.
+    #[doc(hidden)]
     pub fn set(&mut self, key: &str, value: impl Serialize) -> &mut Self {
         self.json.insert(key.into(), serde_json::to_value(value).unwrap_or_default());
         self
     }
 
     /// Lists trials that are still to be run, in the words and under a key.
+    #[doc(hidden)]
     pub fn list(&mut self, key: &str, trials: &[Entry], problem: &Problem) -> &mut Self {
         let mut listed = Vec::new();
         for trial in trials {

@@ -32,29 +32,22 @@ impl<'a> Writer<'a> {
         Self { report: Report::default(), session, audit, ending, is_conditional, show }
     }
 
-    /// With no verdict, the solver was interrupted, and only a pass can be reported.
+    /// With no verdict, the solver was interrupted.
     pub(super) fn describe(mut self, verdict: Option<&Verdict>) -> Report {
-        match (verdict, self.session.best_point()) {
-            (Some(Verdict::Infeasible(proof)), _) => self.infeasible(proof),
-            (Some(Verdict::Optimal { proof, .. }), Some(point)) => self.optimal(point, proof),
-            (Some(Verdict::Inconsistent { check, conflict, .. }), _) => {
-                self.inconsistent(check, conflict);
-            }
-            (Some(Verdict::Feasible { point, reason, window: Some(window), proof, .. }), _) => {
+        let verdict = verdict.cloned().unwrap_or_else(|| self.session.verdict_so_far());
+        match &verdict {
+            Verdict::Infeasible(proof) => self.infeasible(proof),
+            Verdict::Optimal { point, proof, .. } => self.optimal(point, proof),
+            Verdict::Inconsistent { check, conflict, .. } => self.inconsistent(check, conflict),
+            Verdict::Feasible { point, reason, window: Some(window), proof, .. } => {
                 self.passing_point(point);
-                self.with_room(window, proof.is_some(), reason.as_ref());
+                self.with_room(window, proof.as_deref(), reason.as_ref());
             }
-            (Some(Verdict::Feasible { point, reason, .. }), _) => {
-                self.feasible(point, reason.as_ref());
-            }
-            (Some(Verdict::Undecided { reason, promising, obstacles, .. }), _) => {
+            Verdict::Feasible { point, reason, .. } => self.feasible(point, reason.as_ref()),
+            Verdict::Undecided { reason, promising, obstacles, .. } => {
                 self.undecided(reason, promising.as_deref(), obstacles);
             }
-            (_, Some(point)) => {
-                let wants_more = self.problem().sense().is_some() || self.problem().wants_window();
-                self.feasible(point, wants_more.then_some(&Reason::Unfinished));
-            }
-            (_, None) => self.undecided(&Reason::Unfinished, None, &[]),
+            _ => self.undecided(&Reason::Unfinished, None, &[]),
         }
         let (finished, skipped) = (self.session.finished_trials(), self.skipped());
         self.report.set("trials", finished).set("skipped", skipped);
@@ -62,7 +55,7 @@ impl<'a> Writer<'a> {
             self.report.set("audit", audit);
         }
         if self.problem().sense().is_some() {
-            let bound = verdict.and_then(Verdict::proof).and_then(Proved::bound);
+            let bound = verdict.proof().and_then(Proved::bound);
             self.report.set("objective", self.session.best_objective()).set("bound", bound);
         }
         self.report
@@ -77,9 +70,12 @@ impl<'a> Writer<'a> {
         self.best_so_far();
     }
 
-    fn with_room(&mut self, found: &Window, is_proved: bool, reason: Option<&Reason>) {
+    fn with_room(&mut self, found: &Window, proof: Option<&Proved>, reason: Option<&Reason>) {
         let problem = self.problem();
-        window::describe(&mut self.report, found, is_proved, problem);
+        window::describe(&mut self.report, found, proof.is_some(), problem);
+        if let Some(proof) = proof {
+            self.report.line(proof.assumptions()).set("claim", proof.to_string());
+        }
         let Some(reason) = reason else { return };
         match window::shortfall(found, reason, problem) {
             Some(words) if *reason != Reason::Unfinished => {

@@ -78,6 +78,7 @@ impl<'a> Runner<'a> {
 
     /// If the notebook has no journal, starts one beside this problem file once the trials have
     /// taken ten seconds in all.
+    #[doc(hidden)]
     pub fn save_beside(self, problem: impl Into<PathBuf>) -> Self {
         Self { save_beside: Some(problem.into()), ..self }
     }

@@ -16,6 +16,8 @@ pub(super) const MOST_SHRINKAGE: f64 = 1e-3;
 const SETTLED: f64 = 0.08;
 /// Rows are padded to a multiple of this, so that their loops vectorise with no remainder.
 const LANES: usize = 4;
+/// Rows up to this long are summed in registers, a lane at a time. Longer ones are read in order.
+const SHORT_ROW: usize = 64;
 
 /// The distribution of `mean + root · z` for standard normal `z`. Keeping the root, and not the
 /// covariance, keeps it a Gaussian whatever the rounding, and doubles the digits of precision.
@@ -128,30 +130,31 @@ impl Gaussian {
         site: &mut Site,
         rule: impl Fn(Moments) -> Moments,
     ) -> bool {
-        let mean = self.value(form);
-        (site.mean, site.spread) = (mean, project(&self.root, form, &mut self.image));
-
-        let variance = site.spread * site.spread;
-        let cavity_variance = variance / (1.0 - site.precision * variance);
-        if !(cavity_variance > 0.0 && cavity_variance.is_finite()) {
-            return false;
-        }
-        let cavity_mean = cavity_variance * (mean / variance - site.shift);
-        let Moments { mean: new_mean, variance: new_variance } =
-            rule(Moments { mean: cavity_mean, variance: cavity_variance });
+        let Some(cavity) = self.cavity(form, site) else { return false };
+        let (mean, variance) = (site.mean, site.spread * site.spread);
+        let Moments { mean: new_mean, variance: new_variance } = rule(cavity);
         if (new_mean - mean).abs() < SETTLED * site.spread
             && (new_variance / variance - 1.0).abs() < 2.0 * SETTLED
         {
             return false;
         }
-        site.precision = new_variance.recip() - cavity_variance.recip();
-        site.shift = new_mean / new_variance - cavity_mean / cavity_variance;
+        site.precision = new_variance.recip() - cavity.variance.recip();
+        site.shift = new_mean / new_variance - cavity.mean / cavity.variance;
         self.reshape(
             (new_mean - mean) / variance,
             ((new_variance / variance).sqrt() - 1.0) / variance,
         );
         (site.mean, site.spread) = (new_mean, new_variance.sqrt());
         true
+    }
+
+    /// Measures a site's form, and gives the moments that it has without the site.
+    pub(crate) fn cavity(&mut self, form: Form, site: &mut Site) -> Option<Moments> {
+        (site.mean, site.spread) = (self.value(form), project(&self.root, form, &mut self.image));
+        let with_site = site.spread * site.spread;
+        let variance = with_site / (1.0 - site.precision * with_site);
+        let mean = variance * (site.mean / with_site - site.shift);
+        (variance > 0.0 && variance.is_finite()).then_some(Moments { mean, variance })
     }
 
     /// Moves the mean and stretches the root along the form that was last measured.
@@ -182,6 +185,16 @@ pub(crate) fn image_for(unknowns: usize) -> Vec<f64> {
 /// a trial took 0.85 ms with it, and 1.12 ms with `ndarray`'s `scaled_add` on each row.
 fn project(root: &Array2<f64>, form: Form, image: &mut [f64]) -> f64 {
     let root = root.as_slice().unwrap_or_default();
+    if image.len() > SHORT_ROW {
+        image.fill(0.0);
+        for &(block, sign) in form.blocks {
+            let rows = root.chunks_exact(image.len()).skip(block * form.along.len());
+            for (row, &entry) in rows.zip(form.along).filter(|(_, entry)| **entry != 0.0) {
+                add_scaled(image, sign * entry, row);
+            }
+        }
+        return norm(image);
+    }
     let (root, lanes) = (root.as_chunks::<LANES>().0, image.as_chunks_mut::<LANES>().0);
     let (stride, width) = (lanes.len(), form.along.len());
     for (lane, out) in lanes.iter_mut().enumerate() {

@@ -11,14 +11,18 @@ use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{add_scaled, dot, lifted, norm, unit};
 
 use super::gaussian::{Form, Gaussian, Site, visits};
+use super::kinds::Kinds;
 
 /// The most unknowns. Each update costs their square, so past this only the checks that were
 /// named most lately are kept.
 const MAX_UNKNOWNS: usize = 1500;
 /// The share of that limit which a rebuilt belief starts with, to leave room for newcomers.
 const REBUILT: f64 = 0.75;
-/// Answers revisited after each new one, for each dimension.
-const REVISITS: usize = 3;
+/// Answers revisited after each new one, for each dimension. Fewer cost trials, and more cost time.
+const REVISITS: usize = 2;
+/// The checks whose priors are refitted after an answer, beside the one that it names. More cost
+/// time, and save no trials.
+const ROTATION: usize = 2;
 /// Sweeps over all answers when a check is new.
 const FIRST_SWEEPS: usize = 3;
 /// A site whose mean has moved by less than this many standard deviations is left alone. That makes
@@ -30,9 +34,6 @@ const NEWTON_STEPS: usize = 5;
 const UNIT: f64 = 1e-9;
 /// The share by which a diagonal is raised, to outlast rounding.
 const RIDGE: f64 = 1e-13;
-/// The prior spread of an offset, where a normal has about length one. Only differences of offsets
-/// are seen, so it is wider than for a check on its own.
-const OFFSET_SPREAD: f64 = 0.7;
 /// Comparisons are given up when the mean gets this share of the answers wrong. A true `furthest`
 /// leaves almost none. That is looked at once in so many answers.
 const MISFIT: f64 = 0.25;
@@ -43,6 +44,7 @@ pub(crate) struct Joint {
     pub(crate) metric: Metric,
     has_unit_normals: bool,
     gaussian: Gaussian,
+    kinds: Kinds,
     /// The check of each block of the unknowns.
     checks: Vec<usize>,
     answers: Vec<Answer>,
@@ -67,6 +69,7 @@ impl Joint {
             metric: Metric::new(transcript.domain()),
             has_unit_normals,
             gaussian,
+            kinds: Kinds::new(transcript.domain(), has_unit_normals),
             checks,
             answers,
             cursor: 0,
@@ -111,7 +114,7 @@ impl Joint {
         }
         let is_upset = !newcomers.is_empty() || trials.len() > self.read + width;
         for check in newcomers {
-            self.gaussian.extend(&super::prior(width - 1, OFFSET_SPREAD));
+            self.kinds.add(&transcript.checks()[check], transcript.domain(), &mut self.gaussian);
             self.checks.push(check);
         }
         let before = self.answers.len();
@@ -130,8 +133,12 @@ impl Joint {
             (0..FIRST_SWEEPS).flat_map(|_| 0..count).for_each(|answer| self.refit(answer));
         }
         if count > before {
-            let newest = REVISITS * width;
-            visits(count, newest, &mut self.cursor).for_each(|answer| self.refit(answer));
+            let in_rotation =
+                (0..ROTATION).map(|step| (count * ROTATION + step) % self.checks.len());
+            for block in in_rotation.chain([self.answers[count - 1].block]) {
+                self.kinds.refit(block, &mut self.gaussian);
+            }
+            visits(count, REVISITS * width, &mut self.cursor).for_each(|answer| self.refit(answer));
         }
     }
 

@@ -3,10 +3,26 @@
 //! It is exact. For each variable and each way, the answers leave an interval in which such a limit
 //! can lie, and the intervals' widths are the chances.
 
-use unknown_lp_model::Hint;
+use std::collections::BTreeMap;
+
+use unknown_lp_model::{Hint, Transcript, Trial};
+
+use super::prior;
 
 /// How much less likely a limit is for going against a check's hints.
 const UNHINTED: f64 = 1e-3;
+
+/// The most checks that [`Limits`] keeps. Each starts with two candidates for each variable.
+const MAX_CHECKS: usize = 2000;
+
+/// A belief for each check that has failed, for as long as every one of them may be a limit.
+#[derive(Debug, Default)]
+pub(crate) struct Limits {
+    /// Each with the number of trials that it has read.
+    by_check: BTreeMap<usize, (Limit, usize)>,
+    read: usize,
+    is_refuted: bool,
+}
 
 #[derive(Debug)]
 pub(crate) struct Limit {
@@ -14,6 +30,8 @@ pub(crate) struct Limit {
     candidates: Vec<Candidate>,
     /// The sum of the candidates' weights before any answer.
     prior_weight: f64,
+    /// How many of its latest answers in a row were failures.
+    pub(crate) streak: usize,
 }
 
 /// The check passes where `sign × position[axis]` is above a threshold between `low` and `high`.
@@ -24,6 +42,33 @@ struct Candidate {
     low: f64,
     high: f64,
     density: f64,
+}
+
+impl Limits {
+    /// The beliefs, once they have taken in the trials that the transcript has gained.
+    pub(crate) fn updated(&mut self, transcript: &Transcript) -> Option<Vec<&Limit>> {
+        let (trials, domain) = (transcript.trials(), transcript.domain());
+        if self.is_refuted || !prior::has_axes(domain) {
+            return None;
+        }
+        for &check in trials[self.read..].iter().flat_map(Trial::failed) {
+            if self.by_check.len() <= MAX_CHECKS && !self.by_check.contains_key(&check) {
+                let hints = prior::hints(&transcript.checks()[check], domain);
+                self.by_check.insert(check, (Limit::new(domain.dimension(), hints.as_deref()), 0));
+            }
+        }
+        self.read = trials.len();
+        for (&check, (limit, read)) in &mut self.by_check {
+            for trial in &trials[std::mem::replace(read, trials.len())..] {
+                if let Some(passed) = transcript.passes(trial, check) {
+                    limit.observe(trial.position(), passed);
+                }
+            }
+            self.is_refuted |= limit.candidates.is_empty();
+        }
+        self.is_refuted |= self.by_check.len() > MAX_CHECKS;
+        (!self.is_refuted).then(|| self.by_check.values().map(|(limit, _)| limit).collect())
+    }
 }
 
 impl Limit {
@@ -39,10 +84,11 @@ impl Limit {
             }
         }
         let prior_weight = candidates.iter().map(Candidate::weight).sum();
-        Self { candidates, prior_weight }
+        Self { candidates, prior_weight, streak: 0 }
     }
 
     pub(super) fn observe(&mut self, position: &[f64], passed: bool) {
+        self.streak = if passed { 0 } else { self.streak + 1 };
         for candidate in &mut self.candidates {
             let value = candidate.sign * position[candidate.axis];
             if passed {
@@ -67,19 +113,25 @@ impl Limit {
             .sum()
     }
 
-    /// The part of that weight which comes from one axis, at a value along it.
-    pub(crate) fn weight_along(&self, axis: usize, value: f64) -> f64 {
-        self.on(axis).map(|candidate| candidate.weight_below(value)).sum()
+    /// The part of that weight which comes from one axis, as a function of the value along it.
+    pub(crate) fn weight_along(&self, axis: usize) -> impl Fn(f64) -> f64 {
+        let candidates = self.on(axis);
+        move |value| candidates.iter().map(|candidate| candidate.weight_below(value)).sum()
+    }
+
+    /// The axes that it may be on, in order.
+    pub(crate) fn axes(&self) -> impl Iterator<Item = usize> {
+        self.candidates.chunk_by(|a, b| a.axis == b.axis).map(|alike| alike[0].axis)
     }
 
     /// The values along an axis between which that weight is linear.
     pub(crate) fn breaks(&self, axis: usize) -> impl Iterator<Item = f64> {
-        self.on(axis).flat_map(|each| [each.sign * each.low, each.sign * each.high])
+        self.on(axis).iter().flat_map(|each| [each.sign * each.low, each.sign * each.high])
     }
 
-    fn on(&self, axis: usize) -> impl Iterator<Item = &Candidate> {
-        let first = self.candidates.partition_point(|candidate| candidate.axis < axis);
-        self.candidates[first..].iter().take_while(move |candidate| candidate.axis == axis)
+    fn on(&self, axis: usize) -> &[Candidate] {
+        let end_of = |axis: usize| self.candidates.partition_point(|each| each.axis < axis);
+        &self.candidates[end_of(axis)..end_of(axis + 1)]
     }
 }
 

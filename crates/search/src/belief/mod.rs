@@ -5,7 +5,9 @@
 
 mod gaussian;
 mod joint;
+mod kinds;
 mod limit;
+mod mixture;
 mod order;
 mod prior;
 mod rivals;
@@ -14,7 +16,7 @@ mod single;
 
 pub(crate) use gaussian::image_for;
 pub(crate) use joint::Joint;
-pub(crate) use limit::Limit;
+pub(crate) use limit::{Limit, Limits};
 pub(crate) use order::Order;
 pub(crate) use separate::Separate;
 pub(crate) use single::Belief;

@@ -19,6 +19,11 @@ const TOUCHING: f64 = 1e-10;
 /// The spread of the random shift in each check's age. It keeps one wrong order from being guessed
 /// every time.
 const DOUBT: f64 = 1.0;
+/// A check that keeps being named may only seem to be the last, and this share of the guesses puts
+/// it as early as it can go. More leaves a wrong order sooner, and a right one more often.
+const SUSPICION: f64 = 0.3;
+/// That is when it is named by half of the latest tenth of the trials, and more than so many times.
+const STUCK: usize = 10;
 /// Peeling takes the square of the number of checks, so with more than this none is tried.
 const MAX_CHECKS: usize = 200;
 
@@ -69,6 +74,11 @@ fn peel(transcript: &Transcript, random: &mut Random, backend: &Solving) -> Opti
         .zip(named)
         .map(|(age, check)| (f64::from(age) + DOUBT * random.normal(), check))
         .collect();
+    let suspect = stuck_on(transcript).filter(|_| random.chance(SUSPICION));
+    waiting
+        .iter_mut()
+        .filter(|(_, check)| Some(*check) == suspect)
+        .for_each(|(age, _)| *age = f64::MIN);
     waiting.sort_by(|a, b| a.0.total_cmp(&b.0));
     if waiting.len() > MAX_CHECKS {
         return None;
@@ -88,4 +98,14 @@ fn peel(transcript: &Transcript, random: &mut Random, backend: &Solving) -> Opti
         left.retain(|(named, _)| *named != Some(next));
     }
     Some(ranks)
+}
+
+/// The check that most of the latest trials have named, if there is one.
+fn stuck_on(transcript: &Transcript) -> Option<usize> {
+    let trials = transcript.trials();
+    let latest = &trials[trials.len() - trials.len() / 10..];
+    let mut named: Vec<usize> = latest.iter().flat_map(Trial::failed).copied().collect();
+    named.sort_unstable();
+    let commonest = named.chunk_by(usize::eq).max_by_key(|alike| alike.len())?;
+    (commonest.len() > STUCK.max(latest.len() / 2)).then_some(commonest[0])
 }

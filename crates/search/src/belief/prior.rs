@@ -12,7 +12,10 @@ use super::gaussian::{Form, Gaussian, MOST_SHRINKAGE, Moments, Site};
 /// domain, so a wider one makes the drawn normals worse.
 const OFFSET_SPREAD: f64 = 0.35;
 /// How many variables a sparse check is expected to use.
-const USED: f64 = 2.5;
+pub(super) const USED: f64 = 2.5;
+/// The log of the odds on a check's hints, before any answer. More gains from good hints sooner, and
+/// takes longer to drop bad ones.
+pub(super) const TRUST_IN_HINTS: f64 = 3.0;
 /// The variance of a slope that is believed to be zero, as a share of one that is not.
 const SPIKE: f64 = 1e-8;
 
@@ -43,21 +46,15 @@ impl Prior {
 
     /// The prior for some hints, one for each variable that is not fixed.
     pub(super) fn hinted(domain: &Domain, hints: &[Option<Hint>]) -> Option<(Self, Gaussian)> {
-        let (size, share) = (domain.dimension() + 1, 1.0 / hints.iter().flatten().count() as f64);
+        let size = domain.dimension() + 1;
         let (mut mean, mut covariance) = (DVector::zeros(size), DMatrix::zeros(size, size));
         covariance.fill_diagonal(SPIKE);
         covariance[(size - 1, size - 1)] = OFFSET_SPREAD.powi(2);
-        for (k, hint) in hints.iter().enumerate() {
-            // A slope of known sign has the moments of half a Gaussian.
-            let (sign, variance) = match hint {
-                Some(Hint::Up) => (1.0, 1.0 - FRAC_2_PI),
-                Some(Hint::Down) => (-1.0, 1.0 - FRAC_2_PI),
-                Some(_) => (0.0, 1.0),
-                None => continue,
-            };
+        for k in 0..hints.len() {
+            let slope = hinted_slope(hints, k);
             let along = DVector::from_vec(domain.project(&axis(hints.len(), k))).push(0.0);
-            mean.axpy(sign * (share * FRAC_2_PI).sqrt(), &along, 1.0);
-            covariance.ger(share * variance, &along, &along, 1.0);
+            mean.axpy(slope.mean, &along, 1.0);
+            covariance.ger(slope.variance, &along, &along, 1.0);
         }
         Some((Self::Hinted, Gaussian::new(mean.data.into(), &covariance.cholesky()?.unpack())))
     }
@@ -72,6 +69,30 @@ impl Prior {
             gaussian.refit_to(form, site, |slab| spike_or_slab(slab, chance));
         }
     }
+}
+
+/// Whether a position's axes are the variables, as they are unless there are equalities.
+pub(super) fn has_axes(domain: &Domain) -> bool {
+    let free = domain.problem().variables().iter().filter(|variable| !variable.is_fixed());
+    domain.dimension() == free.count() && domain.dimension() > 1
+}
+
+/// A check's hint on each variable that is not fixed, if it has any.
+pub(super) fn hints(check: &str, domain: &Domain) -> Option<Vec<Option<Hint>>> {
+    let hinted = domain.problem().hints(check)?.into_iter().zip(domain.problem().variables());
+    Some(hinted.filter(|(_, variable)| !variable.is_fixed()).map(|(hint, _)| hint).collect())
+}
+
+/// What some hints expect of one slope. One of known sign has the moments of half a Gaussian.
+pub(super) fn hinted_slope(hints: &[Option<Hint>], k: usize) -> Moments {
+    let share = (hints.iter().flatten().count().max(1) as f64).recip();
+    let (sign, variance) = match hints[k] {
+        Some(Hint::Up) => (1.0, 1.0 - FRAC_2_PI),
+        Some(Hint::Down) => (-1.0, 1.0 - FRAC_2_PI),
+        Some(_) => (0.0, 1.0),
+        None => (0.0, 0.0),
+    };
+    Moments { mean: sign * (share * FRAC_2_PI).sqrt(), variance: share * variance }
 }
 
 /// The moments of a slope that may well be zero, from those that it would have if it could not.

@@ -1,15 +1,12 @@
 //! The beliefs about one check, which compete by how well each has predicted its answers.
 
-use unknown_lp_model::{Domain, Hint, OracleKind};
+use unknown_lp_model::{Domain, OracleKind};
 
-use super::prior::Prior;
+use super::prior::{self, Prior, TRUST_IN_HINTS};
 use super::{Belief, Limit};
 
 /// A belief that is this far behind the dense one, in log evidence, is dropped to save time.
 const HOPELESS: f64 = 10.0;
-/// The log of the odds on a check's hints, before any answer. More gains from good hints sooner, and
-/// takes longer to drop bad ones.
-const TRUST_IN_HINTS: f64 = 3.0;
 /// In fewer dimensions than this, a sparse plane is hardly simpler than a dense one.
 const SPARSE_FROM: usize = 5;
 
@@ -34,17 +31,7 @@ pub(super) struct Odds {
 impl Rivals {
     pub(super) fn new(check: usize, name: &str, domain: &Domain) -> Self {
         let (problem, dimension) = (domain.problem(), domain.dimension());
-        let free = || problem.variables().iter().map(|variable| !variable.is_fixed());
-        let hints: Option<Vec<Option<Hint>>> = problem.hints(name).map(|hints| {
-            hints
-                .into_iter()
-                .zip(free())
-                .filter(|(_, is_free)| *is_free)
-                .map(|(hint, _)| hint)
-                .collect()
-        });
-        // Within equalities, the axes of a position are not the variables.
-        let has_axes = dimension == free().filter(|is_free| *is_free).count() && dimension > 1;
+        let (hints, has_axes) = (prior::hints(name, domain), prior::has_axes(domain));
         // Under `all`, a sparse belief doubles the time and saves no trials.
         let is_sparse = has_axes && dimension >= SPARSE_FROM && problem.oracle() != OracleKind::All;
         let belief = |prior| Belief::new(check, prior);

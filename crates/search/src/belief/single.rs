@@ -4,7 +4,7 @@ use ndarray::Array2;
 use unknown_lp_geometry::{Halfspace, Hull, Solving};
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::normal::log_cdf;
-use unknown_lp_numbers::vector::{dot, lifted, moved, norm};
+use unknown_lp_numbers::vector::{add_scaled, dot, lifted, moved, norm};
 
 use super::gaussian::{Form, Gaussian, Site, visits};
 use super::prior::Prior;
@@ -102,6 +102,14 @@ impl Belief {
         self.gaussian
             .project(Form { blocks: &[(0, 1.0)], along: lifted }, image)
             .max(f64::MIN_POSITIVE)
+    }
+
+    /// The same after a step from the position whose `image` that wrote.
+    pub(crate) fn spread_after(&self, step: &[f64], image: &mut [f64]) -> f64 {
+        for (row, &entry) in self.gaussian.rows().zip(step).filter(|(_, entry)| **entry != 0.0) {
+            add_scaled(image, entry, row);
+        }
+        norm(image).max(f64::MIN_POSITIVE)
     }
 
     /// Each coefficient's covariance with the value whose `image` [`spread`](Self::spread) wrote.

@@ -18,8 +18,7 @@ pub(crate) fn middle_at_first(knowledge: &mut Knowledge, turn: &mut Turn) -> Opt
     turn.trial(&middle).or_else(|| at_random(knowledge, turn))
 }
 
-/// Where the ranges and equalities leave just one point.
-pub(crate) fn only_point(turn: &Turn) -> Option<Move> {
+pub(crate) fn only_point(_: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
     turn.trial(&Guess::exactly(turn.region.centre.clone()))
 }
 

@@ -18,7 +18,10 @@ const NOISE: [f64; 2] = [0.2, 0.7];
 /// The share of the guesses that draw the tilt hopefully, while it is not known.
 const OPTIMISM: f64 = 0.2;
 /// How many of the prior's standard deviations hope may tilt the system.
-const HOPE: f64 = 0.4;
+const HOPE: f64 = 0.1;
+/// Checks in unlike units tie far nearer to the limits of some, so a trial may be this share of
+/// the usual gap from a failure. With more, the search stalls beside the pass.
+const NEAR: f64 = 0.1;
 /// The share of its distance from the nearest trial by which rounding may move a guess. It is small
 /// because the region may be far thinner than that distance.
 const LEEWAY: f64 = 0.002;
@@ -27,6 +30,11 @@ const LEEWAY: f64 = 0.002;
 pub(crate) fn comparisons_hold(knowledge: &mut Knowledge, turn: &Turn) -> bool {
     let joint = knowledge.joint.get_or_insert_with(|| Joint::new(turn.transcript));
     joint.update(turn.transcript);
+    if joint.is_refuted() {
+        // A fit that was built up answer by answer may only have drifted.
+        *joint = Joint::new(turn.transcript);
+        joint.update(turn.transcript);
+    }
     let is_refuted = joint.is_refuted();
     if is_refuted {
         knowledge.note(Note::NotTheWorst);
@@ -37,7 +45,7 @@ pub(crate) fn comparisons_hold(knowledge: &mut Knowledge, turn: &Turn) -> bool {
 pub(crate) fn of_a_drawn_system(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
     // Trials for the support proof teach more than further draws would.
     let draws = if support::may_help(knowledge, turn) { 1 } else { DRAWS };
-    hunt(draws, turn.useful_gap(), knowledge, turn)
+    hunt(draws, NEAR * turn.useful_gap(), knowledge, turn)
 }
 
 /// Where no cover can take over, even a trial that cannot be a ball's centre sharpens the belief.

@@ -10,7 +10,7 @@ use crate::turn::{Guess, Turn};
 
 /// How far the drawn means stray, in standard deviations: alone, and with trials in flight,
 /// from which a guess must differ.
-const NOISE: [f64; 2] = [0.1, 0.8];
+const NOISE: [f64; 2] = [0.1, 0.45];
 /// The weight of the walls' barrier. A lighter one lets guesses hug the walls, where a failure
 /// rules out little.
 const WALLS: f64 = 0.15;
@@ -20,6 +20,8 @@ const HOPE: f64 = 0.9;
 const EMPHASIS: f64 = 1.8;
 /// After this many failures in a row, a check's Gaussian is doubted, and it is escaped instead.
 const STUBBORN: usize = 6;
+/// The chance of leaving that to the trials in flight, if there are any.
+const ESCAPING: f64 = 0.8;
 /// Boldness grows with the streak, up to this power of twice its length. The longer a check fails,
 /// the likelier it is that a belief about another is what hides the pass.
 const GROWTH: f64 = 1.2;
@@ -55,8 +57,7 @@ fn hunt(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
 
 fn escape_stubborn_check(planes: &Separate, turn: &mut Turn) -> Option<Guess> {
     let check = planes.iter().max_by_key(|belief| belief.streak())?;
-    // Some of the trials in flight are escaping already.
-    if check.streak() < STUBBORN || (!turn.open.is_empty() && turn.random.chance(0.5)) {
+    if check.streak() < STUBBORN || (!turn.open.is_empty() && turn.random.chance(ESCAPING)) {
         return None;
     }
     let boldness = BOLDNESS * (2.0 * check.streak() as f64).powf(turn.random.uniform(0.0, GROWTH));

@@ -3,7 +3,7 @@
 use nalgebra::{DMatrix, DVector};
 use unknown_lp_geometry::Halfspace;
 use unknown_lp_numbers::normal::{log_cdf, mills};
-use unknown_lp_numbers::vector::{add_scaled, dot, lifted, norm};
+use unknown_lp_numbers::vector::{add_scaled, difference, dot, lifted, norm};
 
 use crate::belief::{Belief, image_for};
 use crate::coordinates::Position;
@@ -115,14 +115,16 @@ impl<'a> Merit<'a> {
         }
         let nearest = peak.point(domain, 0.0)?;
         let start = domain.point_near(&nearest.0, &[], |point| turn.is_new(point))?;
+        let origin = lifted(&domain.position(&start));
         let mut shape = Shape::new(peak.len(), self.checks.len());
+        self.log_chance(&origin, &mut shape);
         let best = domain.climb_steps(start, |point| {
             let here = lifted(&domain.position(point));
             // Settings lie on the walls, and may have to lie a little beyond a drawn plane.
             let slack = |wall: &Halfspace| wall.slack(&here) / wall.slack(peak);
             let walls = self.walls.iter().map(|(wall, weight)| weight * gentle_log(slack(wall)));
             if turn.is_new(point) {
-                walls.sum::<f64>() + self.log_chance(&here, &mut shape)
+                walls.sum::<f64>() + self.log_chance_near(&here, &origin, &shape)
             } else {
                 f64::NEG_INFINITY
             }
@@ -142,9 +144,26 @@ impl<'a> Merit<'a> {
         for (((belief, mean), weight), (spread, z, image)) in weighted.zip(&mut shape.views) {
             *spread = belief.spread(here, image);
             *z = dot(mean, here) / *spread;
-            total += if *z < SURE { weight * log_cdf(*z + self.hope) } else { 0.0 };
+            total += weight * self.log_chance_at(*z);
         }
         total
+    }
+
+    /// The same, from the shape at an origin. It is quick if they differ along few axes.
+    fn log_chance_near(&self, here: &[f64], origin: &[f64], shape: &Shape) -> f64 {
+        let (step, mut image) = (difference(here, origin), image_for(here.len()));
+        let mut total = 0.0;
+        let weighted = self.checks.iter().zip(&self.weights);
+        for (((belief, mean), weight), (_, _, at_origin)) in weighted.zip(&shape.views) {
+            image.copy_from_slice(at_origin);
+            total += weight
+                * self.log_chance_at(dot(mean, here) / belief.spread_after(&step, &mut image));
+        }
+        total
+    }
+
+    fn log_chance_at(&self, z: f64) -> f64 {
+        if z < SURE { log_cdf(z + self.hope) } else { 0.0 }
     }
 
     /// Finds the slope and the curve at the position whose height was taken last.

@@ -8,6 +8,7 @@ pub(crate) mod gaps;
 pub(crate) mod likeliest;
 pub(crate) mod limits;
 mod merit;
+pub(crate) mod near_miss;
 mod opposite;
 
 /// Guesses that are drawn before a method is taken to have nothing to try. More cost time, and

@@ -4,15 +4,16 @@
 use unknown_lp_model::Domain;
 use unknown_lp_worst_case::{Cover, Coverage};
 
-use super::{steps, verified};
+use super::{is_delicate, steps, verified};
 use crate::coordinates::Position;
 use crate::hunt::gaps;
 use crate::knowledge::Knowledge;
 use crate::moves::Move;
 use crate::turn::{Guess, Turn};
 
-/// The most dimensions in which a cover is tried. Each one more costs about five times the cells.
-const MAX_DIMENSION: usize = 6;
+/// The most dimensions in which a cover is tried: as a rule, and with a tolerance near the limit of
+/// doubles. Each one more costs about five times the cells.
+const MAX_DIMENSION: [usize; 2] = [6, 3];
 /// Trials, for each dimension squared, after which a hunt is taken to have failed.
 const PATIENCE: usize = 60;
 
@@ -25,7 +26,8 @@ pub(crate) struct Coverer {
 impl Coverer {
     /// Whether a cover may still be built.
     pub(crate) fn is_within_reach(&self, domain: &Domain) -> bool {
-        domain.dimension() <= MAX_DIMENSION && !matches!(self.started, Some((_, None)))
+        domain.dimension() <= MAX_DIMENSION[usize::from(is_delicate(domain.problem()))]
+            && !matches!(self.started, Some((_, None)))
     }
 
     /// Whether the trials so far are enough to make a cover's work worth starting: both grow
@@ -37,7 +39,7 @@ impl Coverer {
 }
 
 /// Whether the hunt has gone on for far longer than most do.
-pub(crate) fn is_overdue(turn: &Turn) -> bool {
+fn is_overdue(turn: &Turn) -> bool {
     turn.transcript.trials().len() > PATIENCE * turn.dimension().pow(2)
 }
 

@@ -5,6 +5,7 @@
 //! planes sharpen them until it does.
 
 use unknown_lp_geometry::{Halfspace, deepest_point_with};
+use unknown_lp_model::{OracleKind, ROUNDING};
 use unknown_lp_numbers::vector::{difference, dot};
 use unknown_lp_proof::{Proved, Step};
 
@@ -12,8 +13,8 @@ use super::fan::Piece;
 use super::room::furthest_along;
 use super::sharpen::sharpen;
 use super::{
-    cover, emptiness, may_end_among_curves, root_walls, rounding_hides_a_ball, shows_signs,
-    verified, widened, widening,
+    emptiness, is_delicate, largest_size, may_end_among_curves, root_walls, shows_signs, verified,
+    widened, widening,
 };
 use crate::belief::{Belief, Separate};
 use crate::knowledge::Knowledge;
@@ -31,21 +32,45 @@ const NEGLIGIBLE: f64 = 1e-7;
 const LUCK: f64 = 0.3;
 /// Trials for the proof that are drawn in the hope of one that could also pass.
 const HOPEFUL_DRAWS: usize = 4;
+/// Rounding is blamed for a missing proof when a conflict is believed by so many standard deviations,
+/// or its planes are known to so many roundings. Less would give up proofs that more trials complete.
+const OVERWHELMING: f64 = 1e3;
+const SHARPEST: f64 = 100.0;
+/// That takes at least so many trials for each dimension: under `all`, and under the other kinds.
+const ENOUGH: [usize; 2] = [80, 400];
 
 /// Once the beliefs agree on a conflict: the proof, or a trial that it lacks.
 pub(crate) fn when_convinced(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
     let planes = knowledge.planes.updated(turn.transcript);
     let conflict =
         Conflict::find(planes, turn).filter(|conflict| conflict.certainty > CONVINCED)?;
-    if cover::is_overdue(turn) && rounding_hides_a_ball(turn.problem()) {
-        return Some(Move::out_of_precision(
-            "a range is so far from zero, for its width, that rounding exceeds the tolerance",
-        ));
-    }
     match conflict.attempt(turn)? {
         Attempt::Proved(proved) => Some(Move::Proved(proved)),
         Attempt::Lacks(guess) => turn.trial(&guess),
     }
+}
+
+/// With a tolerance near the limit of doubles: the end, once the planes are so well known that only
+/// rounding can stand in the way of a pass or a proof.
+pub(crate) fn unless_rounding_blocks(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    let (problem, trials) = (turn.problem(), turn.transcript.trials().len());
+    let enough = ENOUGH[usize::from(problem.oracle() != OracleKind::All)] * turn.dimension();
+    if !is_delicate(problem) || trials < enough {
+        return None;
+    }
+    let conflict = Conflict::find(knowledge.planes.updated(turn.transcript), turn)?;
+    let rounding = ROUNDING * largest_size(problem);
+    let is_hidden = rounding > problem.tolerance() && conflict.certainty > CONVINCED;
+    if !is_hidden && conflict.certainty < OVERWHELMING && conflict.doubt > SHARPEST * rounding {
+        return None;
+    }
+    Some(match conflict.attempt(turn) {
+        Some(Attempt::Proved(proved)) => Move::Proved(proved),
+        _ if is_hidden => Move::out_of_precision(
+            "a range is so far from zero, for its width, that rounding exceeds the tolerance",
+        ),
+        _ => Move::out_of_precision("the tolerance is so fine that rounding blocks a proof"),
+    })
 }
 
 /// When the hunts have nothing left: the same for the likeliest conflict, however doubtful.
@@ -95,7 +120,8 @@ struct Conflict<'a> {
     support: Vec<(&'a Belief, Halfspace)>,
     /// Each one's plane, moved in by the room that the claim speaks of.
     limits: Vec<Halfspace>,
-    /// By how many standard deviations they leave no room for a ball.
+    /// The standard deviation of the room that they leave, and by how many that is too little for a ball.
+    doubt: f64,
     certainty: f64,
 }
 
@@ -134,7 +160,7 @@ impl<'a> Conflict<'a> {
         let apex = apex_near(&apex_near(turn.transcript.trials().last()?.position())?.point)?;
 
         let (mut support, mut limits, mut violation, mut variance) =
-            (Vec::new(), Vec::new(), 0.0, 0.0);
+            (Vec::new(), Vec::new(), 0.0, 0.0f64);
         for &(row, weight) in apex.multipliers.iter().filter(|(_, weight)| *weight > NEGLIGIBLE) {
             let (belief, plane) = &planes[row];
             violation -= weight * all_limits[row].slack(&apex.point);
@@ -142,7 +168,8 @@ impl<'a> Conflict<'a> {
             variance += (weight * belief.doubt(&apex.point)).powi(2);
             support.push((*belief, plane.clone()));
         }
-        Some(Self { beliefs, support, limits, certainty: violation / variance.sqrt() })
+        let doubt = variance.sqrt();
+        Some(Self { beliefs, support, limits, doubt, certainty: violation / doubt })
     }
 
     /// The proof if the answers suffice, or else a trial that sharpens its weakest checks.

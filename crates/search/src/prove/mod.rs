@@ -1,6 +1,7 @@
 //! The provers. Each one proposes the trials that it lacks, until it can hand the verifier a proof.
 
 pub(crate) mod block;
+pub(crate) mod corners;
 pub(crate) mod cover;
 mod fan;
 pub(crate) mod interval;
@@ -24,6 +25,8 @@ use crate::turn::Turn;
 
 /// Emptiness is sought within this many of the domain's radii, so that only the walls can cause it.
 const FAR: f64 = 1e3;
+/// A proof's weights can magnify one point's rounding by about this much.
+const DELICATE: f64 = 1e4;
 
 /// The proof that no allowed point is better by the gap, whatever the checks say.
 pub(crate) fn from_walls(claim: Claim, transcript: &Transcript, backend: &Solving) -> Move {
@@ -48,11 +51,15 @@ fn shows_signs(turn: &Turn) -> bool {
     turn.problem().oracle() == OracleKind::All || turn.transcript.trials().iter().any(Trial::passed)
 }
 
-/// Whether the verifier's allowance for a checker's rounding is more than the tolerance.
-fn rounding_hides_a_ball(problem: &Problem) -> bool {
+/// The greatest sum of a point's absolute values, in half-ranges. Rounding is in proportion to it.
+pub(crate) fn largest_size(problem: &Problem) -> f64 {
     let free = problem.variables().iter().filter(|variable| !variable.is_fixed());
-    let size: f64 = free.map(|variable| variable.middle().abs() / variable.half_range()).sum();
-    ROUNDING * size > problem.tolerance()
+    free.map(|variable| 1.0 + variable.middle().abs() / variable.half_range()).sum()
+}
+
+/// Whether the tolerance is so fine that the verifier's allowance for rounding may use it up.
+fn is_delicate(problem: &Problem) -> bool {
+    !problem.has_steps() && problem.tolerance() < DELICATE * ROUNDING * largest_size(problem)
 }
 
 /// Gives some steps to the verifier.

@@ -2,7 +2,7 @@
 
 use unknown_lp_geometry::{Halfspace, Simplex, Solving};
 use unknown_lp_model::Domain;
-use unknown_lp_numbers::vector::{add_scaled, axis, norm, rejection, scaled, span, unit};
+use unknown_lp_numbers::vector::{axis, moved, norm, rejection, scaled, span, unit};
 
 use super::fan::SHIFT;
 use super::free_variables;
@@ -14,11 +14,17 @@ const NO_PART: f64 = 1e-6;
 /// The step from a centre to about the furthest point of its room, along a unit normal.
 pub(super) fn furthest_along(normal: &[f64], turn: &Turn) -> Vec<f64> {
     let (domain, problem) = (turn.domain(), turn.problem());
-    let mut step = scaled(&along_continuous(normal, domain), SHIFT * problem.tolerance());
-    if let Some(margin) = turn.claim.and(problem.margin()) {
-        add_scaled(&mut step, margin, &corner_along(normal, domain, turn.backend));
+    let (ball, radius) = (along_continuous(normal, domain), SHIFT * problem.tolerance());
+    let Some(margin) = turn.claim.and(problem.margin()).filter(|&margin| margin > 0.0) else {
+        return scaled(&ball, radius);
+    };
+    let corner = corner_along(normal, domain, turn.backend);
+    if domain.dimension() == free_variables(problem) {
+        return moved(&scaled(&ball, radius), margin, &corner);
     }
-    step
+    // Within equalities, the verifier takes the step through the ball along that through the box.
+    let beyond = if problem.has_steps() { 0.0 } else { radius / norm(&corner).max(1.0) };
+    scaled(&corner, margin + beyond)
 }
 
 /// The furthest step along a direction that moves no variable by more than one half-range.

@@ -3,7 +3,7 @@
 //! The trials on that side, less those on the other, span a cone of homogeneous positions. Proofs on
 //! steps ask it for failures, and proofs of windows for passes.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 
 use unknown_lp_geometry::{Cone, Halfspace, Solving};
 use unknown_lp_model::{Problem, ROUNDING, Transcript, Trial};
@@ -12,6 +12,7 @@ use unknown_lp_proof::{Term, Witness};
 
 use super::block::Block;
 use super::fan::SHIFT;
+use super::largest_size;
 
 /// A witness may miss its target by this share of the leeway. It is below what the verifier allows
 /// where that is least, so that the rest is left for rounding.
@@ -31,18 +32,17 @@ const TOUCHING: f64 = 1e-9;
 
 /// How far witnesses aim beyond a cell, in half-ranges, so that rounding cannot undo them.
 pub(crate) fn leeway(problem: &Problem) -> f64 {
-    let free = problem.variables().iter().filter(|variable| !variable.is_fixed());
-    let size: f64 =
-        free.map(|variable| 1.0 + variable.middle().abs() / variable.half_range()).sum();
     let has_ball = problem.has_steps() && !problem.has_only_steps();
     let most = if has_ball { SHARE_OF_BALL * problem.tolerance() } else { MAX_LEEWAY };
-    (LEEWAY * ROUNDING * size.max(1.0)).min(most)
+    (LEEWAY * ROUNDING * largest_size(problem).max(1.0)).min(most)
 }
 
 pub(crate) struct Shadow<'a> {
     transcript: &'a Transcript,
     backend: &'a Solving,
     members: Vec<Member<'a>>,
+    /// The cone of their rays, once it is needed.
+    cone: OnceCell<Cone>,
     leeway: f64,
     /// How far a witness may fall short of a corner, along the continuous variables together.
     ball: f64,
@@ -83,7 +83,15 @@ impl<'a> Shadow<'a> {
         };
         let trials = transcript.trials().iter().enumerate().filter(|(_, trial)| trial.in_domain());
         let (members, leeway) = (trials.filter_map(member).collect(), leeway(transcript.problem()));
-        Self { transcript, backend, members, leeway, ball: 0.0, work: Cell::new(0) }
+        Self {
+            transcript,
+            backend,
+            members,
+            cone: OnceCell::new(),
+            leeway,
+            ball: 0.0,
+            work: Cell::new(0),
+        }
     }
 
     /// Whether some trial is known to be on this side, and whether one is known to be on the other.
@@ -93,14 +101,12 @@ impl<'a> Shadow<'a> {
 
     /// Whether a position is in it or on its edge, where rounding may still undo that.
     pub(crate) fn touches(&self, position: &[f64]) -> bool {
-        let rays = self.members.iter().map(Member::ray);
-        self.solve(rays, &lifted(position), TOUCHING).is_ok()
+        self.solve(self.cone(), &lifted(position), TOUCHING).is_ok()
     }
 
     /// The witness whose sum is a homogeneous position, if there is one.
     pub(crate) fn witness_of(&self, sum: &[f64]) -> Option<Witness> {
-        let weights =
-            self.solve(self.members.iter().map(Member::ray), sum, MISS * self.leeway).ok()?;
+        let weights = self.solve(self.cone(), sum, MISS * self.leeway).ok()?;
         Some(witness(&self.members, &weights))
     }
 
@@ -165,8 +171,9 @@ impl<'a> Shadow<'a> {
         }
         let identity: Vec<f64> = (0..size).flat_map(|k| axis(size, k)).collect();
         let miss = if self.is_flat() { MISS } else { MISS.sqrt() * scale };
-        let weights =
-            self.solve(rays.into_iter(), &identity, miss * leeway).map_err(|residual| {
+        let weights = self
+            .solve(&Cone::of(identity.len(), rays), &identity, miss * leeway)
+            .map_err(|residual| {
                 let form = |slack: &Vec<f64>| {
                     let form = scaled(
                         &row_times(slack, &residual),
@@ -228,7 +235,7 @@ impl<'a> Shadow<'a> {
             // Further out is as good.
             rays.push(scaled(&axis(target.len(), index), -outwards(k)));
         }
-        let solved = self.solve(rays.into_iter(), &target, MISS.sqrt() * self.leeway);
+        let solved = self.solve(&Cone::of(target.len(), rays), &target, MISS.sqrt() * self.leeway);
         let mut weights = solved.map_err(|residual| self.lack_of(&residual))?;
         weights.retain(|&(ray, _)| ray < members.len());
         let leverage: f64 = weights.iter().map(|(_, weight)| weight).sum();
@@ -267,15 +274,15 @@ impl<'a> Shadow<'a> {
         self.transcript.domain().dimension() < self.free().count()
     }
 
-    /// Weights on some rays that add up to a target, or else what they leave of it.
-    fn solve(
-        &self,
-        rays: impl ExactSizeIterator<Item = Vec<f64>>,
-        target: &[f64],
-        miss: f64,
-    ) -> Result<Vec<(usize, f64)>, Vec<f64>> {
-        self.work.set(self.work.get() + rays.len() * (target.len() + 4).pow(2));
-        match Cone::of(target.len(), rays).nearest_with(target, self.backend) {
+    fn cone(&self) -> &Cone {
+        let size = self.transcript.domain().dimension() + 1;
+        self.cone.get_or_init(|| Cone::of(size, self.members.iter().map(Member::ray)))
+    }
+
+    /// Weights on a cone's rays that add up to a target, or else what they leave of it.
+    fn solve(&self, cone: &Cone, target: &[f64], miss: f64) -> Result<Vec<(usize, f64)>, Vec<f64>> {
+        self.work.set(self.work.get() + cone.rays().len() * (target.len() + 4).pow(2));
+        match cone.nearest_with(target, self.backend) {
             Some(found) if norm(&found.residual) <= miss => Ok(found.weights),
             Some(found) => Err(found.residual),
             None => Err(vec![0.0; target.len()]),

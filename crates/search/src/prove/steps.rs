@@ -5,7 +5,7 @@ use unknown_lp_model::{Problem, Transcript, Trial};
 
 use super::shadow::Shadow;
 use super::tree::{BOX, Growth, MAX_SPANNED, Planes, Tree};
-use super::{shows_signs, verified};
+use super::{free_variables, shows_signs, verified};
 use crate::Note;
 use crate::coordinates::Point;
 use crate::knowledge::Knowledge;
@@ -93,6 +93,10 @@ fn reason(knowledge: &mut Knowledge, allowance: usize, turn: &Turn) -> Option<Mo
     {
         return None;
     }
+    if !can_reason_along_equalities(turn) {
+        knowledge.note(Note::SettingsOutOfReach);
+        return None;
+    }
     let shadows = shadows(turn);
     if shadows.is_empty() {
         return None;
@@ -129,6 +133,12 @@ fn may_end(turn: &Turn) -> bool {
 fn is_within_reach(turn: &Turn) -> bool {
     let most = if shows_signs(turn) { MAX_DIMENSION_WITH_SIGNS } else { MAX_SPANNED };
     turn.dimension() <= most || are_few(turn.problem())
+}
+
+/// Along equalities only checks that have passed rule anything out, so each setting may need a trial.
+fn can_reason_along_equalities(turn: &Turn) -> bool {
+    let is_flat = turn.dimension() < free_variables(turn.problem());
+    !is_flat || shows_signs(turn) || are_few(turn.problem())
 }
 
 /// Whether the ranges hold so few settings that a tree can look at each.

@@ -29,7 +29,7 @@ impl Session {
         }
         progress.first_pass()?;
         let situation = Situation { transcript: &self.transcript, open, to_beat: None };
-        let new = || Box::new(Centring::new(self.transcript.domain(), &self.options));
+        let new = || Box::new(Centring::new(&self.allowed, &self.options));
         self.centring.get_or_insert_with(new).next(situation, Standing { progress, trials_left })
     }
 
@@ -37,7 +37,7 @@ impl Session {
     pub(super) fn verdict_with_window(&mut self, point: Vec<f64>, is_over: bool) -> Verdict {
         if is_over {
             let situation = Situation { transcript: &self.transcript, open: &[], to_beat: None };
-            let new = || Box::new(Centring::new(self.transcript.domain(), &self.options));
+            let new = || Box::new(Centring::new(&self.allowed, &self.options));
             self.centring.get_or_insert_with(new).settle(situation, &self.progress);
         }
         let reason = match &self.plan {
@@ -78,7 +78,7 @@ impl Session {
         let mut against = failures.chain(transcript.skipped().iter().map(Vec::as_slice));
         if is_result && !against.any(|point| window.contains(point) && self.problem().allows(point))
         {
-            let new = || Box::new(Centring::new(self.transcript.domain(), &self.options));
+            let new = || Box::new(Centring::new(&self.allowed, &self.options));
             self.centring.get_or_insert_with(new).adopt(found);
         }
     }

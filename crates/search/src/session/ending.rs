@@ -8,6 +8,7 @@ use crate::audit::Audit;
 use crate::consistency::Conflict;
 use crate::coordinates::Point;
 use crate::engine::Engine;
+use crate::hunt::near_miss;
 use crate::moves::{Move, Situation};
 use crate::{Note, Reason, Solver, Verdict};
 
@@ -59,6 +60,16 @@ impl Session {
             (_, None, Some(proof)) => Verdict::Infeasible(proof),
             (_, None, None) => Verdict::undecided(self.reason(is_over), &self.transcript),
         }
+    }
+
+    /// What can be said at once, without the solver: the best pass, or the most promising trial.
+    #[doc(hidden)]
+    pub fn verdict_so_far(&self) -> Verdict {
+        let Some(point) = self.best_point().map(Vec::from) else {
+            return Verdict::undecided(Reason::Unfinished, &self.transcript);
+        };
+        let reason = (!self.is_solved()).then_some(Reason::Unfinished);
+        Verdict::Feasible { point, reason, window: None, proof: None }
     }
 
     /// Whether a proof is in hand, and the trials that are now asked for [audit](crate::Options::audit) it.
@@ -133,13 +144,20 @@ impl Session {
         if self.proof.is_none() && self.has_stalled() {
             return Move::Stuck(Reason::Stalled);
         }
-        let Self { options, transcript, progress, engine, audit, proof, .. } = self;
+        let Self { options, transcript, allowed, progress, engine, audit, proof, .. } = self;
         let situation = Situation { transcript, open: &open, to_beat: progress.to_beat() };
         if let Some(proof) = proof {
             let trial = audit.as_mut().and_then(|audit| audit.next(situation, options.seed));
             return trial.unwrap_or_else(|| Move::Proved(proof.clone()));
         }
-        let engine = engine.get_or_insert_with(|| Engine::new(transcript.domain(), options));
+        if progress.best().is_none()
+            && options.solver == Solver::Auto
+            && let Some(trial) = near_miss::follow_up(situation)
+        {
+            return trial;
+        }
+        let engine =
+            engine.get_or_insert_with(|| Engine::new(transcript.domain(), allowed, options));
         match engine.next(situation) {
             // The bound is near a pass that has yet to be confirmed.
             Move::Proved(proof) if !self.is_final(&proof) => {
@@ -179,13 +197,15 @@ impl Session {
     /// Whether patience has run out, in a run that no proof is likely to end.
     fn has_stalled(&self) -> bool {
         let problem = self.problem();
-        let was_given = problem.patience(true) == problem.patience(false);
-        let has_no_end = !problem.has_only_planes()
+        if !self.progress.has_stalled(problem) {
+            return false;
+        }
+        let notes = self.notes();
+        !problem.has_only_planes()
             || (problem.measured().is_some() && self.best_point().is_some())
             || self.progress.is_skipping()
-            || self.notes().contains(&Note::SettingsOutOfReach)
-            || (was_given && self.notes().contains(&Note::ProofOutOfReach));
-        has_no_end && self.progress.has_stalled(problem)
+            || notes.contains(&Note::SettingsOutOfReach)
+            || (notes.contains(&Note::ProofOutOfReach) && problem.sets_patience())
     }
 
     fn reason(&self, is_over: bool) -> Reason {

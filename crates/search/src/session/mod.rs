@@ -6,7 +6,7 @@ mod ending;
 use std::collections::BTreeSet;
 use std::fmt;
 
-use unknown_lp_model::{Answer, Curved, Oracle, Outcome, Problem, Transcript, TrialError};
+use unknown_lp_model::{Answer, Curved, Domain, Oracle, Outcome, Problem, Transcript, TrialError};
 use unknown_lp_proof::Proved;
 
 use crate::audit::Audit;
@@ -14,6 +14,7 @@ use crate::consistency::Consistency;
 use crate::engine::Engine;
 use crate::moves::Move;
 use crate::progress::Progress;
+use crate::region::Region;
 use crate::window::Centring;
 use crate::{Entry, Note, Options, RunError, SetupError, TellError, Verdict, known, paper};
 
@@ -29,6 +30,7 @@ pub struct Session {
     options: Options,
     entries: Vec<Entry>,
     transcript: Transcript,
+    allowed: Region,
     /// The numbers of the answered and skipped trials, in the order of their ends; and of the open.
     finished: Vec<usize>,
     open: Vec<usize>,
@@ -52,8 +54,8 @@ impl Session {
         if let Some(lack) = paper::lack(options.solver, &problem) {
             return Err(SetupError::Needs(options.solver, lack));
         }
-        let domain = known::domain(problem, &options.backend)?;
-        Ok(Self::on(Transcript::new(domain), options))
+        let (domain, allowed) = known::domain(problem, &options.backend)?;
+        Ok(Self::on(domain, allowed, options))
     }
 
     /// The problem.
@@ -115,6 +117,7 @@ impl Session {
 
     /// The names in `hints` and `curved` that no answer has used, once there have been enough
     /// trials for that to suggest a misspelling.
+    #[doc(hidden)]
     pub fn unheard_names(&self) -> Vec<&str> {
         let curved = match self.problem().curved() {
             Some(Curved::Only(names)) => names.as_slice(),
@@ -139,17 +142,29 @@ impl Session {
 
     /// Opens a trial at a point of your own choosing, such as one that was run before, and gives its
     /// number. The point need not be allowed.
+    ///
+    /// # Errors
+    ///
+    /// If it does not have one usable number for each variable.
     pub fn add(&mut self, point: &[f64]) -> Result<usize, TellError> {
         self.transcript.admits(point, &Answer::Pass)?;
         Ok(self.push(point.to_vec()).number)
     }
 
     /// Answers an open trial.
+    ///
+    /// # Errors
+    ///
+    /// As for [`finish`](Self::finish).
     pub fn tell(&mut self, number: usize, answer: Answer) -> Result<(), TellError> {
         self.finish(number, None, answer.into())
     }
 
     /// Answers an open trial that was really run at `point`.
+    ///
+    /// # Errors
+    ///
+    /// As for [`finish`](Self::finish).
     pub fn tell_at(
         &mut self,
         number: usize,
@@ -194,6 +209,10 @@ impl Session {
 
     /// Like [`finish`](Self::finish), for an outcome that was recorded earlier, when the problem may
     /// have had another objective. So a pass need not have been measured.
+    ///
+    /// # Errors
+    ///
+    /// If the trial is not open, or the answer does not fit the problem.
     pub fn restore(
         &mut self,
         number: usize,
@@ -213,18 +232,26 @@ impl Session {
 
     /// Withdraws an answer or a skip, and all that was concluded from it. The trial is open again, at
     /// the point that was asked for.
+    ///
+    /// # Errors
+    ///
+    /// If there is no such trial, or it is open.
     pub fn undo(&mut self, number: usize) -> Result<(), TellError> {
         self.undo_all(&[number])
     }
 
-    /// Withdraws several answers, at the cost of withdrawing one. On an error, none is withdrawn.
+    /// Withdraws several answers, at the cost of withdrawing one.
+    ///
+    /// # Errors
+    ///
+    /// As for [`undo`](Self::undo), and then none is withdrawn.
     pub fn undo_all(&mut self, numbers: &[usize]) -> Result<(), TellError> {
         for &number in numbers {
             self.entry(number)?.outcome.as_ref().ok_or(TellError::Open(number))?;
         }
         let withdrawn: BTreeSet<usize> = numbers.iter().copied().collect();
         let fresh =
-            Self::on(Transcript::new(self.transcript.domain().clone()), self.options.clone());
+            Self::on(self.transcript.domain().clone(), self.allowed.clone(), self.options.clone());
         let old = std::mem::replace(self, fresh);
         for &number in old.finished.iter().filter(|number| !withdrawn.contains(number)) {
             let entry = &old.entries[number - 1];
@@ -238,6 +265,10 @@ impl Session {
     }
 
     /// Runs trials, the open ones first, until the run is over.
+    ///
+    /// # Errors
+    ///
+    /// If the checker fails, or its answer does not fit the problem. That trial stays open.
     pub fn run(&mut self, checker: &mut dyn Oracle) -> Result<Verdict, RunError> {
         while !self.is_over() {
             let first_open = self.open().next().cloned();
@@ -247,13 +278,14 @@ impl Session {
         Ok(self.verdict())
     }
 
-    fn on(transcript: Transcript, options: Options) -> Self {
+    fn on(domain: Domain, allowed: Region, options: Options) -> Self {
         let (entries, finished, open, progress, consistency) = Default::default();
         let (engine, plan, proof, audit) = (None, None, None, None);
         Self {
             options,
             entries,
-            transcript,
+            transcript: Transcript::new(domain),
+            allowed,
             finished,
             open,
             progress,

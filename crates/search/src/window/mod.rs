@@ -11,7 +11,7 @@ mod settle;
 mod star;
 
 use unknown_lp_geometry::Solving;
-use unknown_lp_model::{Domain, Problem};
+use unknown_lp_model::Problem;
 use unknown_lp_numbers::Random;
 use unknown_lp_proof::{Proved, Window};
 
@@ -81,15 +81,9 @@ pub(crate) struct Standing<'a> {
 }
 
 impl Centring {
-    pub(crate) fn new(domain: &Domain, options: &Options) -> Self {
+    pub(crate) fn new(allowed: &Region, options: &Options) -> Self {
         let (backend, search) = (options.backend.clone(), Search::default());
-        Self {
-            seed: options.seed,
-            region: Region::allowed(domain, &backend),
-            backend,
-            search,
-            settled_at: None,
-        }
+        Self { seed: options.seed, region: allowed.clone(), backend, search, settled_at: None }
     }
 
     pub(crate) fn found(&self) -> Option<&Found> {

@@ -11,6 +11,8 @@ use crate::turn::Turn;
 
 /// The limits that bind a box give up this share of its room, so that the others can be kept far off.
 const BALANCE: f64 = 0.002;
+/// They give up no more than this share of what it has beyond a margin that is asked for.
+const OF_THE_SPARE: f64 = 0.1;
 /// Rounds of that balancing, at most. Each one settles the box along one more direction or several.
 const MAX_ROUNDS: usize = 24;
 /// Sweeps that push a position inside the limits.
@@ -110,10 +112,11 @@ impl Outline {
             if binding.is_empty() || binding.len() > turn.dimension() {
                 break;
             }
+            let spare = room - turn.problem().margin().unwrap_or(0.0);
+            let given_up = (BALANCE * room.abs()).min(OF_THE_SPARE * spare.abs());
             for row in binding.into_iter().rev() {
                 let side = open.remove(row);
-                settled
-                    .push(Halfspace::new(side.normal, side.offset + room - BALANCE * room.abs()));
+                settled.push(Halfspace::new(side.normal, side.offset + room - given_up));
             }
         }
         best

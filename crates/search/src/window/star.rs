@@ -25,6 +25,10 @@ impl Star<'_> {
     /// The terms of the cover. Otherwise, the sum of the shares that it would need, or infinity
     /// once that is past `most`.
     pub(super) fn terms(&self, most: f64) -> Result<Vec<Term>, f64> {
+        // A check that is far from the box needs no search.
+        if let Some(terms) = self.terms_with(&vec![1.0; self.centre.len()]) {
+            return Ok(terms);
+        }
         let (mut shares, mut total) = (Vec::new(), 0.0);
         for axis in 0..self.centre.len() {
             shares.push(self.least_share(axis));
@@ -36,10 +40,17 @@ impl Star<'_> {
         if total > 1.0 {
             return Err(total);
         }
+        self.terms_with(&shares).ok_or(total)
+    }
+
+    /// The terms for shares in these proportions, if each has a witness.
+    fn terms_with(&self, shares: &[f64]) -> Option<Vec<Term>> {
+        let total: f64 = shares.iter().sum();
         // The slack of an axis's lower wall weighs the witness beyond its upper one.
         let term = |wall: usize| {
-            let witness = self.witness(wall / 2, [1.0, -1.0][wall % 2], shares[wall / 2] / total);
-            Ok(Term { wall: Some(wall), witness: witness.ok_or(total)? })
+            let witness =
+                self.witness(wall / 2, [1.0, -1.0][wall % 2], shares[wall / 2] / total)?;
+            Some(Term { wall: Some(wall), witness })
         };
         (0..2 * shares.len()).map(term).collect()
     }

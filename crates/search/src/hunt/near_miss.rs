@@ -3,24 +3,23 @@
 //! It is no result, but the allowed point beside it almost surely is, so that is offered first.
 
 use unknown_lp_model::Transcript;
-use unknown_lp_search::Session;
+
+use crate::coordinates::Point;
+use crate::moves::{Move, Situation};
 
 /// How far that point may lie from the pass, in half-ranges. Further off, the solver guesses better.
 const NEAR: f64 = 0.05;
 
 /// The allowed point that lies nearest to such a pass, unless it has been asked for already.
-pub(super) fn follow_up(session: &Session) -> Option<Vec<f64>> {
-    if session.best_point().is_some() {
-        return None;
-    }
-    let (transcript, problem) = (session.transcript(), session.problem());
+pub(crate) fn follow_up(Situation { transcript, open, .. }: Situation) -> Option<Move> {
+    let problem = transcript.problem();
     let passes =
         transcript.trials().iter().filter(|trial| trial.passed()).map(|trial| trial.point());
     let neighbours =
         passes.filter(|pass| !problem.accepts(pass)).filter_map(|pass| neighbour(pass, transcript));
     let (distance, point) = neighbours.min_by(|a, b| a.0.total_cmp(&b.0))?;
-    let is_new = !transcript.has_tried(&point) && session.open().all(|open| open.point() != point);
-    (distance <= NEAR && is_new).then_some(point)
+    let is_new = !transcript.has_tried(&point) && open.iter().all(|open| open.0 != point);
+    (distance <= NEAR && is_new).then_some(Move::Try(Point(point)))
 }
 
 /// An allowed point near a pass, and the most that any variable moves to reach it.
