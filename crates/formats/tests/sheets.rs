@@ -78,6 +78,9 @@ fn sheets_are_read_as_their_authors_meant() {
             "1000.5 fail a; 1002.5 fail a",
         ),
         (LISTED, "x,b,a|1,✗,ok|2,OK,Pass|3,NG,|4,,", "1 fail b; 2 pass"),
+        (LISTED, "x,Checks,|,a,b|1,NG,OK|2,OK,OK", "1 fail a; 2 pass"),
+        (ALL, "x,status,failed|1,done,a|2,pending,|3,done,", "1 fail a; 3 pass"),
+        (ALL, "x,failed|1,not run yet|2,none found", "2 pass"),
         (LISTED, "x,a,b|1,NG,|2,,", "1 fail a; 2 pass"),
         (LISTED, "x,a,failed|1,83.2,b|2,90.1,", "1 fail b; 2 pass"),
         (
@@ -109,6 +112,10 @@ fn what_could_be_misread_is_refused() {
         (ALL, "x,failed|1,#DIV/0!", "spreadsheet's error"),
         (ALL, "x,failed|5%,a", "share"),
         (ALL, "x,failed|5 mm,", "not a finite number"),
+        (ALL, "x\tfailed|1.5\ta|1,180\ta", "decimal or thousands"),
+        (ALL, "x,failed|\"1,5\",a|1.180,a", "decimal or thousands"),
+        (ALL, "x,Failed (seen),Failed (lab)|1,pass,a", "two columns"),
+        (LISTED, "x,a (1 h),a (24 h),b|1,OK,NG,OK", "two columns are headed `a`"),
         (ALL, "x,a,failed|1,NG,", "`a` has `NG`"),
         (ALL, "x (set),x (read),failed|1,1,a", "two columns"),
         (ALL, "x,failed,notes|1,a,\"two|lines\"|oops,a,", "line 4 (row 3)"),
@@ -127,6 +134,13 @@ fn what_could_be_misread_is_refused() {
     for (keys, rows, cause) in cases {
         assert!(read(keys, rows).contains(cause), "{rows}: {}", read(keys, rows));
     }
+}
+
+#[test]
+fn a_decimal_that_nothing_tells_from_thousands_gets_a_note() {
+    let notes = |sheet| import(&mut session(ALL), sheet).unwrap();
+    assert_eq!(notes("x;failed\n2;a\n1.180;a\n"), [SheetNote::Decimals(vec![3])]);
+    assert_eq!(notes("x;failed\n2,5;a\n1,180;a\n"), []);
 }
 
 #[test]
@@ -207,21 +221,41 @@ fn a_real_workbook_is_read() {
     assert_eq!(notes, expected);
 }
 
-/// The real workbook, with other rows on its sheet of trials.
+/// The real workbook, with other rows under a header of `x` and `failed`.
 fn workbook_with(rows: &str) -> Vec<u8> {
-    let mut old = zip::ZipArchive::new(Cursor::new(include_bytes!("bench.xlsx"))).unwrap();
-    let (mut new, sheet) =
-        (zip::ZipWriter::new(Cursor::new(Vec::new())), "xl/worksheets/sheet2.xml");
-    let replaced = old.index_for_name(sheet).unwrap();
+    workbook_of(&format!("<sheetData><row>{}</row>{rows}</sheetData>", texts(&["x", "failed"])))
+}
+
+fn texts(cells: &[&str]) -> String {
+    Vec::from_iter(cells.iter().map(|text| format!("<c t='inlineStr'><is><t>{text}</t></is></c>")))
+        .concat()
+}
+
+fn workbook_of(content: &str) -> Vec<u8> {
+    let sheet = |_| format!("<worksheet>{content}</worksheet>");
+    edited(include_bytes!("bench.xlsx"), "xl/worksheets/sheet2.xml", sheet)
+}
+
+fn edited(workbook: &[u8], part: &str, edit: impl Fn(String) -> String) -> Vec<u8> {
+    let mut old = zip::ZipArchive::new(Cursor::new(workbook)).unwrap();
+    let mut new = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let replaced = old.index_for_name(part).unwrap();
     for index in (0..old.len()).filter(|&index| index != replaced) {
         new.raw_copy_file(old.by_index(index).unwrap()).unwrap();
     }
-    new.start_file(sheet, zip::write::SimpleFileOptions::default()).unwrap();
-    let header = ["x", "failed"]
-        .map(|title| format!("<c t='inlineStr'><is><t>{title}</t></is></c>"))
-        .concat();
-    write!(new, "<worksheet><sheetData><row>{header}</row>{rows}</sheetData></worksheet>").unwrap();
+    new.start_file(part, zip::write::SimpleFileOptions::default()).unwrap();
+    let text = std::io::read_to_string(old.by_index(replaced).unwrap()).unwrap();
+    new.write_all(edit(text).as_bytes()).unwrap();
     new.finish().unwrap().into_inner()
+}
+
+#[test]
+fn a_verdict_that_is_merged_across_checks_speaks_for_each() {
+    let rows = format!("<row>{}</row><row>{}</row>", texts(&["x", "a", "b"]), texts(&["1", "NG"]));
+    let merged = "<mergeCells><mergeCell ref='B2:C2'/></mergeCells>";
+    let mut session = session(LISTED);
+    import(&mut session, workbook_of(&format!("<sheetData>{rows}</sheetData>{merged}"))).unwrap();
+    assert_eq!(trials(&session), "1 fail a b");
 }
 
 #[test]
@@ -233,6 +267,15 @@ fn a_workbook_that_is_unfinished_damaged_or_vast_is_refused() {
     let far: String =
         (2..2000).map(|row| format!("<row><c r='XFD{row}'><v>1</v></c></row>")).collect();
     assert!(refusal(&workbook_with(&far)).contains("limit of 64 MB"));
+
+    let zero = workbook_with("<row><c><v>1</v></c><c><f>A2</f><v>0</v></c></row>");
+    let unworked = |xml: String| xml.replace("<calcPr", "<calcPr fullCalcOnLoad=\"1\"");
+    assert!(import(&mut session(ALL), &zero).is_ok());
+    assert!(refusal(&edited(&zero, "xl/workbook.xml", unworked)).contains("no saved value"));
+    let styles = format!("<name val='{}'/>{}", "a".repeat(100_000), "<xf/>".repeat(10_000));
+    assert!(
+        refusal(&edited(&zero, "xl/styles.xml", |_| styles.clone())).contains("limit of 256 MB")
+    );
 }
 
 #[test]

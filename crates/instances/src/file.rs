@@ -30,7 +30,7 @@ pub enum FileFormat {
 #[non_exhaustive]
 pub enum UnpackError {
     /// It holds more than this many bytes.
-    #[error("unpacked, it is larger than the limit of {0} bytes")]
+    #[error("unpacked, it is larger than the limit of {} MB", *.0 as f64 / f64::from(1 << 20))]
     TooLarge(usize),
     /// It starts as gzip does, but is no whole gzip file.
     #[error("it is a gzip file that is damaged or cut short ({0})")]

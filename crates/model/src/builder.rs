@@ -204,7 +204,9 @@ impl ProblemBuilder {
         require(checks.len() <= MAX_CHECKS, Field::Checks, cause)?;
         let mut seen = HashSet::new();
         for name in checks {
-            let cause = format!("{name:?} is not one word; replies are split at spaces and commas");
+            let cause = format!(
+                "{name:?} is not one word of at most 1,000 bytes; replies are split at spaces and commas"
+            );
             require(is_check_name(name), Field::Checks, cause)?;
             require(seen.insert(name), Field::Checks, format!("`{name}` is listed twice"))?;
         }

@@ -123,7 +123,11 @@ impl ProblemBuilder {
     }
 
     fn check_unlisted(&self, name: &str, field: Field) -> Result<(), ProblemError> {
-        require(is_check_name(name), field.clone(), format!("{name:?} is not one word"))?;
+        require(
+            is_check_name(name),
+            field.clone(),
+            format!("{name:?} is not one word of at most 1,000 bytes"),
+        )?;
         match &self.checks {
             Some(checks) => {
                 let advice = did_you_mean(name, checks.iter().map(String::as_str));

@@ -286,7 +286,9 @@ impl Variable {
         require(!self.log, "choices have no order, so they cannot be `log`")?;
         let mut seen = HashSet::new();
         for choice in choices {
-            let cause = format!("the choice {choice:?} is not one word; use no space or comma");
+            let cause = format!(
+                "the choice {choice:?} is not one word of at most 1,000 bytes; use no space or comma"
+            );
             require(is_check_name(choice), &cause)?;
             require(seen.insert(choice), &format!("the choice `{choice}` is listed twice"))?;
         }

@@ -88,6 +88,9 @@ impl Body<'_> {
             notes.add_row(note, row.number);
         }
         let Some(outcome) = outcome else { return Ok(None) };
+        if self.header.values().any(|column| self.numbers.is_a_guess(row.cell(column))) {
+            notes.add_row(SheetNote::Decimals, row.number);
+        }
         let number = self.header.number.and_then(|column| trial_number(row.cell(column)));
         Ok(Some(Reading {
             row,
@@ -108,7 +111,9 @@ impl Body<'_> {
         let lacks_its_value =
             self.header.measured.is_some_and(|column| row.cell(column).is_empty());
         let asks_for_a_pass = matches!(self.header.result, Some((_, Question::DidItPass)));
-        if self.marks_passes || lacks_its_value || asks_for_a_pass {
+        let mut states = self.header.states.iter().map(|&column| word(row.cell(column)));
+        let is_not_run = states.any(|state| matches!(state, Some(Word::NotRun | Word::Skip)));
+        if self.marks_passes || lacks_its_value || asks_for_a_pass || is_not_run {
             return Ok(false);
         }
         let says_failure = |&(column, cell): &(usize, &str)| {
@@ -162,11 +167,8 @@ fn results(rows: &[&Row], header: &Header, names: Names) -> Result<Vec<Said>, Sh
 
 fn numbers(grid: &Grid, header: &Header, rows: &[&Row]) -> Numbers {
     let is_point_usual = matches!(grid.source, Source::Sheet(_) | Source::Delimited(','));
-    let columns = header.variables.iter().chain([&header.measured]).flatten();
-    Numbers::new(
-        is_point_usual,
-        columns.flat_map(|&column| rows.iter().map(move |row| row.cell(column))),
-    )
+    let cells = header.values().flat_map(|column| rows.iter().map(move |row| row.cell(column)));
+    Numbers::new(is_point_usual, cells)
 }
 
 /// A blank cell can be a pass, so in CSV it must really be there.

@@ -18,6 +18,8 @@ const RESULTS: [(Question, &str); 3] = [
     (Question::Unclear, "checks|result|answer|outcome|results|verdict|pass/fail|status"),
     (Question::DidItPass, "passed|pass|ok"),
 ];
+/// Beside a column of results, one with such a title may say that a row is not yet run.
+const STATES: [&str; 6] = ["status", "state", "progress", "result", "outcome", "run"];
 const NUMBERS: [&str; 5] = ["trial", "trial number", "trial no", "trial no.", "trial #"];
 /// The header is sought among this many rows, which leaves room for titles and notes.
 pub(super) const TITLE_ROWS: usize = 100;
@@ -41,6 +43,7 @@ pub(super) struct Header {
     pub(super) result: Option<(usize, Question)>,
     /// Each listed check's column, if it has one.
     pub(super) checks: Vec<Option<usize>>,
+    pub(super) states: Vec<usize>,
 }
 
 /// A row's titles, and which of them have been given a meaning.
@@ -74,7 +77,16 @@ impl Header {
     pub(super) fn find(rows: &[Row], problem: &Problem) -> Result<Self, SheetError> {
         let best = best_candidate(&rows[..rows.len().min(TITLE_ROWS)], problem);
         let (_, index) = best.ok_or_else(|| SheetError::in_file("the file is empty"))?;
-        Self::read(&rows[index], index, problem).map_err(|cause| rows[index].error(cause))
+        let header = match with_checks_below(&rows[index..], problem) {
+            Some(joined) => Self::read(&joined, index + 1, problem),
+            None => Self::read(&rows[index], index, problem),
+        };
+        header.map_err(|cause| rows[index].error(cause))
+    }
+
+    /// The columns of the variables and of the measured objective.
+    pub(super) fn values(&self) -> impl Iterator<Item = usize> + Clone {
+        self.variables.iter().chain([&self.measured]).flatten().copied()
     }
 
     /// Whether a column holds none of the things that are read.
@@ -100,12 +112,17 @@ impl Header {
         });
         let checks = titles.take_each(&listed);
         let result = exported.or_else(|| titles.take_result(&RESULTS[1..]));
-        if result.is_none() {
+        if let Some((column, _)) = result {
+            titles.check(without_unit(titles.written[column]), Some(column), true)?;
+        } else {
             check_has_every_check(&listed, &checks)?;
+            listed.iter().zip(&checks).try_for_each(|(name, &at)| titles.check(name, at, true))?;
         }
         let number = titles.take(&own_title("trial", problem));
         let number = number.or_else(|| NUMBERS.iter().find_map(|title| titles.take(title)));
-        Ok(Self { index, width: row.cells.len(), variables, measured, number, result, checks })
+        let states = titles.take_each(&STATES).into_iter().flatten().collect();
+        let width = row.cells.len();
+        Ok(Self { index, width, variables, measured, number, result, checks, states })
     }
 }
 
@@ -187,6 +204,23 @@ impl<'a> Titles<'a> {
         let advice = alike.map(|title| format!("; the nearest is {}", quoted(title)));
         format!("no column is headed `{name}`{}", advice.unwrap_or_default())
     }
+}
+
+/// A header of two rows as one: the first has the variables, and the checks stand in the second,
+/// under a title for them all.
+fn with_checks_below(rows: &[Row], problem: &Problem) -> Option<Row> {
+    let [upper, lower, ..] = rows else { return None };
+    let listed: Vec<&str> = problem.checks()?.iter().map(String::as_str).collect();
+    let checks: HashSet<usize> =
+        Titles::of(lower).take_each(&listed).into_iter().collect::<Option<_>>()?;
+    let has_no_value = |column| {
+        let cell = lower.cell(column);
+        cell.is_empty() || cell == upper.cell(column) || cell.starts_with(['(', '['])
+    };
+    let variables = Titles::of(upper).take_each(&variable_names(problem));
+    let title = |column| if checks.contains(&column) { lower } else { upper }.cell(column);
+    let cells = (0..upper.cells.len().max(lower.cells.len())).map(title).collect();
+    variables.into_iter().flatten().all(has_no_value).then_some(Row { cells, ..*upper })
 }
 
 /// A title for a column of ours that is the name of no variable or measured objective.

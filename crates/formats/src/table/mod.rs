@@ -4,6 +4,7 @@
 //! a point and an outcome, and those are matched with the session's trials.
 
 mod answers;
+mod archive;
 mod body;
 mod checks;
 mod delimited;

@@ -28,6 +28,8 @@ pub enum SheetNote {
     Moved(Vec<usize>),
     /// These rows give another answer to a trial that has one, and were added beside it.
     Disagreements(Vec<usize>),
+    /// A number such as `1,250` in these rows was read as a decimal, and not as thousands.
+    Decimals(Vec<usize>),
     /// The sheet of this name holds trials too, and was not read.
     OtherSheet(String),
     /// The text is in an older code page, which was guessed.
@@ -71,6 +73,7 @@ impl SheetNote {
             | Self::Errors(rows)
             | Self::NoTrials(rows)
             | Self::Moved(rows)
+            | Self::Decimals(rows)
             | Self::Disagreements(rows) => Some(rows),
             Self::OtherSheet(_) | Self::GuessedEncoding => None,
         }
@@ -97,6 +100,10 @@ impl fmt::Display for SheetNote {
             Self::Disagreements(rows) => (
                 rows,
                 "that trial has another answer already, and both are now kept; `undo` withdraws a wrong one",
+            ),
+            Self::Decimals(rows) => (
+                rows,
+                "a mark before three digits was read as a decimal mark; write thousands without one",
             ),
             Self::OtherSheet(name) => {
                 return write!(

@@ -9,17 +9,33 @@ use crate::text::{composed, quoted};
 /// How a table writes its numbers.
 #[derive(Clone, Copy)]
 pub(super) struct Numbers {
-    /// The mark that is not the table's own for decimals, and so may group thousands.
-    foreign: Option<char>,
+    /// The marks that may group thousands in this table.
+    doubtful: &'static [char],
+    /// Whether nothing shows which mark the table uses for decimals.
+    is_unknown: bool,
 }
 
 impl Numbers {
     /// `is_point_usual` says that decimals have points, though a cell of text may stray from that.
-    pub(super) fn new<'a>(is_point_usual: bool, mut cells: impl Iterator<Item = &'a str>) -> Self {
-        if is_point_usual {
-            return Self { foreign: Some(',') };
-        }
-        Self { foreign: cells.any(|cell| cell.contains(',')).then_some('.') }
+    pub(super) fn new<'a>(
+        is_point_usual: bool,
+        cells: impl Iterator<Item = &'a str> + Clone,
+    ) -> Self {
+        let shows = |mark| cells.clone().any(|cell| is_surely_decimal(mark, cell));
+        let (shows_points, shows_commas) = (shows('.'), shows(','));
+        let has_commas = || cells.clone().any(|cell| cell.contains(','));
+        let doubtful: &[char] = match (is_point_usual, shows_points, shows_commas) {
+            (true, false, true) | (false, true, true) => &['.', ','],
+            (true, ..) | (false, true, false) => &[','],
+            (false, false, _) if has_commas() => &['.'],
+            (false, false, _) => &[],
+        };
+        Self { doubtful, is_unknown: !is_point_usual && !shows_points && !shows_commas }
+    }
+
+    /// Whether a cell is read as a decimal, though nothing shows that it is not thousands.
+    pub(super) fn is_a_guess(self, cell: &str) -> bool {
+        self.is_unknown && cell.split_once(['.', ',']).is_some_and(may_be_thousands)
     }
 
     /// A variable's value, put on its step if it is within rounding of one.
@@ -39,7 +55,7 @@ impl Numbers {
     /// Reads a number with a decimal point or comma, unless that could as well group thousands.
     pub(super) fn read(self, cell: &str) -> Result<f64, String> {
         let text = narrowed(from_text(cell)).replace('\u{2212}', "-");
-        if self.foreign.and_then(|mark| text.split_once(mark)).is_some_and(may_be_thousands) {
+        if text.split_once(self.doubtful).is_some_and(may_be_thousands) {
             return Err(format!(
                 "{} could be a decimal or thousands; write it with the table's own decimal mark, or none",
                 quoted(cell)
@@ -83,6 +99,12 @@ pub(super) fn explain_error(cell: &str) -> String {
         }
         _ => format!("{} is the spreadsheet's error, and no value", quoted(cell)),
     }
+}
+
+fn is_surely_decimal(mark: char, cell: &str) -> bool {
+    let Some((whole, rest)) = cell.split_once(mark) else { return false };
+    let is_digits = !rest.is_empty() && rest.bytes().all(|byte| byte.is_ascii_digit());
+    is_digits && is_like_a_number(cell) && !may_be_thousands((whole, rest))
 }
 
 fn may_be_thousands((whole, rest): (&str, &str)) -> bool {

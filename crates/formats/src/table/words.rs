@@ -30,7 +30,8 @@ const WORDS: [(Word, &str); 10] = [
     (
         Word::Pass,
         "pass|passed|passes|ok|okay|good|fine|success|successful|all ok|all good|all pass|all passed|\
-         none failed|no failure|no failures|no fails|no defects|i.o|bestanden|合格|✓|✔|✅|☑|√|🗸|○|〇",
+         none failed|no failure|no failures|no fail|no fails|no defects|none found|no issues|no problems|\
+         i.o|bestanden|合格|✓|✔|✅|☑|√|🗸|○|〇",
     ),
     (
         Word::Failure,
@@ -43,7 +44,7 @@ const WORDS: [(Word, &str); 10] = [
         Word::NotRun,
         "open|pending|planned|queued|scheduled|waiting|running|in progress|todo|to do|to run|tbd|tba|tbc|\
          t.b.d|n/a|n.a|na|#n/a|nan|null|not run|not yet|not yet run|not done|not tested|untested|not started|\
-         not measured|?|??|???|…",
+         not measured|not run yet|not done yet|not tested yet|not yet done|not yet tested|?|??|???|…",
     ),
     (Word::Skip, "skip|skipped|given up"),
     (

@@ -1,49 +1,42 @@
 //! The cells of an .xlsx workbook.
 //!
-//! `calamine` sets no limit on what it unpacks, and its ranges are as large as their furthest cell.
-//! So the archive is measured first, and cells are read one at a time against a limit.
+//! `calamine`'s ranges are as large as their furthest cell, so cells are read one at a time, against a limit.
 
 use std::collections::BTreeMap;
-use std::io::{self, Cursor, Read};
+use std::panic::catch_unwind;
 
 use calamine::{DataRef, Dimensions, Reader, SheetType, SheetVisible, Xlsx};
 use unknown_lp_model::Problem;
-use zip::ZipArchive;
 
+use super::archive::{Archive, unreadable};
 use super::grid::{Grid, MAX_ROWS, Row, SheetError, Source, trimmed};
 use super::header::{Header, TITLE_ROWS, best_candidate};
 use super::notes::{Notes, SheetNote};
+use super::words::numeral;
 use crate::number_text;
-use crate::text::quoted;
 
-/// The most bytes that a workbook may unpack to. That is over half a million rows of ten cells.
-const MAX_UNPACKED: u64 = 256 << 20;
 /// The most that the sheets may hold in all, counted as the bytes that they would take in CSV.
 const MAX_CONTENT: usize = 64 << 20;
-/// What holding a cell costs beside its text, in those bytes.
-const CELL_COST: usize = 4;
+/// What holding a cell costs beside its text, in those bytes, and a blank one. That allows five million cells.
+const CELL_COST: usize = 12;
+const BLANK_COST: usize = 4;
+/// A row is taken as a trial's if a number is among so many of its first cells.
+const NEARBY: usize = 20;
 /// The most sheets that are looked at.
 const MAX_SHEETS: usize = 100;
 /// Stands for a formula whose value was never saved, as programs other than spreadsheets leave them.
 pub(super) const NOT_CALCULATED: &str = "#NOT-CALCULATED!";
 
-type Workbook<'a> = Xlsx<Cursor<&'a [u8]>>;
+type Workbook<'a> = Xlsx<Archive<'a>>;
 /// Cells that are not blank, by row and column from zero.
 type Cells = BTreeMap<(u32, u32), String>;
 
 /// The first visible sheet that has trials, or else the one that comes nearest.
 pub(super) fn read(bytes: &[u8], problem: &Problem, notes: &mut Notes) -> Result<Grid, SheetError> {
-    check_size(bytes)?;
-    let mut workbook = Workbook::new(Cursor::new(bytes)).map_err(unreadable)?;
-    let shown = workbook.sheets_metadata().iter().filter(|sheet| {
-        sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible
-    });
-    let names: Vec<String> = shown.take(MAX_SHEETS).map(|sheet| sheet.name.clone()).collect();
-    let (mut room, mut sheets) = (Room(MAX_CONTENT), Vec::new());
-    for name in names {
-        let rows = rows(cells(&mut workbook, &name, &mut room)?, &mut room)?;
-        sheets.push((shortfall(&rows, problem), name, rows));
-    }
+    // `calamine` panics on some damaged files.
+    let sheets = catch_unwind(|| sheets(bytes)).map_err(|_| unreadable("its reader gave up"))??;
+    let ranked = sheets.into_iter().map(|(name, rows)| (shortfall(&rows, problem), name, rows));
+    let mut sheets = Vec::from_iter(ranked);
     sheets.sort_by_key(|(shortfall, ..)| *shortfall);
     let mut sheets = sheets.into_iter();
     let (_, name, rows) =
@@ -52,6 +45,23 @@ pub(super) fn read(bytes: &[u8], problem: &Problem, notes: &mut Notes) -> Result
         notes.add(SheetNote::OtherSheet(other));
     }
     Ok(Grid { rows, source: Source::Sheet(name) })
+}
+
+/// The visible sheets, by name.
+fn sheets(bytes: &[u8]) -> Result<Vec<(String, Vec<Row>)>, SheetError> {
+    let archive = Archive::measure(bytes)?;
+    let is_uncalculated = archive.is_uncalculated;
+    let mut workbook = Workbook::new(archive).map_err(unreadable)?;
+    let shown = workbook.sheets_metadata().iter().filter(|sheet| {
+        sheet.typ == SheetType::WorkSheet && sheet.visible == SheetVisible::Visible
+    });
+    let names: Vec<String> = shown.take(MAX_SHEETS).map(|sheet| sheet.name.clone()).collect();
+    let (mut room, mut sheets) = (Room(MAX_CONTENT), Vec::new());
+    for name in names {
+        let cells = cells(&mut workbook, &name, is_uncalculated, &mut room)?;
+        sheets.push((name, rows(cells, &mut room)?));
+    }
+    Ok(sheets)
 }
 
 /// How far a sheet is from holding trials: 0 if it does, and 1 if it has just their header.
@@ -65,45 +75,44 @@ fn shortfall(rows: &[Row], problem: &Problem) -> usize {
     }
 }
 
-/// The sizes that an archive states may be false, so it is unpacked too.
-fn check_size(bytes: &[u8]) -> Result<(), SheetError> {
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(unreadable)?;
-    let mut left = MAX_UNPACKED;
-    for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(unreadable)?;
-        let size = match part.size() {
-            stated if stated > left => stated,
-            _ => io::copy(&mut part.take(left + 1), &mut io::sink()).map_err(unreadable)?,
-        };
-        let cause = format!("it unpacks to more than the limit of {} MB", MAX_UNPACKED >> 20);
-        left = left.checked_sub(size).ok_or(SheetError::in_file(cause))?;
-    }
-    Ok(())
-}
-
-fn cells(workbook: &mut Workbook, sheet: &str, room: &mut Room) -> Result<Cells, SheetError> {
+fn cells(
+    workbook: &mut Workbook,
+    sheet: &str,
+    is_uncalculated: bool,
+    room: &mut Room,
+) -> Result<Cells, SheetError> {
     let merged = workbook.merge_cells_by_sheet_name(sheet).map_err(unreadable)?;
     let mut reader = workbook.worksheet_cells_reader(sheet).map_err(unreadable)?;
     let mut cells = Cells::new();
     while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(unreadable)? {
-        let text = text(&cell.value, cell.formula.is_some());
-        if !text.is_empty() {
-            room.take(CELL_COST + text.len())?;
-            cells.insert(cell.pos, text);
+        // A program that works out no formula saves nothing for it, or zero.
+        let has_no_value = match cell.value {
+            DataRef::Empty => true,
+            DataRef::Float(0.0) | DataRef::Int(0) => is_uncalculated,
+            _ => false,
+        };
+        let text = if cell.formula.is_some() && has_no_value {
+            NOT_CALCULATED.into()
+        } else {
+            text(&cell.value)
+        };
+        room.take(text.len())?;
+        if !trimmed(&text).is_empty() {
+            room.take(CELL_COST)?;
+            cells.insert(cell.pos, trimmed(&text).into());
         }
     }
-    merged.iter().try_for_each(|region| fill_down(&mut cells, region, room))?;
+    merged.iter().try_for_each(|region| fill(&mut cells, region, room))?;
     Ok(cells)
 }
 
-fn text(value: &DataRef, is_formula: bool) -> String {
+fn text(value: &DataRef) -> String {
     match value {
-        DataRef::Empty if is_formula => NOT_CALCULATED.into(),
         DataRef::Empty => String::new(),
         DataRef::Int(number) => number.to_string(),
         DataRef::Float(number) => number_text(*number),
-        DataRef::String(text) => trimmed(text).into(),
-        DataRef::SharedString(text) => trimmed(text).into(),
+        DataRef::String(text) => text.clone(),
+        DataRef::SharedString(text) => (*text).into(),
         DataRef::Bool(is_true) => is_true.to_string().to_uppercase(),
         DataRef::Error(error) => error.to_string(),
         // The number behind a date is not what its author typed.
@@ -111,12 +120,20 @@ fn text(value: &DataRef, is_formula: bool) -> String {
     }
 }
 
-/// A cell that is merged over several rows speaks for each. Left blank, they would read as passes.
-fn fill_down(cells: &mut Cells, region: &Dimensions, room: &mut Room) -> Result<(), SheetError> {
+/// A merged cell speaks for each of its rows and, if it is text beside a trial's values, for each of its
+/// columns. Left blank, they would read as passes.
+fn fill(cells: &mut Cells, region: &Dimensions, room: &mut Room) -> Result<(), SheetError> {
     let Some(text) = cells.get(&region.start).cloned() else { return Ok(()) };
-    for row in (region.start.0..=region.end.0).skip(1) {
-        room.take(CELL_COST + text.len())?;
-        cells.insert((row, region.start.1), text.clone());
+    room.take(text.len())?;
+    let ((top, left), (bottom, right)) = (region.start, region.end);
+    let has_values =
+        || cells.range((top, 0)..(top, left)).take(NEARBY).any(|(_, text)| numeral(text).is_some());
+    let columns = if numeral(&text).is_none() && has_values() { left..=right } else { left..=left };
+    for row in top..=bottom {
+        for column in columns.clone() {
+            room.take(CELL_COST + text.len())?;
+            cells.insert((row, column), text.clone());
+        }
     }
     Ok(())
 }
@@ -131,7 +148,7 @@ fn rows(cells: Cells, room: &mut Room) -> Result<Vec<Row>, SheetError> {
             cells: csv::StringRecord::new(),
         });
         let blanks = column as usize - row.cells.len();
-        room.take(CELL_COST * blanks)?;
+        room.take(BLANK_COST * blanks)?;
         row.cells.extend(std::iter::repeat_n("", blanks).chain([text.as_str()]));
         rows.push(row);
         if rows.len() > MAX_ROWS {
@@ -153,11 +170,4 @@ impl Room {
 
 fn too_full() -> SheetError {
     SheetError::in_file(format!("its cells hold more than the limit of {} MB", MAX_CONTENT >> 20))
-}
-
-fn unreadable(cause: impl ToString) -> SheetError {
-    SheetError::in_file(format!(
-        "it is not an .xlsx workbook, or is damaged ({}); save the table as .xlsx or CSV",
-        quoted(&cause.to_string())
-    ))
 }
