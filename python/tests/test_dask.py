@@ -1,12 +1,13 @@
 """A real cluster of worker processes, on loopback."""
 
 import os
+from concurrent.futures import Executor, Future
 from pathlib import Path
 
 import pytest
 from distributed import Client
 
-from unknown_lp import Problem, solve
+from unknown_lp import Error, Problem, solve
 
 
 @pytest.fixture(scope="module")
@@ -56,3 +57,19 @@ def test_every_confirmation_is_really_run(client, executor):
 def test_a_workers_exception_reaches_the_caller(client, oven):
     with pytest.raises(ZeroDivisionError):
         solve(oven, lambda _: 1 / 0, jobs=2, executor=client.get_executor(pure=False))
+
+
+def test_an_executor_that_cancels_stops_the_run(oven):
+    class Closing(Executor):
+        submitted = 0
+
+        def submit(self, *arguments):
+            self.submitted += 1
+            future = Future()
+            future.cancel()
+            return future
+
+    executor = Closing()
+    with pytest.raises(Error, match="cancelled trial 1"):
+        solve(oven, lambda _: [], executor=executor, on_error="skip")
+    assert executor.submitted == 1

@@ -96,6 +96,13 @@ def test_a_study_goes_on_when_every_setting_was_tried(caplog):
     assert caplog.text.count("no more to try") == 1
 
 
+@pytest.mark.filterwarnings("ignore:Choices for a categorical")
+def test_choices_may_be_lists():
+    study = optuna.create_study(sampler=Sampler(seed=0))
+    study.optimize(lambda trial: sum(trial.suggest_categorical("layers", [[64, 64], [64]])), 4)
+    assert study.best_params == {"layers": [64]}
+
+
 def test_several_objectives_are_refused():
     study = optuna.create_study(directions=["minimize"] * 2, sampler=Sampler())
     with pytest.raises(InputError, match="one objective"):

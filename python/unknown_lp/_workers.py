@@ -57,6 +57,7 @@ class Submitted:
         self._problem, self._check, self._executor = problem, check, executor
         self._numbers: dict[Future[Answer], int] = {}
         self._done: SimpleQueue[Future[Answer]] = SimpleQueue()
+        self._is_finished = False
 
     def start(self, number: int, point: Point) -> None:
         future = self._executor.submit(run_check, self._check, point, uuid.uuid4().hex)
@@ -70,13 +71,18 @@ class Submitted:
             return None
         number = self._numbers.pop(future)
         if future.cancelled():
-            return number, Error(f"the executor cancelled trial {number}")
+            cancelled = Error(f"the executor cancelled trial {number}")
+            if self._is_finished:
+                return number, cancelled
+            # It is probably closing, and Dask then takes a retry but never runs it.
+            raise cancelled
         try:
             return number, require_whole(future.result(), self._problem)
         except Exception as error:  # noqa: BLE001 (the runner retries it, or raises it again)
             return number, error
 
     def finish(self, is_interrupted: bool) -> None:
+        self._is_finished = True
         for future in self._numbers:
             future.cancel()
 
@@ -88,6 +94,7 @@ class Threads(Submitted):
         super().__init__(problem, check, ThreadPoolExecutor(jobs, "unknown_lp"))
 
     def finish(self, is_interrupted: bool) -> None:
+        self._is_finished = True
         # A thread cannot be stopped, so its answer is waited for unless the user will not wait.
         self._executor.shutdown(wait=not is_interrupted, cancel_futures=True)
 

@@ -1,5 +1,6 @@
 """Optuna's parameters, as variables."""
 
+import json
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
@@ -56,11 +57,16 @@ def params(values: Sequence[float], space: Space) -> dict[str, Any]:
     return {name: space[name].to_external_repr(x) for name, x in zip(space, values, strict=True)}
 
 
-@lru_cache(maxsize=1024)
 def _is_searchable(distribution: BaseDistribution) -> bool:
     """It is not if it has one value, or lies beyond a limit, such as that on choices."""
     try:
-        Problem({"x": variable(distribution)})
+        _require_within_limits(json.dumps(variable(distribution)))
     except InputError:
         return False
     return not distribution.single()
+
+
+@lru_cache(maxsize=1024)
+def _require_within_limits(variable_json: str) -> None:
+    """It takes text, since a distribution whose choices are lists cannot be hashed."""
+    Problem({"x": json.loads(variable_json)})
