@@ -1,7 +1,7 @@
 //! Whether any linear check could give the answers.
 //!
-//! A check is consistent just when a plane separates its failures from its passes, to within the
-//! checker's rounding.
+//! A check is consistent just when a plane separates its failures from its passes. On steps,
+//! where settings often lie exactly on a limit, the checker's rounding is allowed for.
 
 use unknown_lp_geometry::{Exact, Halfspace, Hull, Program, Rational, Solution};
 use unknown_lp_model::{ROUNDING, Transcript, Trial};
@@ -128,7 +128,7 @@ fn separate(
         |conflict: Vec<usize>| Vec::from_iter(conflict.iter().map(|&row| answers[row].0));
     let Some(conflict) = exact_conflict(&exact, suspects).map(trials_of) else { return Ok(None) };
     // Rounding keeps the order of one variable's values, so it cannot excuse a conflict along one.
-    if differing_variables(transcript, &conflict) <= 1 {
+    if !transcript.problem().has_steps() || differing_variables(transcript, &conflict) <= 1 {
         return Err(conflict);
     }
     let Some(suspects) = conflict_despite_rounding(transcript, &sides) else { return Ok(None) };

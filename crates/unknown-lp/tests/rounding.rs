@@ -110,7 +110,7 @@ fn doubt_thickens_a_ball_across_equalities_and_is_limited() {
         assert!(proved.to_string().contains("reaches 8.3e-12 half-ranges across"), "{proved}");
     }
     for refusal in both_rules(2f64.powi(-30)).map(Result::unwrap_err) {
-        assert!(refusal.contains("rounding could put the failing point off"), "{refusal}");
+        assert!(refusal.contains("rounding could put a witness off"), "{refusal}");
     }
 }
 

@@ -87,30 +87,3 @@ fn a_journal_that_cannot_grow_stays_whole() {
         .fails(1, "too large");
     assert!(!desk.run("status p.toml --journal j", &[]).is(4, "undecided").2.contains("torn"));
 }
-
-#[test]
-fn files_of_version_one_still_open() {
-    let (desk, old) = (Desk::new(), root().join("fixtures/v1"));
-    for name in [
-        "problem.toml",
-        "problem.journal.jsonl",
-        "cover.json",
-        "interval.json",
-        "support.json",
-        "bound.json",
-    ] {
-        desk.write(name, fs::read(old.join(name)).unwrap());
-        if name.ends_with(".json") {
-            desk.run(&format!("verify {name}"), &[]).is(0, "valid");
-        }
-    }
-    let status = desk.run("status problem.toml", &[]).is(0, "optimal");
-    assert_eq!(
-        status.1["trials"],
-        fs::read_to_string(old.join("trials.csv")).unwrap().lines().count() - 1
-    );
-    assert_eq!(
-        desk.run("export problem.toml", &[]).1["csv"],
-        fs::read_to_string(old.join("trials.csv")).unwrap()
-    );
-}

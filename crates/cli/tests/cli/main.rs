@@ -8,6 +8,7 @@ mod curved;
 mod journal;
 mod manual;
 mod mishaps;
+mod releases;
 mod windows;
 
 use std::fs;

@@ -15,8 +15,7 @@ use crate::{
 /// this many variables, if rows have no more than about this many terms.
 const LARGE: usize = 400;
 const SPARSE: usize = 5;
-/// In so few variables either method takes a fraction of a millisecond, so `minilp` keeps them, and
-/// a run starts from the same point as in the first release.
+/// In so few variables either method takes a fraction of a millisecond, so `minilp` keeps them.
 const TINY: usize = 3;
 
 /// A shared handle to a back end, which is cheap to clone and [guards](Guarded) every call.

@@ -128,6 +128,19 @@ impl Session {
         }
     }
 
+    /// An audit can find a pass beyond the bound, in a corner too tight for a ball. The bound is
+    /// still true, but it reads as a mistake, so a new one is proved if the budget surely allows.
+    pub(super) fn drop_a_beaten_bound(&mut self) {
+        let bound = self.proof.as_ref().and_then(Proved::bound);
+        if let (Some(bound), Some(best), Some(sense)) =
+            (bound, self.best_objective(), self.problem().sense())
+            && sense * (best - bound) > 0.0
+            && self.budget_left() > self.finished.len()
+        {
+            self.proof = None;
+        }
+    }
+
     pub(super) fn plan(&mut self) -> &Move {
         let plan = self.plan.take().unwrap_or_else(|| self.next_move());
         self.plan.insert(plan)

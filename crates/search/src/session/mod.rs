@@ -342,6 +342,7 @@ impl Session {
             && let Some(audit) = &mut self.audit
         {
             audit.record(&self.progress, &mut self.consistency, &self.transcript);
+            self.drop_a_beaten_bound();
         }
         self.proof = self.proof.take().filter(|proof| self.is_final(proof));
         self.finished.push(number);
