@@ -1,9 +1,49 @@
-//! The README's commands and examples, and the help.
+//! The commands and examples in the README and the manual, and the help.
 
 use super::*;
 
 fn readme() -> String {
     fs::read_to_string(root().join("README.md")).unwrap()
+}
+
+/// The contents of a page's code blocks in one language.
+fn listings(page: &str, language: &str) -> Vec<String> {
+    let text = fs::read_to_string(root().join(page)).unwrap();
+    let fence = format!("```{language}\n");
+    text.split(&fence).skip(1).map(|rest| rest.split("```").next().unwrap().into()).collect()
+}
+
+/// Runs a page's shell commands in order, and gives what they printed.
+fn follow(page: &str, desk: &Desk) -> String {
+    let folder = Path::new(env!("CARGO_BIN_EXE_unknown-lp")).parent().unwrap();
+    let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+    let mut shell = Command::new("sh");
+    shell.args(["-ec", &listings(page, "sh").concat()]).current_dir(desk.0.path());
+    let output = shell.env("PATH", path).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    String::from_utf8(output.stdout).unwrap()
+}
+
+#[test]
+fn the_guide_leads_to_a_true_window() {
+    let desk = Desk::new();
+    for name in ["problem.toml", "first.csv", "bench.py"] {
+        desk.write(name, fs::read(root().join("examples/glue").join(name)).unwrap());
+    }
+    assert_eq!(listings("docs/guide.md", "toml"), [desk.read("problem.toml")]);
+    assert_eq!(listings("docs/guide.md", "csv"), [desk.read("first.csv")]);
+    assert!(follow("docs/guide.md", &desk).contains("is proved to pass"));
+
+    let window = &desk.run("verify window.json", &[]).is(0, "valid").1["window"];
+    let ends = |name: &str| [0, 1].map(|end| window[name][end].as_f64().unwrap());
+    let ([cool, hot], [short, long]) = (ends("heat"), ends("minutes"));
+    assert!(cool + 2.0 * short >= 190.0 && hot + 3.0 * long <= 280.0 && hot - 0.2 * short <= 135.0);
+    assert!(hot - cool >= 16.0 && long - short >= 8.0, "{window}");
+}
+
+#[test]
+fn the_example_of_an_lp_file_is_solved() {
+    assert!(follow("docs/lp-files.md", &Desk::new()).contains("23.9"));
 }
 
 #[test]
@@ -40,10 +80,8 @@ fn the_readmes_listings_are_the_example_files() {
         );
     }
     let facade = fs::read_to_string(root().join("crates/unknown-lp/src/lib.rs")).unwrap();
-    let readme = readme();
-    let listing = readme.split("```rust\n").nth(1).unwrap().split("```").next().unwrap();
     assert!(
-        listing.lines().all(|line| facade.contains(line)),
+        listings("README.md", "rust")[0].lines().all(|line| facade.contains(line)),
         "the Rust listing is the facade's tested example"
     );
 }
