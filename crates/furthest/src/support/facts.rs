@@ -22,6 +22,8 @@ pub(super) struct Facts<'a> {
     program: Simplex,
     /// What each of the program's rows cites. The verifier knows the rest without being told.
     cited: Vec<Option<Fact>>,
+    /// How far each row was eased.
+    eased: Vec<f64>,
     width: usize,
     easing: f64,
     random: Random,
@@ -53,6 +55,7 @@ impl<'a> Facts<'a> {
             backend,
             program: Simplex::within(bounds.collect()),
             cited: Vec::new(),
+            eased: Vec::new(),
             width: n + 1,
             easing,
             random: Random::new(0),
@@ -100,8 +103,10 @@ impl<'a> Facts<'a> {
         let mut objective = Array2::zeros((self.estimate.rows.len(), self.width));
         objective.column_mut(coefficient).scaled_add(-sign, &aview1(&self.estimate.weights));
         let objective: Vec<f64> = objective.into_iter().collect();
-        let optimum = self.program.maximize_with(&objective, self.backend);
-        let optimum = optimum.map_err(|_| Fallback::ProgramFailed)?;
+        let optimum = self
+            .program
+            .maximize_with(&objective, self.backend)
+            .map_err(|_| Fallback::ProgramFailed)?;
         let length = self.estimate.metric.unit;
         let per_trial = if coefficient + 1 == self.width { 1.0 } else { length.recip() };
         let weighted = |(row, weight): (usize, f64)| match *self.cited[row]
@@ -115,8 +120,11 @@ impl<'a> Facts<'a> {
             }
             _ => None,
         };
+        // The verifier eases nothing, so the same weights give it a tighter bound.
+        let regained: f64 =
+            optimum.multipliers.iter().map(|&(row, weight)| weight * self.eased[row]).sum();
         Ok((
-            -dot(&objective, &optimum.point),
+            regained - dot(&objective, &optimum.point),
             optimum.multipliers.into_iter().filter_map(weighted).collect(),
         ))
     }
@@ -151,8 +159,9 @@ impl<'a> Facts<'a> {
         let block = |&(row, sign): &(usize, f64)| {
             (row * width..).zip(vector.iter().map(move |entry| sign * entry))
         };
-        let eased = offset - self.easing * norm(vector) * self.random.uniform(1.0, 2.0);
-        self.program.add_sparse(rows.iter().flat_map(block), eased);
+        let eased = self.easing * norm(vector) * self.random.uniform(1.0, 2.0);
+        self.program.add_sparse(rows.iter().flat_map(block), offset - eased);
+        self.eased.push(eased);
         self.cited.push(fact);
     }
 }

@@ -37,7 +37,7 @@ const DOUBTFUL: f64 = 1.5;
 /// Each fact is eased by one to two times such a share of the tolerance. All the comparisons meet
 /// at zero, where the simplex method would stall. More easing is steadier, but loosens the bounds,
 /// so the larger shares are for programs that stall all the same.
-const EASINGS: [f64; 3] = [1e-6, 1e-5, 1e-4];
+const EASINGS: [f64; 3] = [1e-7, 1e-6, 1e-4];
 
 /// A guess at the hidden system, in [places](Metric). It steers a proof, and cannot falsify one.
 #[derive(Clone, Debug)]

@@ -139,7 +139,8 @@ impl<'a> Basis<'a> {
         let pairs = || self.multipliers.iter().map(|y| y.max(0.0)).zip(self.shares.iter().copied());
         let usable = pairs().filter(|&(_, share)| share > SMALLEST_PIVOT);
         let limit = usable.map(|(y, share)| (y + slack) / share).reduce(f64::min)?;
-        let pivots = pairs().map(|(y, share)| if y <= limit * share { share } else { 0.0 });
+        // A large multiplier swallows the slack, so the same division must admit the row that set the limit.
+        let pivots = pairs().map(|(y, share)| if y / share <= limit { share } else { 0.0 });
         largest(pivots).filter(|&(_, share)| share > 0.0).map(|(leaving, _)| leaving)
     }
 
@@ -167,5 +168,20 @@ impl<'a> Basis<'a> {
         add_scaled(&mut self.multipliers, -1.0, &corrections);
         self.point = point;
         self
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_row_with_a_large_multiplier_can_leave() {
+        let simplex = Simplex::within(vec![1.0]);
+        let mut basis = Basis::best_corner(&simplex, &[1.0]);
+        for share in 1..200 {
+            (basis.multipliers, basis.shares) = (vec![1e6], vec![f64::from(share) / 100.0]);
+            assert_eq!(basis.ratio_test(), Some(0), "{share}");
+        }
     }
 }
