@@ -122,9 +122,7 @@ fn solve(
     // Nobody is left to tell once the session has ended.
     let note = |note| notes.send(note).unwrap_or_default();
     match solver {
-        Solver::Voronoi => {
-            furthest_alg_noting(lab, backend, &mut |step| note(Note::Fallback(step)))
-        }
+        Solver::Voronoi => furthest_alg_noting(lab, backend, &mut |step| note(Note::of(step))),
         Solver::Ellipsoid => few_constraints_or_cover(lab, backend, || note(Note::CoverInstead)),
         Solver::Cylinders | Solver::Auto => cylinders_with(lab, backend),
     }

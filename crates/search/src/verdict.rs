@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use unknown_lp_furthest::Fallback;
 use unknown_lp_model::{Transcript, Trial};
 use unknown_lp_proof::{Proved, Window};
 
@@ -73,23 +74,30 @@ pub enum Reason {
 }
 
 /// Something that a user should know before the run ends.
+// Programs may cast it to a number, so new variants go last and hold no data.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Note {
     /// `furthest` is treated as `largest`, because of equalities or fixed variables.
     FurthestAsLargest,
-    /// One point has both passed and failed, and the problem does not say that it is noisy.
-    AnswersVary,
-    /// An audit has found a pass that linear checks would rule out.
-    ProofRefuted,
     /// There are too many variables for this oracle kind to give a proof.
     ProofOutOfReach,
     /// The answers do not compare violations as declared, so they are treated as `any`.
     NotTheWorst,
+    /// One point has both passed and failed, and the problem does not say that it is noisy.
+    AnswersVary,
+    /// An audit has found a pass that linear checks would rule out.
+    ProofRefuted,
     /// The back end left a problem unsolved, and the solver went on without that guess.
     BackendFailed,
-    /// A step of the support proof failed, and the solver went on another way.
-    Fallback(unknown_lp_furthest::Fallback),
+    /// Well-measured facets did not fix the normals, so the ellipsoid's centre stood in for them.
+    SitesNotRecovered,
+    /// No sound singular value decomposition was found, so no probes went far out.
+    NoFarProbes,
+    /// The back end failed on a program of the support proof, so that attempt was dropped.
+    ProgramFailed,
+    /// The verifier refused a proof that held in doubles, so that attempt was dropped.
+    ProofRefused,
     /// Appendix A's ellipsoid could go no further, so the solver covers the ranges with hulls.
     CoverInstead,
     /// Too many settings on the steps lie near the checks' limits for a proof to rule each out.
@@ -172,6 +180,17 @@ impl fmt::Display for Reason {
     }
 }
 
+impl Note {
+    pub(crate) fn of(step: Fallback) -> Self {
+        match step {
+            Fallback::SitesNotRecovered => Self::SitesNotRecovered,
+            Fallback::NoFarProbes => Self::NoFarProbes,
+            Fallback::ProgramFailed => Self::ProgramFailed,
+            Fallback::ProofRefused => Self::ProofRefused,
+        }
+    }
+}
+
 impl fmt::Display for Note {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(match self {
@@ -207,7 +226,21 @@ impl fmt::Display for Note {
                 "the geometry back end left a problem unsolved; that can cost trials or leave the run \
                  undecided, but cannot change a verdict"
             }
-            Self::Fallback(step) => return step.fmt(f),
+            Self::SitesNotRecovered => {
+                "the borders between the checks do not fix their directions, as when two checks \
+                 face each other, so estimates stand in for them; this may cost trials"
+            }
+            Self::NoFarProbes => {
+                "a singular value decomposition failed, so the trials far outside the ranges were \
+                 left out; a proof may need them"
+            }
+            Self::ProgramFailed => {
+                "a linear program was not solved, so an attempt at a proof was dropped; another \
+                 back end may take fewer trials"
+            }
+            Self::ProofRefused => {
+                "a proof that held in doubles failed its exact check, so more trials were run"
+            }
             Self::CoverInstead => {
                 "the ellipsoid can go no further, as when two checks face each other, so the ranges are \
                  searched gap by gap; with many variables that is slow"

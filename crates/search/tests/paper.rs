@@ -2,7 +2,6 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use unknown_lp_furthest::Fallback;
 use unknown_lp_geometry::{
     Backend, Combination, DualSimplex, LpError, Program, Projection, Solution,
 };
@@ -48,7 +47,7 @@ fn run(system: &System, solver: Solver, options: Options) -> (Verdict, Vec<Note>
 #[test]
 fn a_step_that_falls_back_is_noted_once() {
     let slab = Family::Slab.generate(2, 2, -0.05, 0);
-    let voronoi = Note::Fallback(Fallback::SitesNotRecovered);
+    let voronoi = Note::SitesNotRecovered;
     for (solver, note) in [(Solver::Voronoi, voronoi), (Solver::Ellipsoid, Note::CoverInstead)] {
         let (verdict, notes) = run(&slab, solver, Options::default());
         assert!(matches!(verdict, Verdict::Infeasible(_)), "{verdict:?}");

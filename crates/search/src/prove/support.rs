@@ -21,8 +21,6 @@ use crate::turn::{Guess, LEEWAY, Turn};
 const FIRST_ATTEMPT: f64 = 0.2;
 /// After a short attempt, the next waits until the facets are this much sharper, at most and at least.
 const SHARPER: [f64; 2] = [0.03, 0.8];
-/// An attempt's shortfall overstates the sharpening that it needs by about this factor.
-const OVERSTATED: f64 = 1.5;
 /// The shortfall that is assumed when an attempt could not measure it.
 const UNMEASURED: f64 = 2.5;
 /// Facets that are known more closely than this are rounding.
@@ -72,7 +70,7 @@ pub(crate) fn sharpen_or_prove(knowledge: &mut Knowledge, turn: &mut Turn) -> Op
     hulls.update(turn.transcript);
     let offer = (0..DRAWS).find_map(|_| junctions.next(joint, hulls, turn));
     if let Some(fallback) = junctions.fallback.take() {
-        knowledge.note(Note::Fallback(fallback));
+        knowledge.note(Note::of(fallback));
     }
     offer
 }
@@ -193,7 +191,7 @@ impl Junctions {
                 UNMEASURED
             }
         };
-        self.attempt_at = relative * (OVERSTATED / shortfall).clamp(SHARPER[0], SHARPER[1]);
+        self.attempt_at = relative * shortfall.recip().clamp(SHARPER[0], SHARPER[1]);
     }
 }
 
