@@ -17,7 +17,7 @@ const BUDGET: usize = 5000;
 const OPTUNA_BUDGET: usize = 300;
 /// The time that our solvers get: for a pass in up to 10 variables, and for anything else. More
 /// would decide a few more runs, and make the whole take hours.
-const SHORT_RUN: Duration = Duration::from_secs(6);
+const SHORT_RUN: Duration = Duration::from_secs(20);
 pub(super) const LONG_RUN: Duration = Duration::from_secs(75);
 /// The lengths of a short run and of a long one.
 const LENGTHS: [usize; 2] = [150, 1500];

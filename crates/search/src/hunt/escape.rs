@@ -18,7 +18,7 @@ use crate::moves::Move;
 use crate::turn::{Guess, Turn};
 
 /// The usual weight on distance from the failures, against the log chance of passing the others.
-pub(crate) const BOLDNESS: f64 = 2.0;
+const BOLDNESS: f64 = 2.0;
 /// The most boldness, for when nothing else is left to try.
 const BOLDEST: f64 = 50.0;
 /// The factor on boldness for each earlier guess that was ruled out.
@@ -117,11 +117,11 @@ fn clear_of_hulls(
 
 /// How to escape.
 #[derive(Clone, Copy)]
-pub(crate) struct Escape<'a> {
-    pub(crate) check: &'a Belief,
-    pub(crate) boldness: f64,
+struct Escape<'a> {
+    check: &'a Belief,
+    boldness: f64,
     /// The best of this many cuts is taken. One is fairest to a belief that can be trusted.
-    pub(crate) best_of: i32,
+    best_of: i32,
 }
 
 impl<'a> Escape<'a> {
@@ -131,7 +131,7 @@ impl<'a> Escape<'a> {
         Some(Self { check, boldness: BOLDNESS * TIMIDITY.powi(refused as i32), best_of: 1 })
     }
 
-    pub(crate) fn guess(self, beliefs: &Separate, turn: &mut Turn) -> Option<Guess> {
+    fn guess(self, beliefs: &Separate, turn: &mut Turn) -> Option<Guess> {
         let others = beliefs.iter().filter(|belief| belief.check != self.check.check);
         let means: Vec<_> = others.clone().map(|belief| (belief, belief.mean().to_vec())).collect();
         let failures: Vec<&[f64]> = beliefs.failures(self.check).collect();

@@ -1,7 +1,6 @@
 //! Under `all`, and once anything has passed: the likeliest pass under a drawn belief.
 
 use super::DRAWS;
-use super::escape::{BOLDNESS, Escape};
 use super::merit::Merit;
 use crate::belief::Separate;
 use crate::knowledge::Knowledge;
@@ -18,19 +17,10 @@ const WALLS: f64 = 0.15;
 /// counts for more, by up to this power of its pressure. More of either fails more checks, and learns more.
 const HOPE: f64 = 0.9;
 const EMPHASIS: f64 = 1.8;
-/// After this many failures in a row, a check's Gaussian is doubted, and it is escaped instead.
-const STUBBORN: usize = 6;
-/// The chance of leaving that to the trials in flight, if there are any.
-const ESCAPING: f64 = 0.8;
-/// Boldness grows with the streak, up to this power of twice its length. The longer a check fails,
-/// the likelier it is that a belief about another is what hides the pass.
-const GROWTH: f64 = 1.2;
-/// While a bound is being proved, this share of the trials still hunts for a better pass.
-const HEDGE: f64 = 0.2;
 
 /// Before any pass, a trial that might pass always comes before one that only serves a proof.
 pub(crate) fn unless_bounding(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
-    if turn.claim.is_some() && !turn.random.chance(HEDGE) {
+    if turn.claim.is_some() {
         return None;
     }
     hunt(knowledge, turn)
@@ -45,23 +35,12 @@ pub(crate) fn when_bounding(knowledge: &mut Knowledge, turn: &mut Turn) -> Optio
 fn hunt(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
     let planes = knowledge.planes.updated(turn.transcript);
     for _ in 0..DRAWS {
-        let Some(guess) = escape_stubborn_check(planes, turn).or_else(|| peak(planes, turn)) else {
-            continue;
-        };
+        let guess = peak(planes, turn)?;
         if let Some(trial) = turn.trial_if(&guess, |at| !planes.rules_out(at, turn.backend)) {
             return Some(trial);
         }
     }
     None
-}
-
-fn escape_stubborn_check(planes: &Separate, turn: &mut Turn) -> Option<Guess> {
-    let check = planes.iter().max_by_key(|belief| belief.streak())?;
-    if check.streak() < STUBBORN || (!turn.open.is_empty() && turn.random.chance(ESCAPING)) {
-        return None;
-    }
-    let boldness = BOLDNESS * (2.0 * check.streak() as f64).powf(turn.random.uniform(0.0, GROWTH));
-    Escape { check, boldness, best_of: 1 }.guess(planes, turn)
 }
 
 fn peak(planes: &Separate, turn: &mut Turn) -> Option<Guess> {

@@ -9,8 +9,6 @@ use crate::knowledge::Knowledge;
 use crate::moves::Move;
 use crate::turn::{Guess, LEEWAY, Turn};
 
-/// Passes over the variables. More seldom move any.
-const SWEEPS: usize = 2;
 /// A value is drawn between these shares of its interval. The middle tells most, and some chance
 /// keeps parallel trials apart.
 const WITHIN: [f64; 2] = [0.35, 0.65];
@@ -83,18 +81,16 @@ impl Checks<'_> {
             limit.axes().for_each(|axis| axes[axis].1.push(index));
         }
         let mut narrowest = f64::INFINITY;
-        for _ in 0..SWEEPS {
-            turn.random.shuffle(&mut axes);
-            for &(axis, ref on_axis) in &axes {
-                let weight = |index: usize, value| self.limits[index].weight_along(axis)(value);
-                let elsewhere = |&index: &usize| {
-                    (self.limits[index], (passed[index] - weight(index, position[axis])).max(0.0))
-                };
-                let limits: Vec<(&Limit, f64)> = on_axis.iter().map(elsewhere).collect();
-                narrowest = narrowest.min(self.move_along(axis, &mut position, &limits, turn)?);
-                for (&index, (_, elsewhere)) in on_axis.iter().zip(limits) {
-                    passed[index] = elsewhere + weight(index, position[axis]);
-                }
+        turn.random.shuffle(&mut axes);
+        for &(axis, ref on_axis) in &axes {
+            let weight = |index: usize, value| self.limits[index].weight_along(axis)(value);
+            let elsewhere = |&index: &usize| {
+                (self.limits[index], (passed[index] - weight(index, position[axis])).max(0.0))
+            };
+            let limits: Vec<(&Limit, f64)> = on_axis.iter().map(elsewhere).collect();
+            narrowest = narrowest.min(self.move_along(axis, &mut position, &limits, turn)?);
+            for (&index, (_, elsewhere)) in on_axis.iter().zip(limits) {
+                passed[index] = elsewhere + weight(index, position[axis]);
             }
         }
         Some(Guess { position, leeway: LEEWAY * narrowest })

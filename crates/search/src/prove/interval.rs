@@ -28,10 +28,6 @@ const CONVINCED: f64 = 4.0;
 const WORTH_TRYING: f64 = 1.0;
 /// A check with less weight than this is no part of the conflict.
 const NEGLIGIBLE: f64 = 1e-7;
-/// Margins are shuffled by up to this share, so that one hopeless cell cannot take every trial.
-const LUCK: f64 = 0.3;
-/// Trials for the proof that are drawn in the hope of one that could also pass.
-const HOPEFUL_DRAWS: usize = 4;
 /// Rounding is blamed for a missing proof when a conflict is believed by so many standard deviations,
 /// or its planes are known to so many roundings. Less would give up proofs that more trials complete.
 const OVERWHELMING: f64 = 1e3;
@@ -44,10 +40,7 @@ pub(crate) fn when_convinced(knowledge: &mut Knowledge, turn: &mut Turn) -> Opti
     let planes = knowledge.planes.updated(turn.transcript);
     let conflict =
         Conflict::find(planes, turn).filter(|conflict| conflict.certainty > CONVINCED)?;
-    match conflict.attempt(turn)? {
-        Attempt::Proved(proved) => Some(Move::Proved(proved)),
-        Attempt::Lacks(guess) => turn.trial(&guess),
-    }
+    conflict.proof_or_trial(turn)
 }
 
 /// With a tolerance near the limit of doubles: the end, once the planes are so well known that only
@@ -77,20 +70,7 @@ pub(crate) fn unless_rounding_blocks(knowledge: &mut Knowledge, turn: &mut Turn)
 pub(crate) fn unconvinced(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
     let planes = knowledge.planes.updated(turn.transcript);
     let conflict = Conflict::find(planes, turn)?;
-    for draw in 0..=HOPEFUL_DRAWS {
-        let guess = match conflict.attempt(turn) {
-            Some(Attempt::Proved(proved)) => return Some(Move::Proved(proved)),
-            Some(Attempt::Lacks(guess)) => guess,
-            None => continue,
-        };
-        let is_last = draw == HOPEFUL_DRAWS;
-        if let Some(trial) =
-            turn.trial_if(&guess, |at| is_last || !planes.rules_out(at, turn.backend))
-        {
-            return Some(trial);
-        }
-    }
-    None
+    conflict.proof_or_trial(turn)
 }
 
 /// For a bound beside a window: the same, unless the beliefs are sure that there is no conflict.
@@ -172,13 +152,20 @@ impl<'a> Conflict<'a> {
         Some(Self { beliefs, support, limits, doubt, certainty: violation / doubt })
     }
 
+    fn proof_or_trial(&self, turn: &mut Turn) -> Option<Move> {
+        match self.attempt(turn)? {
+            Attempt::Proved(proved) => Some(Move::Proved(proved)),
+            Attempt::Lacks(guess) => turn.trial(&guess),
+        }
+    }
+
     /// The proof if the answers suffice, or else a trial that sharpens its weakest checks.
     fn attempt(&self, turn: &mut Turn) -> Option<Attempt> {
         let cells = self.cells(turn.bound(), turn);
         match self.prove(&cells, turn.bound(), turn) {
             Ok(proved) => Some(Attempt::Proved(self.prove_tightest(turn).unwrap_or(proved))),
             Err(blocked) => {
-                let order = weakest_first(&cells, blocked, turn);
+                let order = weakest_first(&cells, blocked);
                 let weakest = &cells[*order.first()?].piece.as_ref()?.weakest;
                 let checks: Vec<_> = order.iter().map(|&cell| &self.support[cell]).collect();
                 sharpen(&checks, weakest, self.beliefs, turn).map(Attempt::Lacks)
@@ -228,9 +215,9 @@ impl<'a> Conflict<'a> {
 }
 
 /// The indices of the cells that are not empty, in the order in which they need trials.
-fn weakest_first(cells: &[Cell], Blocked(blocked): Blocked, turn: &mut Turn) -> Vec<usize> {
+fn weakest_first(cells: &[Cell], Blocked(blocked): Blocked) -> Vec<usize> {
     let strength = |(index, cell): (usize, &Cell)| {
-        let margin = cell.piece.as_ref()?.margin * turn.random.uniform(1.0 - LUCK, 1.0 + LUCK);
+        let margin = cell.piece.as_ref()?.margin;
         Some((if blocked == Some(index) { f64::MIN } else { margin }, index))
     };
     let mut order: Vec<(f64, usize)> = cells.iter().enumerate().filter_map(strength).collect();
