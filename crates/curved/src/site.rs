@@ -11,6 +11,8 @@ const NO_NEWS: f64 = 0.008;
 /// One answer removes between these shares of a variance. A great surprise is more often the
 /// Gaussian's fault than news of such precision.
 const SHRINKAGE: [f64; 2] = [1e-3, 1.0 - 1e-3];
+/// A belief that is wrong by more standard deviations than this has been spoilt by rounding.
+const WILDEST: f64 = 1e6;
 
 /// What one trial showed of one check.
 #[derive(Clone, Copy, Debug)]
@@ -44,6 +46,9 @@ pub(crate) fn match_moments(
     let (sign, doubt) = if passed { (1.0, doubt) } else { (-1.0, doubt.max(noise.flake)) };
     let spread = (variance + noise.blur.powi(2)).sqrt();
     let z = sign * mean / spread;
+    if !(z > -WILDEST && z.is_finite() && variance.is_finite()) {
+        return (None, f64::NEG_INFINITY);
+    }
     let honest = (1.0 - doubt).ln() + log_cdf(z);
     let log_chance = if doubt > 0.0 { (honest.exp() + doubt).ln() } else { honest };
     let pull = mills(z) * (honest - log_chance).exp();
@@ -66,4 +71,19 @@ pub(crate) fn match_moments(
         skew: sign * third * (variance / spread / shrinkage).powi(3),
     };
     (Some(site), log_chance + kept)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_spoilt_belief_gets_no_site_and_no_credit() {
+        let observation = Observation { trial: 0, passed: true, doubt: 0.0 };
+        for moments in [[f64::NAN, 1.0], [-1e200, 1.0], [0.0, f64::INFINITY], [0.0, f64::NAN]] {
+            let (site, log_chance) =
+                match_moments(0, observation, Noise { blur: 0.0, flake: 0.0 }, moments);
+            assert!(site.is_none() && log_chance == f64::NEG_INFINITY, "{moments:?}");
+        }
+    }
 }

@@ -29,7 +29,8 @@ impl Sparsity {
     pub(crate) fn refit(&self, kernel: &mut Kernel, k: usize, pull: f64, weight: f64) {
         let (old_mean, old_variance) = (kernel.slopes[k], kernel.slope_variances[k]);
         let unexplained = 1.0 - old_variance * weight;
-        if unexplained <= 1e-9 {
+        // Readings that nearly repeat each other can leave nonsense here.
+        if !(unexplained > 1e-9 && weight >= 0.0 && pull.is_finite()) {
             return;
         }
         // The answers alone make the slope's likelihood exp(shift · w − precision · w² / 2).

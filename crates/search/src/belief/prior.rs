@@ -101,5 +101,5 @@ fn spike_or_slab(Moments { mean, variance }: Moments, chance: f64) -> Moments {
     let odds = (-mean * mean / (2.0 * variance)).exp() / (variance * USED).sqrt();
     let matters = chance / (chance + (1.0 - chance) * odds);
     let spread = matters * (variance + (1.0 - matters) * mean * mean);
-    Moments { mean: matters * mean, variance: spread.clamp(MOST_SHRINKAGE * variance, variance) }
+    Moments { mean: matters * mean, variance: spread.max(MOST_SHRINKAGE * variance).min(variance) }
 }

@@ -33,6 +33,7 @@ const NEGLIGIBLE: f64 = 1e-7;
 const OVERWHELMING: f64 = 1e3;
 const SHARPEST: f64 = 100.0;
 /// That takes at least so many trials for each dimension: under `all`, and under the other kinds.
+/// After twice as many, rounding is blamed whatever the beliefs say, as it may have spoilt them too.
 const ENOUGH: [usize; 2] = [80, 400];
 
 /// Once the beliefs agree on a conflict: the proof, or a trial that it lacks.
@@ -51,13 +52,15 @@ pub(crate) fn unless_rounding_blocks(knowledge: &mut Knowledge, turn: &mut Turn)
     if !is_delicate(problem) || trials < enough {
         return None;
     }
-    let conflict = Conflict::find(knowledge.planes.updated(turn.transcript), turn)?;
+    let conflict = Conflict::find(knowledge.planes.updated(turn.transcript), turn);
+    let (certainty, doubt) = conflict.as_ref().map_or((0.0, 1.0), |it| (it.certainty, it.doubt));
     let rounding = ROUNDING * largest_size(problem);
-    let is_hidden = rounding > problem.tolerance() && conflict.certainty > CONVINCED;
-    if !is_hidden && conflict.certainty < OVERWHELMING && conflict.doubt > SHARPEST * rounding {
+    let is_hidden = rounding > problem.tolerance() && certainty > CONVINCED;
+    let is_sharp = certainty >= OVERWHELMING || doubt <= SHARPEST * rounding;
+    if !is_hidden && !is_sharp && trials < 2 * enough {
         return None;
     }
-    Some(match conflict.attempt(turn) {
+    Some(match conflict.and_then(|conflict| conflict.attempt(turn)) {
         Some(Attempt::Proved(proved)) => Move::Proved(proved),
         _ if is_hidden => Move::out_of_precision(
             "a range is so far from zero, for its width, that rounding exceeds the tolerance",
