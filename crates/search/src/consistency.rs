@@ -17,6 +17,8 @@ const LENIENCE: f64 = 1e4;
 /// The work of one test, in trials times dimensions squared, that is spent on every answer. Larger
 /// transcripts are tested every few answers, and always before a verdict.
 const EVERY_ANSWER: usize = 100_000;
+/// Nor are they tested again before they have grown by one part in so many. Fewer notices a conflict later.
+const GROWTH: usize = 64;
 
 /// Some trials, by index, that no linear form of one check explains.
 #[derive(Clone, Debug)]
@@ -45,7 +47,8 @@ impl Consistency {
     /// Tests the new answers, where that is worth the work.
     pub(crate) fn test_if_due(&mut self, transcript: &Transcript) -> Option<&Conflict> {
         let (trials, dimension) = (transcript.trials().len(), transcript.domain().dimension());
-        if (trials - self.tested) * EVERY_ANSWER >= trials * dimension * dimension {
+        let new = trials - self.tested;
+        if new * EVERY_ANSWER >= trials * dimension * dimension && new >= trials / GROWTH {
             self.test_where(transcript, |standing| {
                 !standing.is_delicate || trials >= 2 * standing.read
             });

@@ -15,8 +15,10 @@ const SMALLEST_PIVOT: f64 = 1e-10;
 const TIE_BREAK: f64 = 1e-11;
 /// How far below zero a multiplier may go for the sake of a larger pivot (Harris's test).
 const DUAL_SLACK: f64 = 1e-14;
-/// Pivots between fresh inversions of the basis, beyond one for each variable.
+/// Pivots between fresh inversions of the basis, beyond one for each variable. From `LARGE` variables
+/// up, inversions would take a third of the time, so they are rarer.
 const REFRESH: usize = 40;
+const LARGE: usize = 150;
 /// Rows for each variable that are watched between full scans: more cost time at every pivot.
 const SUSPECTS: usize = 2;
 /// The watched rows are renewed when their worst violation has fallen to this share.
@@ -28,7 +30,7 @@ pub(super) fn maximize(simplex: &Simplex, objective: &[f64]) -> Result<Optimum, 
     let dimension = simplex.bounds().len();
     let mut basis = Basis::best_corner(simplex, objective);
     for pivots in 1..=PATIENCE * (dimension + 1) {
-        if pivots % (REFRESH + dimension) == 0 {
+        if pivots % (REFRESH + dimension * (1 + dimension / LARGE)) == 0 {
             basis.invert()?;
         }
         let Some(row) = basis.most_violated().or_else(|| basis.refine().most_violated()) else {

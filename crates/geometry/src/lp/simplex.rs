@@ -180,7 +180,11 @@ impl Simplex {
     }
 
     pub(super) fn along(&self, row: usize, vector: &[f64]) -> f64 {
-        self.runs(row).map(|(first_axis, run)| dot(run, &vector[first_axis..])).sum()
+        let product = |(first_axis, run): (usize, &[f64])| match run {
+            [alone] => alone * vector[first_axis],
+            _ => dot(run, &vector[first_axis..]),
+        };
+        self.runs(row).map(product).sum()
     }
 
     pub(super) fn violation(&self, row: usize, point: &[f64]) -> f64 {

@@ -20,7 +20,7 @@ use crate::turn::{Guess, LEEWAY, Turn};
 /// The first attempt at a proof is made when facets are known to this share of the tolerance.
 const FIRST_ATTEMPT: f64 = 0.2;
 /// After a short attempt, the next waits until the facets are this much sharper, at most and at least.
-const SHARPER: [f64; 2] = [0.03, 0.8];
+const SHARPER: [f64; 2] = [0.03, 0.6];
 /// The shortfall that is assumed when an attempt could not measure it.
 const UNMEASURED: f64 = 2.5;
 /// Facets that are known more closely than this are rounding.
