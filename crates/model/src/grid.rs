@@ -16,7 +16,9 @@ const ROUNDING: f64 = 1e-12;
 const SWEEPS: usize = 200;
 const OVERSHOOT: f64 = 1.5;
 /// Passes of a climb over the steps. Nearly all climbs settle sooner.
-const CLIMBS: usize = 6;
+const CLIMBS: usize = 5;
+/// So many of the best single moves are tried in pairs. More follow narrower valleys, and cost their square.
+const PAIRED: usize = 8;
 
 /// The known rows and ranges on the variables that the others follow from, in the user's units.
 #[derive(Clone, Debug)]
@@ -122,7 +124,7 @@ impl Grid {
             rated.extend(singles.iter().map(|&single| (rate(&[single]), single)));
             // A narrow valley is oblique to the steps, so the best moves are also tried in pairs.
             rated.sort_by(|a, b| b.0.total_cmp(&a.0));
-            rated.truncate(2 * singles.len().isqrt());
+            rated.truncate(PAIRED);
             for (index, &(_, first)) in rated.iter().enumerate() {
                 for &(_, second) in rated[..index].iter().filter(|(_, second)| second.0 != first.0)
                 {

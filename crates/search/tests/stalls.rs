@@ -60,3 +60,18 @@ fn comparisons_in_unlike_units_find_a_sparse_pocket_whatever_the_hints() {
         assert!(run(problem, &system, Policy::Largest, 800).point().is_some());
     }
 }
+
+#[test]
+fn hints_that_are_all_wrong_are_soon_ignored() {
+    for seed in 1..4 {
+        let system = Family::Loose.generate(10, 30, 0.001, seed);
+        let mut problem = system.problem(Policy::First).tolerance(0.0005);
+        for (name, row) in system.names().iter().zip(system.rows()) {
+            for (k, &slope) in row.normal.iter().enumerate() {
+                let wrong = if slope > 0.0 { Hint::Down } else { Hint::Up };
+                problem = problem.hint(name, format!("x{k}"), wrong);
+            }
+        }
+        assert!(run(problem, &system, Policy::First, 1500).point().is_some(), "{seed}");
+    }
+}

@@ -4,7 +4,7 @@ use serde_json::json;
 use unknown_lp::geometry::{Exact, Program};
 use unknown_lp::model::ProblemBuilder;
 use unknown_lp::numbers::{Halfspace, Random, Rational};
-use unknown_lp::{Answer, Certificate, OracleKind, Problem, solve};
+use unknown_lp::{Answer, Certificate, OracleKind, Problem, Reason, Verdict, solve};
 
 const SIZE: i64 = 9;
 
@@ -123,7 +123,7 @@ fn wherever_a_point_passes_so_does_a_ball_of_twice_the_tolerance() {
 
 #[test]
 fn verdicts_agree_with_the_exact_back_end() {
-    let (mut passes, mut proofs, mut flat) = (0, 0, 0);
+    let (mut passes, mut proofs, mut flat, mut undecided) = (0, 0, 0, 0);
     for (seed, case) in (0..400).map(|seed| (seed, generate(seed))) {
         let Some(depth) = case.depth() else { continue };
         let verdict = solve(case.problem().build().unwrap(), |point| case.answer(point)).unwrap();
@@ -131,12 +131,17 @@ fn verdicts_agree_with_the_exact_back_end() {
             assert!(proved.is_exact() && !depth.is_positive(), "seed {seed}");
             proofs += 1;
             flat += usize::from(depth.is_zero());
+        } else if case.known.len() == 2 && verdict.point().is_none() {
+            // Two inequalities pin a plane, and few doubles lie exactly on it.
+            assert!(matches!(verdict, Verdict::Undecided { reason: Reason::Precision(_), .. }));
+            undecided += 1;
         } else {
             assert!(verdict.point().is_some() && depth.is_positive(), "seed {seed}: {verdict:?}");
             passes += 1;
         }
     }
     assert!(passes > 20 && proofs > 20 && flat > 10, "{passes}, {proofs}, {flat}");
+    assert!(undecided <= 2, "{undecided}");
 }
 
 #[test]

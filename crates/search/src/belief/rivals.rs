@@ -16,6 +16,8 @@ pub(crate) struct Rivals {
     pub(super) dense: Belief,
     sparse: Option<Belief>,
     hinted: Option<Belief>,
+    /// It stays true when the hints are refuted, which counts against those of other checks.
+    has_hints: bool,
     limit: Option<Limit>,
     read: usize,
 }
@@ -35,10 +37,12 @@ impl Rivals {
         // Under `all`, a sparse belief doubles the time and saves no trials.
         let is_sparse = has_axes && dimension >= SPARSE_FROM && problem.oracle() != OracleKind::All;
         let belief = |prior| Belief::new(check, prior);
+        let hinted = hints.as_ref().and_then(|hints| Prior::hinted(domain, hints)).map(belief);
         Self {
             dense: belief(Prior::dense(dimension)),
             sparse: is_sparse.then(|| belief(Prior::sparse(dimension))),
-            hinted: hints.as_ref().and_then(|hints| Prior::hinted(domain, hints)).map(belief),
+            has_hints: hinted.is_some(),
+            hinted,
             limit: has_axes.then(|| Limit::new(dimension, hints.as_deref())),
             read: 0,
         }
@@ -95,8 +99,7 @@ impl Rivals {
 impl Odds {
     /// Checks tend to be alike, so what is learnt of some is expected of the rest.
     pub(super) fn shared_by<'a>(checks: impl Iterator<Item = &'a Rivals>) -> Self {
-        let odds: Vec<(Odds, bool)> =
-            checks.map(|check| (check.odds(), check.hinted.is_some())).collect();
+        let odds: Vec<(Odds, bool)> = checks.map(|check| (check.odds(), check.has_hints)).collect();
         let hinted = odds.iter().filter(|(_, is_hinted)| *is_hinted);
         Self {
             sparse: shared_odds(odds.iter().map(|(odds, _)| odds.sparse)),

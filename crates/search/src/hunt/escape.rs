@@ -61,7 +61,8 @@ pub(crate) fn in_known_order(knowledge: &mut Knowledge, turn: &mut Turn) -> Opti
             return Some(trial);
         }
     }
-    None
+    // A wrong belief about an earlier check must be in the way.
+    from_any_check(knowledge, turn)
 }
 
 /// Under `any`: the same, for as long as some order of the checks explains the answers.
