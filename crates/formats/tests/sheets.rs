@@ -160,6 +160,16 @@ fn rows_answer_open_trials_and_count_once() {
 }
 
 #[test]
+fn a_changed_answer_gets_a_note() {
+    let mut session = session(ALL);
+    import(&mut session, "x,failed\n8,cold\n").unwrap();
+    assert_eq!(
+        import(&mut session, "x,failed\n8,hot\n"),
+        Ok(vec![SheetNote::Disagreements(vec![2])])
+    );
+}
+
+#[test]
 fn under_noise_each_run_counts_and_none_twice() {
     let (mut session, first) = (session("noisy = true"), "x,failed\n1,a\n5,pass\n5,pass\n");
     import(&mut session, first).unwrap();

@@ -204,6 +204,13 @@ impl Variable {
         if (nearest - number).abs() <= SPREADSHEET_ROUNDING * size {
             return Ok(nearest);
         }
+        let [low, high] = self.range();
+        if self.step.is_some() && !(low..=high).contains(&number) {
+            let cause = format!(
+                "cannot be {number}, as its steps run from {low} to {high}; if that was really run, widen its range"
+            );
+            return Err(self.error(cause));
+        }
         let kind = if self.step.is_some() { "on its steps" } else { "among its values" };
         Err(self
             .error(format!("cannot be {number}, which is not {kind}; the nearest is {nearest}")))

@@ -129,7 +129,7 @@ impl Proved {
         words += ".";
         if assumes.real_slopes {
             words += &format!(
-                "\nIt assumes that each variable has no part in a check, or at least 1/{SAFETY} of the largest part."
+                "\nIt assumes that no check depends on a variable only faintly: by less than 1/{SAFETY} of its strongest one."
             );
         }
         if assumes.oblique {

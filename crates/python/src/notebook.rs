@@ -161,6 +161,9 @@ impl Notebook {
     ) -> PyResult<Findings> {
         self.with(py, |notebook, caller| {
             let mut report = Report::watched(notebook, Ending::Complete, caller);
+            if report.reason() == Some("budget") {
+                report.line("For more trials, give a larger `budget`. With the same `journal`, the run resumes.");
+            }
             if !caller.has_raised() {
                 outputs(certificate, plot).write(notebook, &mut report)?;
             }

@@ -54,7 +54,10 @@ impl Outputs {
             (Some(path), None) if has_content(path) => {
                 notebook.notify(Notice::OldCertificate(path.clone()));
             }
-            _ => {}
+            (Some(path), None) => {
+                report.line(format!("Nothing is proved, so {} was not written.", path.display()));
+            }
+            (None, _) => {}
         }
         let Some(path) = &self.plot else { return Ok(()) };
         if path.extension().is_some_and(|extension| !extension.eq_ignore_ascii_case("svg")) {

@@ -23,11 +23,15 @@ pub(super) fn run(run: &Run, trials: &Trials, checker: Vec<OsString>) -> Result<
     if settings.journal.is_none() {
         note_unused_answers(&Notebook::beside(file));
     }
-    let interruption = Interruption::watch();
+    let (interruption, resumed) = (Interruption::watch(), notebook.session().finished_trials());
     let mut pool =
         Pool::new(command, notebook.session().problem().clone(), trials, interruption.clone());
     let ending = drive(&mut notebook, &mut pool, trials, Some(file), interruption.clone())?;
     let mut report = Report::watched(&mut notebook, ending, Console(interruption));
+    let is_settled = matches!(report.status(), "feasible" | "optimal" | "infeasible");
+    if is_settled && resumed > 0 && notebook.session().finished_trials() == resumed {
+        report.line("This result is from the journal's answers, and no trial was run.");
+    }
     let problem = notebook.session().problem();
     if report.status() == "feasible" && problem.sense().is_none() && !problem.wants_window() {
         report

@@ -37,7 +37,8 @@ pub(super) fn import(
     session: &Session,
     notes: &mut Notes,
 ) -> Result<Import, SheetError> {
-    let roles = Matcher::new(session).roles(readings);
+    let mut matcher = Matcher::new(session);
+    let roles = matcher.roles(readings);
     let mut rehearsal = session.transcript().clone();
     let (mut answers, mut additions) = (Vec::new(), Vec::new());
     for (reading, role) in readings.iter().zip(roles) {
@@ -57,7 +58,7 @@ pub(super) fn import(
             at.iter().for_each(|_| notes.add_row(SheetNote::Moved, reading.row.number));
             answers.push((entry.number(), at, &reading.outcome));
         } else {
-            if numbered(reading, session).is_some_and(|entry| disagrees(reading, entry)) {
+            if matcher.contradicts(reading) {
                 notes.add_row(SheetNote::Disagreements, reading.row.number);
             }
             additions.push(reading);
@@ -90,7 +91,7 @@ impl<'a> Matcher<'a> {
     }
 
     /// Rows with a number have the first claim on that trial.
-    fn roles(mut self, readings: &[Reading]) -> Vec<Role<'a>> {
+    fn roles(&mut self, readings: &[Reading]) -> Vec<Role<'a>> {
         let by_number: Vec<_> = readings.iter().map(|reading| self.by_number(reading)).collect();
         // Where a setting is to be run again, an old row must not pass for its next run.
         let has_old_rows = readings.iter().any(|reading| {
@@ -134,6 +135,12 @@ impl<'a> Matcher<'a> {
         };
         self.claimed.insert(entry.number());
         role
+    }
+
+    /// Whether a row gives another answer to a finished trial, where no repeat is expected.
+    fn contradicts(&self, reading: &Reading) -> bool {
+        let at_its_point = self.finished.near(&reading.point).filter(|_| !self.counts_repeats);
+        at_its_point.chain(numbered(reading, self.session)).any(|entry| disagrees(reading, entry))
     }
 
     /// A finished trial that says what a row does.

@@ -2,8 +2,7 @@
 
 use unknown_lp_model::Variable;
 
-use super::words::{is_spreadsheet_error, narrowed};
-use super::workbook::NOT_CALCULATED;
+use super::words::{NOT_CALCULATED, is_spreadsheet_error, narrowed};
 use crate::text::{composed, quoted};
 
 /// How a table writes its numbers.

@@ -7,6 +7,9 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::text::composed;
 
+/// Stands for a formula whose value was never saved, as programs other than spreadsheets leave them.
+pub(super) const NOT_CALCULATED: &str = "#NOT-CALCULATED!";
+
 /// What a word says, before it is known which question it answers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Word {

@@ -12,7 +12,7 @@ use super::archive::{Archive, unreadable};
 use super::grid::{Grid, MAX_ROWS, Row, SheetError, Source, trimmed};
 use super::header::{Header, TITLE_ROWS, best_candidate};
 use super::notes::{Notes, SheetNote};
-use super::words::numeral;
+use super::words::{NOT_CALCULATED, numeral};
 use crate::number_text;
 
 /// The most that the sheets may hold in all, counted as the bytes that they would take in CSV.
@@ -24,8 +24,6 @@ const BLANK_COST: usize = 4;
 const NEARBY: usize = 20;
 /// The most sheets that are looked at.
 const MAX_SHEETS: usize = 100;
-/// Stands for a formula whose value was never saved, as programs other than spreadsheets leave them.
-pub(super) const NOT_CALCULATED: &str = "#NOT-CALCULATED!";
 
 type Workbook<'a> = Xlsx<Archive<'a>>;
 /// Cells that are not blank, by row and column from zero.

@@ -13,6 +13,9 @@ pub(super) const IF_NOT_LINEAR: &str = "If a check may not be linear, add `curve
     problem; if its answers vary, `noisy = true`. A journal's answers are kept.\n\
     If every check is linear, say so with `curved = false`.";
 
+pub(super) const IF_A_CHECK_CHANGES: &str =
+    "A changed check makes its old answers untrue, so then start a new journal.";
+
 pub(super) const AFTER_REFUTATION: &str = "Linear checks would not let it pass, so a better point \
     may exist. To look for one, add `curved = true` or `noisy = true` to the problem.";
 
@@ -22,7 +25,8 @@ pub(super) fn after_conflict(check: &str) -> String {
          If one of these answers is wrong, withdraw it with `undo`.\n  \
          If `{check}` may be curved or two-sided, add `curved = true` to the problem.\n  \
          If the same setting can get different answers, add `noisy = true`.\n\
-         Check too that `oracle` says truly which failed checks are named."
+         Check too that `oracle` says truly which failed checks are named, and that `{check}` has not\n\
+         been changed since its first answer."
     )
 }
 

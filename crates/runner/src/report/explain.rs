@@ -55,11 +55,11 @@ fn in_words(lesson: &Lesson, problem: &Problem) -> String {
     let sureness = match estimate.sureness {
         0.97.. => "Sure",
         0.9.. => "Fairly sure",
-        _ => "Only a rough guess",
+        _ => "Unsure",
     };
     let percent = (100.0 * estimate.sureness).floor().min(99.0);
     format!(
-        "{shape}\n  {}\n  {sureness}: it should be right for about {percent}% of settings. The check passed in {}, and failed in {failures}.",
+        "{shape}\n  {}\n  {sureness} of where it passes: right for about {percent}% of settings. The check passed in {}, and failed in {failures}.",
         ways(estimate, problem),
         trials(*passes)
     )
@@ -109,7 +109,7 @@ fn ways(estimate: &Estimate, problem: &Problem) -> String {
     let openings = [
         (Some(Hint::Up), "It helps to raise"),
         (Some(Hint::Down), "It helps to lower"),
-        (Some(Hint::Either), "It depends, in no one direction, on"),
+        (Some(Hint::Either), "Neither up nor down always helps, but it seems to depend on"),
         (None, "No clear effect has been seen of"),
     ];
     let parts = openings.map(|(way, opening)| (opening, names(way)));

@@ -139,6 +139,9 @@ impl<'a> Writer<'a> {
         self.report.set("status", "infeasible").line(heading).set("checks", proof.checks());
         self.claim(proof);
         self.report.line(advice::to_make_room(proof, self.session.transcript()));
+        if !proof.checks().is_empty() {
+            self.report.line(advice::IF_A_CHECK_CHANGES);
+        }
     }
 
     fn claim(&mut self, proof: &Proved) {

@@ -17,6 +17,9 @@ pub(super) fn describe(report: &mut Report, window: &Window, is_proved: bool, pr
             "If every check is linear, every allowed point in this window is proved to pass:"
         }
         (true, Some(_)) => "Every allowed point in this window is proved to pass:",
+        (false, None) if !problem.may_have_planes() && !problem.is_noisy() => {
+            "This window is an estimate, since a `log` or `choices` variable lets checks be curved:"
+        }
         (false, _) => {
             "This window is an estimate. Its points are believed to pass, but that is not proved:"
         }
