@@ -10,6 +10,8 @@ const MAX_LEVERAGE: f64 = 2000.0;
 const PRUNE_FROM: usize = 32;
 /// In more dimensions than this, nearly every member is a corner, so pruning only costs time.
 const PRUNE_UP_TO: usize = 6;
+/// A member this near the hull of the others lies within it, but for rounding.
+const INSIDE: f64 = 1e-14;
 
 /// For each check, the hull of its failures, widened to a shadow by its known passes.
 ///
@@ -105,27 +107,49 @@ impl Region {
         answer: impl Fn(usize) -> Option<bool>,
         backend: &dyn Backend,
     ) {
-        let is_among = |member: usize, others: &[usize]| {
+        let mut kept = Vec::new();
+        for passed in [false, true] {
             let alike =
-                others.iter().filter(|&&other| other != member && answer(other) == answer(member));
-            let position = trials[member].position();
-            let hull = Hull::of(position.len(), alike.map(|&other| trials[other].position()));
-            hull.distance_with(position, backend) < 1e-14
-        };
-        // Pruning as they come keeps each test small, however many were imported at once.
-        let (mut kept, mut corners) = (Vec::new(), 0);
-        for (count, &member) in self.members.iter().enumerate() {
-            kept.push(member);
-            if kept.len() >= 2 * corners.max(PRUNE_FROM) || count + 1 == self.members.len() {
-                for candidate in kept.clone() {
-                    if is_among(candidate, &kept) {
-                        kept.retain(|&other| other != candidate);
-                    }
-                }
-                corners = kept.len();
-            }
+                self.members.iter().copied().filter(|&member| answer(member) == Some(passed));
+            kept.extend(corners(alike, trials, backend));
         }
+        kept.sort_unstable();
         self.members = kept;
         (self.corners, self.hull) = (self.members.len(), None);
     }
+}
+
+/// The trials that do not lie among the others. Dropping them as they come keeps each test small,
+/// however many were imported at once.
+fn corners(
+    members: impl Iterator<Item = usize>,
+    trials: &[Trial],
+    backend: &dyn Backend,
+) -> Vec<usize> {
+    let position = |member: usize| trials[member].position();
+    let hull_of = |members: &[usize]| {
+        Hull::of(position(0).len(), members.iter().map(|&member| position(member)))
+    };
+    let is_within = |hull: &Hull, member| hull.distance_with(position(member), backend) < INSIDE;
+    let drop_inner = |kept: &mut Vec<usize>| {
+        for candidate in kept.clone() {
+            let others: Vec<usize> =
+                kept.iter().copied().filter(|&other| other != candidate).collect();
+            if is_within(&hull_of(&others), candidate) {
+                *kept = others;
+            }
+        }
+    };
+    let (mut kept, mut hull, mut pruned) = (Vec::new(), hull_of(&[]), 0);
+    for member in members {
+        if !is_within(&hull, member) {
+            kept.push(member);
+        }
+        if kept.len() >= 2 * pruned.max(PRUNE_FROM) {
+            drop_inner(&mut kept);
+            (hull, pruned) = (hull_of(&kept), kept.len());
+        }
+    }
+    drop_inner(&mut kept);
+    kept
 }

@@ -21,6 +21,8 @@ const PATIENCE: usize = 60;
 #[derive(Debug, Default)]
 pub(crate) struct Coverer {
     started: Option<(Option<f64>, Option<Cover>)>,
+    /// Whether the other methods have had a turn since the solver was started.
+    has_waited: bool,
 }
 
 impl Coverer {
@@ -43,9 +45,15 @@ fn is_overdue(turn: &Turn) -> bool {
     turn.transcript.trials().len() > PATIENCE * turn.dimension().pow(2)
 }
 
-/// A cover always ends, so in a long run it gets half of the trials.
+/// A cover always ends, so in a long run it gets half of the trials. It never gets the first turn,
+/// since after a large import it is slow to start, and the other methods may end the run at once.
 pub(crate) fn when_overdue(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
-    if is_overdue(turn) && turn.random.chance(0.5) { regardless(knowledge, turn) } else { None }
+    let has_waited = std::mem::replace(&mut knowledge.cover.has_waited, true);
+    if has_waited && is_overdue(turn) && turn.random.chance(0.5) {
+        regardless(knowledge, turn)
+    } else {
+        None
+    }
 }
 
 pub(crate) fn when_worth_starting(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
