@@ -16,6 +16,8 @@ use crate::turn::{Guess, Turn};
 const MAX_DIMENSION: [usize; 2] = [6, 3];
 /// Trials, for each dimension squared, after which a hunt is taken to have failed.
 const PATIENCE: usize = 60;
+/// A failed cover is tried again when the trials have grown by one part in so many. Sooner wastes time.
+const RETRY: usize = 3;
 
 /// A cover that is started when it is first needed, and again for each new bound.
 #[derive(Debug, Default)]
@@ -23,6 +25,8 @@ pub(crate) struct Coverer {
     started: Option<(Option<f64>, Option<Cover>)>,
     /// Whether the other methods have had a turn since the solver was started.
     has_waited: bool,
+    /// The number of trials at which a cover that has failed is started afresh, among larger hulls.
+    retry_at: Option<usize>,
 }
 
 impl Coverer {
@@ -48,6 +52,10 @@ fn is_overdue(turn: &Turn) -> bool {
 /// A cover always ends, so in a long run it gets half of the trials. It never gets the first turn,
 /// since after a large import it is slow to start, and the other methods may end the run at once.
 pub(crate) fn when_overdue(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<Move> {
+    let trials = turn.transcript.trials().len();
+    if knowledge.cover.retry_at.take_if(|due| trials >= *due).is_some() {
+        knowledge.cover.started = None;
+    }
     let has_waited = std::mem::replace(&mut knowledge.cover.has_waited, true);
     if has_waited && is_overdue(turn) && turn.random.chance(0.5) {
         regardless(knowledge, turn)
@@ -92,7 +100,8 @@ pub(crate) fn regardless(knowledge: &mut Knowledge, turn: &mut Turn) -> Option<M
         _ => None,
     };
     if proved.is_none() {
-        *cover = None;
+        let trials = turn.transcript.trials().len();
+        (*cover, coverer.retry_at) = (None, Some(trials + trials / RETRY));
     }
     proved.map(Move::Proved)
 }
