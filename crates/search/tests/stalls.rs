@@ -62,6 +62,16 @@ fn comparisons_in_unlike_units_find_a_sparse_pocket_whatever_the_hints() {
 }
 
 #[test]
+fn comparisons_in_unlike_units_find_a_pass_in_a_corner() {
+    let is_solved = |&seed: &u64| {
+        let system = Family::Corner.generate(10, 30, 0.001, seed);
+        let problem = system.problem(Policy::Largest).tolerance(0.0005);
+        run(problem, &system, Policy::Largest, 2000).point().is_some()
+    };
+    assert!((0..4).filter(is_solved).count() >= 3);
+}
+
+#[test]
 fn hints_that_are_all_wrong_are_soon_ignored() {
     let is_solved = |&seed: &u64| {
         let system = Family::Loose.generate(10, 30, 0.001, seed);

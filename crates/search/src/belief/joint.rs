@@ -8,7 +8,7 @@ use unknown_lp_furthest::Metric;
 use unknown_lp_geometry::Halfspace;
 use unknown_lp_model::{OracleKind, Transcript};
 use unknown_lp_numbers::Random;
-use unknown_lp_numbers::vector::{add_scaled, dot, lifted, norm, unit};
+use unknown_lp_numbers::vector::{add_scaled, difference, dot, lifted, norm, unit};
 
 use super::gaussian::{Form, Gaussian, Site, visits};
 use super::kinds::Kinds;
@@ -82,7 +82,7 @@ impl Joint {
     }
 
     /// The places that were tried, oldest first.
-    pub(crate) fn places(&self) -> impl ExactSizeIterator<Item = &[f64]> + DoubleEndedIterator {
+    pub(crate) fn places(&self) -> impl ExactSizeIterator<Item = &[f64]> {
         self.answers.iter().map(|answer| &answer.lifted[..answer.lifted.len() - 1])
     }
 
@@ -150,6 +150,16 @@ impl Joint {
         }
         let rows = unknowns.chunks_exact(self.width()).filter_map(<[f64]>::split_last);
         rows.map(|(constant, normal)| Halfspace::new(normal.to_vec(), -constant)).collect()
+    }
+
+    /// A draw of the error in the tilt that all checks share, multiplied by `noise`.
+    ///
+    /// It is read from the check in the smallest units, whose own error adds least to it.
+    pub(crate) fn tilt(&self, noise: f64, random: &mut Random) -> Vec<f64> {
+        let (mean, drawn) = (self.model(0.0, random), self.model(noise, random));
+        let pairs = mean.iter().zip(&drawn);
+        let smallest = pairs.min_by(|a, b| norm(&a.0.normal).total_cmp(&norm(&b.0.normal)));
+        smallest.map(|(mean, drawn)| difference(&drawn.normal, &mean.normal)).unwrap_or_default()
     }
 
     /// Whether unit length can settle the tilt that all checks share.

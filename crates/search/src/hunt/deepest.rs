@@ -1,7 +1,7 @@
 //! Under `furthest` and `largest`: the deepest point of a sampled system.
 
-use unknown_lp_geometry::{Halfspace, Solving, deepest_point_with};
-use unknown_lp_numbers::vector::{difference, distance, mean};
+use unknown_lp_geometry::{Halfspace, deepest_point_with};
+use unknown_lp_numbers::vector::{difference, distance};
 
 use super::DRAWS;
 use crate::Note;
@@ -15,10 +15,13 @@ use crate::turn::{Guess, Turn};
 /// How far the sampled system strays from the mean, in standard deviations: alone, and with trials
 /// in flight. The mean's own deepest point is where its checks tie, so it is already informative.
 const NOISE: [f64; 2] = [0.2, 0.7];
-/// The share of the guesses that draw the tilt hopefully, while it is not known.
-const OPTIMISM: f64 = 0.2;
-/// How many of the prior's standard deviations hope may tilt the system.
-const HOPE: f64 = 0.1;
+/// How far the tilt that all checks share strays from the mean. Answers cannot correct a wrong tilt,
+/// so with less a search stays in the wrong place. With more, it is slower where the mean is right.
+const TILT_NOISE: f64 = 0.3;
+/// So many trials with no pass make the tilt as much bolder as one refused guess does.
+const PATIENCE: f64 = 1000.0;
+/// A bolder tilt than this only sends trials to the corners of the ranges.
+const MOST_TILT_NOISE: f64 = 1.5;
 /// Checks in unlike units tie far nearer to the limits of some, so a trial may be this share of
 /// the usual gap from a failure. With more, the search stalls beside the pass.
 const NEAR: f64 = 0.1;
@@ -67,47 +70,27 @@ fn hunt(draws: usize, least_gap: f64, knowledge: &mut Knowledge, turn: &mut Turn
     None
 }
 
-/// Each guess that was `refused` before doubles the noise.
+/// The guess after so many were `refused`.
 fn guess(joint: &Joint, refused: usize, turn: &mut Turn) -> Option<Guess> {
-    let (walls, radius) = (joint.metric.walls(turn.domain()), turn.region.radius);
-    let backend = turn.backend;
-    let deepest = |rows: &[Halfspace]| {
-        let mut place = deepest_point_with(rows, &walls, radius, backend)?.point;
-        place.pop().map(|_| place)
-    };
-    let (random, tried) = (&mut turn.random, joint.places().collect::<Vec<_>>());
-    let model =
-        joint.model(NOISE[usize::from(!turn.open.is_empty())] * 2f64.powi(refused as i32), random);
-    let mut place = deepest(&model)?;
-    if model.len() > 1 && !joint.knows_tilt() && (refused > 0 || random.chance(OPTIMISM)) {
-        let mut recent = || tried[tried.len() - 1 - random.below(tried.len().div_ceil(2))];
-        let pivot = mean(place.len(), [&place, &place, recent(), recent()]);
-        place = deepest(&hopeful(&model, &tried, &pivot, HOPE * (1 + refused) as f64, backend)?)?;
-    }
-    let nearest = tried.iter().map(|tried| distance(tried, &place)).fold(1.0, f64::min);
+    let system = drawn_system(joint, refused, turn);
+    let walls = joint.metric.walls(turn.domain());
+    let mut place = deepest_point_with(&system, &walls, turn.region.radius, turn.backend)?.point;
+    place.pop()?; // The last coordinate is the depth.
+    let nearest = joint.places().map(|tried| distance(tried, &place)).fold(1.0, f64::min);
     Some(Guess { position: Position(joint.metric.position(&place)), leeway: LEEWAY * nearest })
 }
 
-/// The model under the tilt that makes every trial so far look worst beside `pivot`.
-fn hopeful(
-    model: &[Halfspace],
-    tried: &[&[f64]],
-    pivot: &[f64],
-    hope: f64,
-    backend: &Solving,
-) -> Option<Vec<Halfspace>> {
-    let badness = |place: &&[f64]| {
-        let violation = model.iter().map(|row| -row.slack(place)).fold(f64::MIN, f64::max);
-        Halfspace::new(difference(place, pivot), -violation)
-    };
-    let most = hope / (pivot.len() as f64).sqrt();
-    let tilt =
-        deepest_point_with(&tried.iter().map(badness).collect::<Vec<_>>(), &[], most, backend)?
-            .point;
-    Some(
-        model
-            .iter()
-            .map(|row| Halfspace::new(difference(&row.normal, &tilt), row.offset))
-            .collect(),
-    )
+/// Each refusal makes the draw bolder.
+fn drawn_system(joint: &Joint, refused: usize, turn: &mut Turn) -> Vec<Halfspace> {
+    let noise = NOISE[usize::from(!turn.open.is_empty())] * 2f64.powi(refused as i32);
+    let mut system = joint.model(noise, &mut turn.random);
+    if !joint.knows_tilt() {
+        let setbacks = refused as f64 + joint.places().len() as f64 / PATIENCE;
+        let noise = (TILT_NOISE * (1.0 + setbacks)).min(MOST_TILT_NOISE);
+        let tilt = joint.tilt(noise, &mut turn.random);
+        for row in &mut system {
+            row.normal = difference(&row.normal, &tilt);
+        }
+    }
+    system
 }
