@@ -1,7 +1,7 @@
 //! Runs that are wide, thin or hopeless end in good time.
 
 use unknown_lp_instances::{Family, Policy, System};
-use unknown_lp_model::{Answer, Hint, OracleKind, Problem, ProblemBuilder};
+use unknown_lp_model::{Answer, Hint, Oracle, OracleKind, Problem, ProblemBuilder};
 use unknown_lp_search::{Note, Options, Reason, Session, Verdict};
 
 fn run(problem: ProblemBuilder, system: &System, policy: Policy, budget: usize) -> Verdict {
@@ -86,4 +86,21 @@ fn hints_that_are_all_wrong_are_soon_ignored() {
     };
     // Even with no hints, such a system now and then takes thousands of trials.
     assert!((1..5).filter(is_solved).count() >= 3);
+}
+
+#[test]
+fn a_resumed_run_of_comparisons_goes_on_as_the_whole_run_would() {
+    let system = Family::Loose.generate(10, 30, 0.001, 0);
+    let problem = system.problem(Policy::Largest).tolerance(0.0005).build().unwrap();
+    let start = || Session::new(problem.clone(), Options::default()).unwrap();
+    let (mut whole, mut resumed) = (start(), start());
+    let mut checker = system.checker(Policy::Largest, 0);
+    for _ in 0..250 {
+        let trial = whole.ask().unwrap();
+        let answer = checker.answer(trial.point()).unwrap();
+        whole.tell(trial.number(), answer.clone()).unwrap();
+        let number = resumed.add(trial.point()).unwrap();
+        resumed.tell(number, answer).unwrap();
+    }
+    assert_eq!(resumed.ask().unwrap().point(), whole.ask().unwrap().point());
 }

@@ -6,7 +6,7 @@
 use nalgebra::{DMatrix, DVector};
 use unknown_lp_furthest::Metric;
 use unknown_lp_geometry::Halfspace;
-use unknown_lp_model::{OracleKind, Transcript};
+use unknown_lp_model::{OracleKind, Transcript, Trial};
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{add_scaled, difference, dot, lifted, norm, unit};
 
@@ -77,6 +77,22 @@ impl Joint {
         }
     }
 
+    /// A belief about the checks that were named most lately, fitted to all their answers together.
+    ///
+    /// That is quick, but hundreds of close comparisons can leave it sure of a wrong system.
+    pub(crate) fn at_once(transcript: &Transcript) -> Self {
+        let mut joint = Self::new(transcript);
+        let latest = transcript.trials().iter().rev().filter_map(named);
+        for check in distinct(latest, (REBUILT * joint.most_checks() as f64) as usize) {
+            joint.add_check(check, transcript);
+        }
+        for trial in transcript.trials() {
+            joint.add_answer(trial);
+        }
+        joint.settle(FIRST_SWEEPS);
+        joint
+    }
+
     pub(crate) fn checks(&self) -> &[usize] {
         &self.checks
     }
@@ -99,46 +115,23 @@ impl Joint {
                 > MISFIT * self.answers.len() as f64
     }
 
-    /// Takes in the trials that the transcript has gained.
+    /// Takes in the trials that the transcript has gained, one at a time. So a run that is resumed
+    /// comes back to the very belief that it had.
     pub(crate) fn update(&mut self, transcript: &Transcript) {
-        let (trials, width) = (transcript.trials(), self.width());
-        let limit = (MAX_UNKNOWNS / width).max(3);
-        let named = |from: usize| {
-            trials[from..].iter().rev().filter_map(|trial| trial.failed().first().copied())
-        };
-        let mut newcomers =
-            distinct(named(self.read).filter(|check| !self.checks.contains(check)), limit + 1);
-        if self.checks.len() + newcomers.len() > limit {
-            *self = Self::new(transcript);
-            newcomers = distinct(named(0), (REBUILT * limit as f64) as usize);
+        let (unread, most) = (&transcript.trials()[self.read..], self.most_checks());
+        let wanted = self.checks.iter().copied().chain(unread.iter().filter_map(named));
+        if distinct(wanted, most + 1).len() > most {
+            *self = Self::at_once(transcript);
+            return;
         }
-        let is_upset = !newcomers.is_empty() || trials.len() > self.read + width;
-        for check in newcomers {
-            self.kinds.add(&transcript.checks()[check], transcript.domain(), &mut self.gaussian);
-            self.checks.push(check);
-        }
-        let before = self.answers.len();
-        for trial in &trials[self.read..] {
-            if let Some(block) = self.checks.iter().position(|check| trial.failed() == [*check]) {
-                self.answers.push(Answer {
-                    lifted: lifted(&self.metric.place(trial.position())),
-                    block,
-                    sites: Vec::new(),
-                });
+        for trial in unread {
+            let newcomer = named(trial).filter(|check| !self.checks.contains(check));
+            if let Some(check) = newcomer {
+                self.add_check(check, transcript);
             }
-        }
-        self.read = trials.len();
-        let count = self.answers.len();
-        if is_upset {
-            (0..FIRST_SWEEPS).flat_map(|_| 0..count).for_each(|answer| self.refit(answer));
-        }
-        if count > before {
-            let in_rotation =
-                (0..ROTATION).map(|step| (count * ROTATION + step) % self.checks.len());
-            for block in in_rotation.chain([self.answers[count - 1].block]) {
-                self.kinds.refit(block, &mut self.gaussian);
+            if self.add_answer(trial) {
+                self.settle(if newcomer.is_some() { FIRST_SWEEPS } else { 0 });
             }
-            visits(count, REVISITS * width, &mut self.cursor).for_each(|answer| self.refit(answer));
         }
     }
 
@@ -175,6 +168,39 @@ impl Joint {
 
     fn width(&self) -> usize {
         self.metric.half_widths().len() + 1
+    }
+
+    fn most_checks(&self) -> usize {
+        (MAX_UNKNOWNS / self.width()).max(3)
+    }
+
+    fn add_check(&mut self, check: usize, transcript: &Transcript) {
+        self.kinds.add(&transcript.checks()[check], transcript.domain(), &mut self.gaussian);
+        self.checks.push(check);
+    }
+
+    /// Reads the next trial. True if it names one of the belief's checks, and so is kept.
+    fn add_answer(&mut self, trial: &Trial) -> bool {
+        self.read += 1;
+        let Some(block) = self.checks.iter().position(|check| trial.failed() == [*check]) else {
+            return false;
+        };
+        let lifted = lifted(&self.metric.place(trial.position()));
+        self.answers.push(Answer { lifted, block, sites: Vec::new() });
+        true
+    }
+
+    /// Refits all answers so many times, then a few priors, then the newest answers and some others.
+    fn settle(&mut self, sweeps: usize) {
+        let Some(newest) = self.answers.last().map(|answer| answer.block) else { return };
+        let count = self.answers.len();
+        (0..sweeps).flat_map(|_| 0..count).for_each(|answer| self.refit(answer));
+        let in_rotation = (0..ROTATION).map(|step| (count * ROTATION + step) % self.checks.len());
+        for block in in_rotation.chain([newest]) {
+            self.kinds.refit(block, &mut self.gaussian);
+        }
+        let revisits = REVISITS * self.width();
+        visits(count, revisits, &mut self.cursor).for_each(|answer| self.refit(answer));
     }
 
     fn refit(&mut self, answer: usize) {
@@ -223,6 +249,10 @@ fn shortest_step(images: &[Vec<f64>], misses: &DVector<f64>) -> Option<Vec<f64>>
         add_scaled(&mut step, weight, image);
     }
     Some(step)
+}
+
+fn named(trial: &Trial) -> Option<usize> {
+    trial.failed().first().copied()
 }
 
 /// The first few different items.

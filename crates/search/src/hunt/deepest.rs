@@ -35,8 +35,7 @@ pub(crate) fn comparisons_hold(knowledge: &mut Knowledge, turn: &Turn) -> bool {
     joint.update(turn.transcript);
     if joint.is_refuted() {
         // A fit that was built up answer by answer may only have drifted.
-        *joint = Joint::new(turn.transcript);
-        joint.update(turn.transcript);
+        *joint = Joint::at_once(turn.transcript);
     }
     let is_refuted = joint.is_refuted();
     if is_refuted {
