@@ -1,7 +1,7 @@
 //! Runs that are wide, thin or hopeless end in good time.
 
 use unknown_lp_instances::{Family, Policy, System};
-use unknown_lp_model::{Answer, Hint, Oracle, OracleKind, Problem, ProblemBuilder};
+use unknown_lp_model::{Answer, Hint, Oracle, OracleKind, Problem, ProblemBuilder, Roam};
 use unknown_lp_search::{Note, Options, Reason, Session, Verdict};
 
 fn run(problem: ProblemBuilder, system: &System, policy: Policy, budget: usize) -> Verdict {
@@ -103,4 +103,12 @@ fn a_resumed_run_of_comparisons_goes_on_as_the_whole_run_would() {
         resumed.tell(number, answer).unwrap();
     }
     assert_eq!(resumed.ask().unwrap().point(), whole.ask().unwrap().point());
+}
+
+#[test]
+fn a_check_that_the_belief_misplaces_at_a_junction_does_not_block_the_proof() {
+    let system = Family::Loose.generate(7, 21, -0.05, 1);
+    let problem = system.problem(Policy::Furthest).roam(Roam::Anywhere).build().unwrap();
+    let mut session = Session::new(problem, Options::default().seed(1).budget(2500)).unwrap();
+    assert!(session.run(&mut system.checker(Policy::Furthest, 1)).unwrap().proof().is_some());
 }

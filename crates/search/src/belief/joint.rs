@@ -61,6 +61,12 @@ struct Answer {
     sites: Vec<Site>,
 }
 
+impl Answer {
+    fn place(&self) -> &[f64] {
+        &self.lifted[..self.lifted.len() - 1]
+    }
+}
+
 impl Joint {
     pub(crate) fn new(transcript: &Transcript) -> Self {
         let has_unit_normals = transcript.problem().effective_oracle() == OracleKind::Furthest;
@@ -99,7 +105,12 @@ impl Joint {
 
     /// The places that were tried, oldest first.
     pub(crate) fn places(&self) -> impl ExactSizeIterator<Item = &[f64]> {
-        self.answers.iter().map(|answer| &answer.lifted[..answer.lifted.len() - 1])
+        self.answers.iter().map(Answer::place)
+    }
+
+    /// The places at which a block's check was named.
+    pub(crate) fn places_naming(&self, block: usize) -> impl Iterator<Item = &[f64]> {
+        self.answers.iter().filter(move |answer| answer.block == block).map(Answer::place)
     }
 
     /// Whether the answers do not look like comparisons of any linear checks.

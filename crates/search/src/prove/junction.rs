@@ -1,13 +1,19 @@
 //! Junctions of the diagram: places where many checks tie, so that one name sharpens many facets.
 
-use unknown_lp_geometry::{Diagram, Simplex};
-use unknown_lp_numbers::vector::scaled;
+use unknown_lp_geometry::{Diagram, Hull, Simplex};
+use unknown_lp_numbers::vector::{moved, scaled};
 
 use crate::belief::Joint;
 use crate::turn::Turn;
 
 /// A junction's doubt is that of so many of its ties. More cost time, and say the same.
 const TIES_WEIGHED: usize = 3;
+/// A check is neglected at a junction that is this many doubts from the hull of its failures. Fewer
+/// spends trials on gaps that would soon close anyway.
+const NEGLECTED: f64 = 1000.0;
+/// The least and the most of the way to that hull that a trial then goes, as powers of ten. A short
+/// step closes more of the gap, but may not reach the cell.
+const INWARD: [f64; 2] = [-3.0, -1.0];
 
 /// The diagram of a sampled system. Its sites are the belief's blocks.
 pub(super) struct Sampled<'a> {
@@ -18,9 +24,38 @@ pub(super) struct Sampled<'a> {
     pub(super) margin: f64,
 }
 
+/// A place on the edge of a site's cell at which many others tie with it.
+pub(super) struct Junction {
+    pub(super) place: Vec<f64>,
+    /// The standard deviation of the tie.
+    pub(super) doubt: f64,
+    site: usize,
+}
+
+impl Junction {
+    /// A place a little way into the site's cell, if its check was never named near here.
+    ///
+    /// The proof needs each check to be named near each of its junctions, and a belief that is too
+    /// sure of a wrong tie would never bring that about.
+    pub(super) fn inward_if_neglected(
+        &self,
+        usual_doubt: f64,
+        joint: &Joint,
+        turn: &mut Turn,
+    ) -> Option<Vec<f64>> {
+        let named = Hull::of(self.place.len(), joint.places_naming(self.site));
+        let nearest = named.nearest_with(&self.place, turn.backend)?;
+        if nearest.distance < NEGLECTED * usual_doubt {
+            return None;
+        }
+        let share = 10f64.powf(turn.random.uniform(INWARD[0], INWARD[1]));
+        Some(moved(&self.place, -share, &nearest.away))
+    }
+}
+
 impl Sampled<'_> {
-    /// A place far out at which many sites of the support tie, and the doubt about that.
-    pub(super) fn junction(&self, turn: &mut Turn) -> Option<(Vec<f64>, f64)> {
+    /// Both ends of a face on which many sites of the support tie.
+    pub(super) fn junctions(&self, turn: &mut Turn) -> Option<[Junction; 2]> {
         let (n, mut order) = (turn.dimension(), self.support.clone());
         turn.random.shuffle(&mut order);
         let (&own, rivals) = order.split_first()?;
@@ -39,9 +74,9 @@ impl Sampled<'_> {
             let ties = tied.iter().take(TIES_WEIGHED);
             let doubt =
                 ties.map(|&rival| self.joint.doubt([own, rival], &place)).fold(0.0, f64::max);
-            (place, doubt)
+            Junction { place, doubt, site: own }
         };
-        ends.into_iter().map(with_doubt).max_by(|a, b| a.1.total_cmp(&b.1))
+        Some(ends.map(with_doubt))
     }
 
     fn cell(&self, own: usize, turn: &Turn) -> Option<Simplex> {

@@ -9,7 +9,7 @@ use unknown_lp_numbers::vector::distance;
 use unknown_lp_proof::Proved;
 use unknown_lp_worst_case::Hulls;
 
-use super::junction::Sampled;
+use super::junction::{Junction, Sampled};
 use crate::Note;
 use crate::belief::Joint;
 use crate::coordinates::Position;
@@ -27,7 +27,8 @@ const UNMEASURED: f64 = 2.5;
 const SHARPEST: f64 = 1e-13;
 /// After this many attempts that no unit normals explain, the cover takes over.
 const MAX_CONTRADICTIONS: usize = 6;
-/// Junctions that are drawn for each trial, of which the most doubtful is taken.
+/// Faces that are drawn for each trial. Of the junctions at their ends, a neglected one is taken, or
+/// else the most doubtful.
 const DRAWS: usize = 4;
 /// How far the sampled system strays from the mean, in standard deviations.
 const NOISE: f64 = 0.5;
@@ -131,8 +132,10 @@ impl Junctions {
         let domain = turn.domain();
         let rows = joint.checks().iter().copied().zip(joint.model(0.0, &mut turn.random));
         let estimate = Estimate::new_with(domain, rows.collect(), turn.backend)?;
-        let (place, doubt) = self.most_doubtful(joint, &estimate, turn)?;
-        let relative = self.smoothed(doubt) / domain.problem().tolerance();
+        let junctions = self.draw(joint, &estimate, turn);
+        let most_doubtful = junctions.iter().max_by(|a, b| a.doubt.total_cmp(&b.doubt))?;
+        let doubt = self.smoothed(most_doubtful.doubt);
+        let relative = doubt / domain.problem().tolerance();
         if relative < self.attempt_at {
             let probes = self.noting(estimate.try_far_probes(domain)).unwrap_or_default();
             if let Some(position) = lacking(joint, &estimate, probes, turn) {
@@ -144,20 +147,18 @@ impl Junctions {
                 return self.confirm(turn);
             }
         }
+        let neglected =
+            junctions.iter().find_map(|junction| junction.inward_if_neglected(doubt, joint, turn));
+        let place = neglected.as_ref().unwrap_or(&most_doubtful.place);
         // A junction inside a hull would get a name that is already known.
         let guess = Guess {
-            position: Position(joint.metric.position(&place)),
-            leeway: LEEWAY * doubt / 4.0,
+            position: Position(joint.metric.position(place)),
+            leeway: LEEWAY * most_doubtful.doubt / 4.0,
         };
         turn.trial_if(&guess, |position| hulls.gap(position) > LEEWAY * guess.leeway)
     }
 
-    fn most_doubtful(
-        &self,
-        joint: &Joint,
-        estimate: &Estimate,
-        turn: &mut Turn,
-    ) -> Option<(Vec<f64>, f64)> {
+    fn draw(&self, joint: &Joint, estimate: &Estimate, turn: &mut Turn) -> Vec<Junction> {
         let block =
             |(check, _): &(usize, Halfspace)| joint.checks().iter().position(|c| c == check);
         let sampled = Sampled {
@@ -166,7 +167,7 @@ impl Junctions {
             support: estimate.rows().iter().filter_map(block).collect(),
             margin: self.doubt.map_or(0.0, |doubt| (MARGIN * doubt).min(WIDEST_MARGIN)),
         };
-        (0..DRAWS).filter_map(|_| sampled.junction(turn)).max_by(|a, b| a.1.total_cmp(&b.1))
+        (0..DRAWS).filter_map(|_| sampled.junctions(turn)).flatten().collect()
     }
 
     fn noting<T>(&mut self, step: Result<T, Fallback>) -> Option<T> {
