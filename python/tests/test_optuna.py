@@ -7,7 +7,7 @@ from optuna.testing import pytest_samplers as suite
 from optuna.trial import TrialState, create_trial
 
 from unknown_lp import Answer, InputError
-from unknown_lp._optuna.evidence import Evidence
+from unknown_lp._optuna.evidence import Answered, Evidence
 from unknown_lp.optuna import Sampler
 
 optuna.logging.set_verbosity(optuna.logging.ERROR)
@@ -117,18 +117,21 @@ def evidence(*constraints, pruned=()):
         for key, value in signs.items():
             trial.set_constraint(key, value)
         study.add_trial(trial)
-    found = Evidence(study.trials)
-    return found.oracle, [fact.outcome for fact in found.facts]
+    return [fact.outcome for fact in Evidence(study.trials).facts]
 
 
 def test_a_constraint_that_was_not_set_is_no_evidence_of_a_pass():
     both, passed = {"a": 0, "b": 2}, {"a": 0, "b": -1}
-    assert evidence(both, passed) == ("all", [Answer(["c1"], 1), Answer([], 1)])
-    assert evidence(both, {"a": 1}) == ("first", [Answer(["c1"], 1), Answer(["c0"])])
-    assert evidence({"a": 1}, {"b": 1})[0] == "any"
-    assert evidence({"a": 0}, both)[1][0] == "unknown"
+    assert evidence(both, passed) == [Answered(Answer(["c1"], 1)), Answered(Answer([], 1))]
+    assert evidence(both, {"a": 1})[1] == Answered(Answer(["c0"]), ("c1",))
+    assert evidence({"a": 0}, both)[0] == Answered(Answer([], 1), ("c1",))
+
+
+def test_a_partly_run_trial_takes_nothing_from_the_others():
+    outcomes = evidence({"a": 1, "b": 1}, {"a": 1}, {"b": 1})
+    assert outcomes[0] == Answered(Answer(["c0", "c1"], 1))
 
 
 def test_a_pruned_trial_gives_its_constraints_and_no_value():
-    _, outcomes = evidence({"a": 1, "b": 0}, {"a": 0, "b": 0}, {"a": 0}, pruned=[0, 1, 2])
-    assert outcomes == [Answer(["c0"]), Answer(["pruned"]), "skipped"]
+    outcomes = evidence({"a": 1, "b": 0}, {"a": 0, "b": 0}, {"a": 0}, pruned=[0, 1, 2])
+    assert outcomes == [Answered(Answer(["c0"])), Answered(Answer(["pruned"])), "skipped"]

@@ -94,9 +94,9 @@ class Result(Report):
     def rows(self) -> list[dict[str, Any]]:
         """The trials, as `pandas.DataFrame` takes them.
 
-        A row has `trial`, the variables, `outcome` (`pass`, `fail`, `skipped` or `open`), `failed`
-        (a list of names) and any measured objective. A column gets a leading underscore if
-        a variable has its name.
+        A row has `trial`, the variables, `outcome` (`pass`, `fail`, `unknown`, `skipped` or
+        `open`), `failed` (a list of names) and any measured objective. A column gets a leading
+        underscore if a variable has its name.
         """
         return copy.deepcopy(self._rows)
 

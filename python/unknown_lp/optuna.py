@@ -73,7 +73,6 @@ class Sampler(BaseSampler):
                 study.study_name,
                 study.direction,
                 search_space,
-                evidence.oracle,
                 evidence.checks,
                 self._curved,
                 self._noisy,

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// Each crate, and those of ours that it may depend on.
-const LAYERS: [(&str, &str); 15] = [
+const LAYERS: [(&str, &str); 18] = [
     ("numbers", ""),
     ("model", "numbers"),
     ("geometry", "numbers"),
@@ -13,10 +13,13 @@ const LAYERS: [(&str, &str); 15] = [
     ("instances", "numbers model geometry"),
     ("worst-case", "numbers model geometry ellipsoid proof"),
     ("furthest", "numbers model geometry ellipsoid proof"),
-    ("curved", "numbers model"),
-    ("search", "numbers model geometry proof worst-case furthest curved"),
-    ("formats", "model geometry proof curved search"),
-    ("runner", "model proof search formats"),
+    ("surrogate", "numbers model geometry worst-case furthest"),
+    ("curved", "numbers model surrogate"),
+    ("search", "numbers model geometry proof worst-case furthest surrogate curved"),
+    ("text", "model"),
+    ("sheets", "model text"),
+    ("formats", "model geometry proof search text sheets"),
+    ("runner", "model proof search text formats"),
     (
         "unknown-lp",
         "numbers model geometry ellipsoid proof instances worst-case furthest curved search \

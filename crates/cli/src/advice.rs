@@ -2,8 +2,9 @@
 
 use std::ffi::OsStr;
 
-use unknown_lp::runner::Report;
-use unknown_lp::{Entry, OracleKind, Problem, Session};
+use unknown_lp::runner::words::shell_word;
+use unknown_lp::runner::{Report, StopReason};
+use unknown_lp::{Entry, OracleKind, Session};
 
 use crate::args::{Run, Settings};
 
@@ -20,19 +21,25 @@ pub(crate) fn after_stop(
     let unsaved =
         "These answers were not kept; with --journal FILE, a run goes on where it stopped.";
     let larger = format!("a --budget above {}", settings.budget);
-    Some(match (report.reason(), resume) {
-        (Some("budget"), Some(resume)) => {
+    Some(match (report.summary()?.reason?, resume) {
+        (StopReason::Budget, Some(resume)) => {
             format!("To go on from these answers, give {larger}, and {resume}")
         }
-        (Some("budget"), None) => format!("For more trials, give {larger}. {unsaved}"),
-        (Some("interrupted"), Some(resume)) => {
+        (StopReason::Budget, None) => format!("For more trials, give {larger}. {unsaved}"),
+        (StopReason::Interrupted, Some(resume)) => {
             format!("To go on from these answers, give {resume}")
         }
-        (Some("stalled" | "target" | "precision"), Some(resume)) => {
+        (StopReason::Stalled | StopReason::Target | StopReason::Precision, Some(resume)) => {
             format!("To keep these answers when you do, give {resume}")
         }
-        (Some("interrupted" | "stalled" | "target" | "precision"), None) => unsaved.into(),
-        (Some("unsupported"), _) => {
+        (
+            StopReason::Interrupted
+            | StopReason::Stalled
+            | StopReason::Target
+            | StopReason::Precision,
+            None,
+        ) => unsaved.into(),
+        (StopReason::Unsupported, _) => {
             "To go on, use --solver auto, which takes every problem.".into()
         }
         _ => return None,
@@ -72,18 +79,6 @@ pub(crate) fn how_to_ask(run: &Run) -> String {
     format!("For the next trial: {}", typed("ask", run, ""))
 }
 
-/// The end of a message about an unreadable reply, if that seems to report a value.
-pub(crate) fn measuring_hint(reply: &str, problem: &Problem) -> String {
-    match problem.measured() {
-        _ if reply.is_empty() => String::new(),
-        Some(name) => format!(". The measured objective goes last, as in `pass {name}=1.5`"),
-        None if reply.contains('=') => {
-            ". To report a value, put `maximize = { measured = \"NAME\" }` or `minimize` in the problem".into()
-        }
-        None => String::new(),
-    }
-}
-
 /// A command on this problem and journal, as the user would type it.
 pub(crate) fn typed(command: &str, run: &Run, rest: &str) -> String {
     let mut words = vec!["unknown-lp".into(), command.into(), shell_word(run.problem.as_os_str())];
@@ -95,12 +90,4 @@ pub(crate) fn typed(command: &str, run: &Run, rest: &str) -> String {
     );
     words.push(rest.into());
     words.join(" ").trim_end().into()
-}
-
-/// A word as it could be typed into a shell.
-pub(crate) fn shell_word(word: &OsStr) -> String {
-    let word = word.to_string_lossy();
-    let is_plain =
-        !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./=:,+@".contains(c));
-    if is_plain { word.into_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }

@@ -2,7 +2,7 @@
 
 mod advice;
 mod args;
-mod checker;
+
 mod commands;
 mod console;
 mod failure;

@@ -2,7 +2,7 @@
 
 use std::io::{ErrorKind, Write, stdout};
 
-use unknown_lp::runner::Report;
+use unknown_lp::runner::{Report, RunStatus};
 
 use crate::console;
 use crate::failure::Failure;
@@ -16,11 +16,11 @@ pub(crate) struct Output {
 impl Output {
     /// For a command whose exit code tells the verdict.
     pub(crate) fn verdict(report: Report) -> Self {
-        let exit_code = match report.status() {
-            "feasible" | "optimal" => 0,
-            "infeasible" => 3,
-            "inconsistent" => 5,
-            _ => 4,
+        let exit_code = match report.summary().map(|summary| summary.status) {
+            Some(RunStatus::Feasible | RunStatus::Optimal) => 0,
+            Some(RunStatus::Infeasible) => 3,
+            Some(RunStatus::Undecided) | None => 4,
+            Some(RunStatus::Inconsistent) => 5,
         };
         Self { report, exit_code }
     }

@@ -10,7 +10,7 @@ const UNDECIDED: i32 = 4;
 
 /// Whether Ctrl-C or SIGTERM has asked the run to stop and report.
 #[derive(Clone)]
-pub(crate) struct Interruption(Arc<AtomicBool>);
+pub(crate) struct Interruption(pub(crate) Arc<AtomicBool>);
 
 impl Interruption {
     /// Starts to listen, unless that has begun. A second signal ends the command at once, and leaves

@@ -1,15 +1,12 @@
 //! Escaping a check that keeps failing.
 //!
-//! Its belief then says that it fails nearly everywhere, which is no guide. Yet if anything passes,
-//! its limit must lie just beyond the failures. So only a shape is drawn from the belief, and the
+//! Its posterior then says that it fails nearly everywhere, which is no guide. Yet if anything passes,
+//! its limit must lie just beyond the failures. So only a shape is drawn from the posterior, and the
 //! limit is put at the failure that this shape finds nearest to passing.
 
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::{distance, largest, norm};
-
-use crate::classifier::{Classifier, Data};
-use crate::features::Scale;
-use crate::posterior::{Posterior, Rates};
+use unknown_lp_surrogate::gp::{Classifier, Data, Posterior, Scale};
 
 /// Only so many of the latest failures are compared. Older ones are seldom the nearest.
 const FAILURES: usize = 150;
@@ -32,7 +29,7 @@ pub(crate) struct Cut {
 impl Cut {
     pub(crate) fn drawn(classifier: &Classifier, data: Data, random: &mut Random) -> Option<Self> {
         let (shape, scale, trials) =
-            (classifier.draw(NOISE, data, random)?, classifier.hypothesis.scale, data.trials);
+            (classifier.draw(NOISE, data, random)?, classifier.scale(), data.trials);
         let failed = data.observations.iter().rev().filter(|observation| !observation.passed);
         let failures: Vec<usize> = failed.take(FAILURES).map(|failure| failure.trial).collect();
         let (top, level) =
@@ -40,17 +37,13 @@ impl Cut {
         let at = trials[failures[top]].on(scale);
         let distances = trials.iter().map(|other| distance(other.on(scale), at));
         let spacing = distances.filter(|&apart| apart > 0.0).fold(1.0, f64::min);
-        let small = SMALL * spacing * norm(&slope(&shape, at));
+        let small = SMALL * spacing * norm(&shape.slope(at));
         (small > 0.0).then_some(Self { shape, scale, trial: failures[top], level, small })
     }
 
     /// How deep some features are in the cut, in small rises, and the gradient of that.
     pub(crate) fn depth(&self, x: &[f64]) -> (f64, Vec<f64>) {
-        let gradient = slope(&self.shape, x).iter().map(|rate| rate / self.small).collect();
+        let gradient = self.shape.slope(x).iter().map(|rate| rate / self.small).collect();
         ((self.shape.mean(x) - self.level) / self.small, gradient)
     }
-}
-
-fn slope(shape: &Posterior, x: &[f64]) -> Vec<f64> {
-    shape.gradient(x, &shape.predict(x), Rates { mean: 1.0, ..Rates::default() })
 }

@@ -24,24 +24,67 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod beliefs;
-mod classifier;
-mod climb;
+mod acquisition;
 mod escape;
-mod explain;
 mod fantasy;
-mod features;
-mod hypothesis;
-mod kernel;
-mod merit;
-mod peak;
-mod posterior;
-mod regression;
-mod site;
-mod skew;
+mod levenberg;
+mod multistart;
 mod space;
-mod sparsity;
 mod suggest;
-mod surface;
 
-pub use beliefs::Beliefs;
+use unknown_lp_model::{Domain, Transcript};
+use unknown_lp_numbers::Random;
+use unknown_lp_surrogate::gp::{Model, Scope};
+
+pub use self::suggest::suggest;
+
+/// Beliefs about the checks of a problem, its measured objective, and where its checker crashes.
+///
+/// They are estimates, which follow from the transcript alone.
+#[derive(Clone, Debug)]
+pub struct Beliefs(Model);
+
+impl Beliefs {
+    /// Beliefs before any trial. Checks may be curved or noisy as far as the problem says so.
+    pub fn new(domain: &Domain) -> Self {
+        Self(Model::new(domain, Scope::AsDeclared))
+    }
+
+    /// Takes in what a transcript has gained since the last call, which must have had the same one.
+    pub fn update(&mut self, transcript: &Transcript) {
+        self.0.updated(transcript);
+    }
+
+    /// A point to try next, unless no new one can be found. Call [`update`](Self::update) first.
+    ///
+    /// It differs from the `open` trials, and from earlier ones unless the checker is noisy. With an
+    /// objective, it aims to do better than the value `to_beat`.
+    pub fn suggest(
+        &self,
+        transcript: &Transcript,
+        open: &[&[f64]],
+        to_beat: Option<f64>,
+        random: &mut Random,
+    ) -> Option<Vec<f64>> {
+        suggest(&self.0, transcript, open, to_beat, random)
+    }
+
+    /// An estimate of the chance that a trial at a point passes, noise aside.
+    pub fn chance_of_passing(&self, point: &[f64]) -> f64 {
+        self.0.chance_of_passing(point)
+    }
+
+    /// The same for many points, at less cost for each.
+    pub fn chances_of_passing<'a>(&self, points: impl IntoIterator<Item = &'a [f64]>) -> Vec<f64> {
+        self.0.chances_of_passing(points)
+    }
+
+    /// The same for one check, by its index in the transcript's list, unless it has never failed.
+    pub fn chances_of_check<'a>(
+        &self,
+        check: usize,
+        points: impl IntoIterator<Item = &'a [f64]>,
+    ) -> Option<Vec<f64>> {
+        self.0.chances_of_check(check, points)
+    }
+}

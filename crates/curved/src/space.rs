@@ -3,9 +3,9 @@
 use unknown_lp_model::{Domain, Variable};
 use unknown_lp_numbers::vector::{add_scaled, difference, norm, scaled};
 use unknown_lp_numbers::{Halfspace, Random};
+use unknown_lp_surrogate::gp::{Map, Scale};
 
-use crate::climb::Shape;
-use crate::features::{Map, Scale};
+use crate::levenberg::Quadratic;
 
 /// A climb starts no nearer to the end of a range than this, in half-ranges, where it can still move.
 const EDGE: f64 = 1e-4;
@@ -87,8 +87,8 @@ impl Space {
     }
 
     /// A weight times the sum of the logs of a point's slacks to the ranges and rows.
-    pub(crate) fn barrier(&self, weight: f64, point: &[f64]) -> Shape {
-        let mut shape = Shape::level(self.axes.len());
+    pub(crate) fn barrier(&self, weight: f64, point: &[f64]) -> Quadratic {
+        let mut shape = Quadratic::level(self.axes.len());
         for (axis, share) in self.shares(point).into_iter().enumerate() {
             let room = (1.0 - share * share).max(0.0) + EDGE * EDGE;
             shape.height += weight * room.ln();
@@ -106,7 +106,7 @@ impl Space {
     /// Adds a multiple of the log of a slack over `least`, which below that is continued as a parabola.
     pub(crate) fn add_log_slack(
         &self,
-        shape: &mut Shape,
+        shape: &mut Quadratic,
         weight: f64,
         side: &Halfspace,
         least: f64,

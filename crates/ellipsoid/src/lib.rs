@@ -19,7 +19,9 @@ mod exact;
 mod fast;
 mod lattice;
 mod rounded;
+mod size;
 
-pub use exact::{Nonemptiness, Size, find_exactly};
+pub use exact::{Nonemptiness, find_exactly};
 pub use fast::{Cut, Ellipsoid, Outcome};
+pub use size::Size;
 pub use unknown_lp_numbers::{Halfspace, Rational};

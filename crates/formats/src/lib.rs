@@ -8,20 +8,27 @@
 //! # Ok::<(), unknown_lp_formats::FormatError>(())
 //! ```
 
+mod error;
 mod journal;
 mod plot;
 mod problem;
 mod protocol;
-mod reply;
-mod table;
-mod text;
+mod sheets;
 
+pub use error::FormatError;
 pub use journal::{Event, Journal, Recorded};
 pub use plot::plot;
 pub use problem::read_problem;
-pub use protocol::{LineSplitter, Reply, number_text, setting_line, trial_line, value_text};
-pub use reply::{Response, outcome_line};
-pub use table::{
+pub use protocol::{
+    Reply, Response, number_text, outcome_line, setting_line, trial_line, value_text,
+};
+pub use sheets::{
     Blank, Import, SheetError, SheetNote, read_sheet, read_table, write_table, write_worksheet,
 };
-pub use text::{FormatError, decode, encoding_note};
+#[doc(hidden)]
+pub use unknown_lp_text::{LineSplitter, encoding_note};
+
+/// Reads UTF-8 or UTF-16, with or without a byte order mark, and anything else as Windows-1252.
+pub fn decode(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
+    unknown_lp_text::decode(bytes)
+}

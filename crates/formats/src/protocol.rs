@@ -1,9 +1,7 @@
 //! The lines that pass between a solver and a checker.
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
-use unknown_lp_model::{Answer, Problem, Variable};
-
-use crate::decode;
+use unknown_lp_model::{Answer, Evidence, Outcome, Problem, Variable};
+use unknown_lp_text::reply::{self, Line};
 
 /// One line of a checker's output.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,101 +17,84 @@ pub enum Reply {
     Unreadable,
 }
 
+/// One line of a checker's output, which unlike a [`Reply`] may give a measured objective.
+///
+/// ```
+/// use unknown_lp_formats::Response;
+/// use unknown_lp_model::{Answer, Outcome, Problem};
+///
+/// let problem = Problem::builder().variable("x", 0.0, 1.0).maximize_measured("yield").build()?;
+/// assert_eq!(
+///     Response::read("fail pH=low yield=12", &problem),
+///     Response::Outcome(Outcome::measuring(Answer::fail(["pH=low"]), 12.0))
+/// );
+/// # Ok::<(), unknown_lp_model::ProblemError>(())
+/// ```
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Response {
+    /// `pass`, or `fail` and some names, with any measured value.
+    Outcome(Outcome),
+    /// `error`, and any text. It is no evidence about the checks.
+    Error(String),
+    /// An answer whose measured value cannot be used, for this cause.
+    BadValue(String),
+    /// A blank line or a comment.
+    Nothing,
+    /// Anything else.
+    Unreadable,
+}
+
 impl Reply {
     /// Reads a line. Keywords may be in any letter case, and names are split at spaces and commas.
     pub fn read(line: &str) -> Self {
-        let line = line.trim_start_matches('\u{feff}').trim();
-        let (keyword, rest) = line.split_once(is_separator).unwrap_or((line, ""));
-        match keyword.to_ascii_lowercase().as_str() {
-            _ if line.is_empty() || line.starts_with('#') => Self::Nothing,
-            "pass" if rest.is_empty() => Self::Answer(Answer::Pass),
-            "fail" => {
-                Self::Answer(Answer::fail(rest.split(is_separator).filter(|name| !name.is_empty())))
+        match reply::read_plain(line) {
+            Line::Answer(answer, _) => Self::Answer(answer),
+            Line::Error(text) => Self::Error(text),
+            Line::Nothing => Self::Nothing,
+            Line::BadValue(_) | Line::Unreadable => Self::Unreadable,
+        }
+    }
+}
+
+impl Response {
+    /// Reads a line as [`Reply::read`] does, and `NAME=VALUE` in it for the measured objective.
+    /// Colour codes are ignored, and so is the way that the accents of a listed name are encoded.
+    pub fn read(line: &str, problem: &Problem) -> Self {
+        match reply::read(line, problem) {
+            Line::Answer(answer, value) => {
+                Self::Outcome(Outcome::from(answer).with_measured(value))
             }
-            "error" => Self::Error(rest.trim().into()),
-            _ => Self::Unreadable,
+            Line::Error(text) => Self::Error(text),
+            Line::BadValue(cause) => Self::BadValue(cause),
+            Line::Nothing => Self::Nothing,
+            Line::Unreadable => Self::Unreadable,
         }
     }
 }
 
-/// Splits a checker's output into lines as it arrives, in UTF-16 or anything else that [`decode`] reads.
-///
-/// ```
-/// use unknown_lp_formats::LineSplitter;
-///
-/// let mut splitter = LineSplitter::default();
-/// assert_eq!(splitter.push(b"fail a\npa"), ["fail a"]);
-/// assert_eq!(splitter.push(b"ss\n"), ["pass"]);
-/// ```
-#[derive(Clone, Debug, Default)]
-#[doc(hidden)]
-pub struct LineSplitter {
-    unfinished: Vec<u8>,
-    /// The kind of UTF-16, from the first line that was in it. A launcher may speak before that.
-    wide: Option<&'static Encoding>,
-}
-
-impl LineSplitter {
-    /// Takes more bytes, and gives the lines that they complete.
-    pub fn push(&mut self, bytes: &[u8]) -> Vec<String> {
-        self.unfinished.extend(bytes);
-        let (mut lines, mut start) = (Vec::new(), 0);
-        // It takes two bytes to tell the encoding, and no reply is shorter.
-        while let rest @ [first, second, ..] = &self.unfinished[start..] {
-            self.wide = self.wide.or(wide_encoding([*first, *second]));
-            let end = self.line_end();
-            let Some(units) = rest.chunks(end.len()).position(|unit| unit == end) else { break };
-            lines.push(self.text(&rest[..units * end.len()]));
-            start += (units + 1) * end.len();
-        }
-        self.unfinished.drain(..start);
-        lines
-    }
-
-    /// How many bytes wait for the end of their line.
-    pub fn waiting(&self) -> usize {
-        self.unfinished.len()
-    }
-
-    /// Takes out the last line, which has no end.
-    pub fn take_rest(&mut self) -> String {
-        let rest = std::mem::take(&mut self.unfinished);
-        self.text(&rest)
-    }
-
-    fn line_end(&self) -> &'static [u8] {
-        match self.wide {
-            None => b"\n",
-            Some(encoding) if encoding == UTF_16LE => b"\n\0",
-            Some(_) => b"\0\n",
-        }
-    }
-
-    fn text(&self, line: &[u8]) -> String {
-        match self.wide {
-            Some(encoding) => encoding.decode_with_bom_removal(line).0.into_owned(),
-            None => decode(line).into_owned(),
-        }
-    }
-}
-
-/// The kind of UTF-16 that a line is in, if it starts with a byte order mark or with such ASCII.
-fn wide_encoding(start: [u8; 2]) -> Option<&'static Encoding> {
-    match start {
-        [0xff, 0xfe] | [1..0x80, 0] => Some(UTF_16LE),
-        [0xfe, 0xff] | [0, 1..0x80] => Some(UTF_16BE),
-        _ => None,
-    }
+/// An outcome as a checker writes it, or `skip`. Itemised evidence follows as `NAME=WHAT`.
+pub fn outcome_line(outcome: &Outcome, problem: &Problem) -> String {
+    let mut words: Vec<String> = match outcome.rest() {
+        Some(Answer::Pass) => vec!["pass".into()],
+        Some(Answer::Fail(names)) => [&["fail".into()], &names[..]].concat(),
+        None if *outcome == Outcome::Skipped => vec!["skip".into()],
+        None => Vec::new(),
+    };
+    words.extend(outcome.items().iter().map(|(name, evidence)| match evidence {
+        Evidence::Passed => format!("{name}=passed"),
+        Evidence::Failed => format!("{name}=failed"),
+        Evidence::Value(value) => format!("{name}={}", number_text(*value)),
+        _ => format!("{name}=unknown"),
+    }));
+    let name = problem.measured().unwrap_or("value");
+    words.extend(outcome.measured().map(|value| format!("{name}={}", number_text(value))));
+    words.join(" ")
 }
 
 /// The shortest decimal that reads back as the same double.
 pub fn number_text(value: f64) -> String {
-    // Plain digits suit more readers, until they are mostly zeros. Adding zero drops a sign from it.
-    if value == 0.0 || (1e-7..1e21).contains(&value.abs()) {
-        (value + 0.0).to_string()
-    } else {
-        format!("{value:e}")
-    }
+    unknown_lp_text::number_text(value)
 }
 
 /// A trial as a checker reads it, without the line's end.
@@ -130,8 +111,4 @@ pub fn value_text(value: f64, variable: &Variable) -> String {
 pub fn setting_line(point: &[f64], problem: &Problem) -> String {
     let values = point.iter().zip(problem.variables());
     values.map(|(&value, variable)| value_text(value, variable)).collect::<Vec<_>>().join(" ")
-}
-
-pub(crate) fn is_separator(c: char) -> bool {
-    c.is_whitespace() || c == ','
 }

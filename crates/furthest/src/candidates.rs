@@ -116,7 +116,7 @@ impl Candidates {
 
     pub(crate) fn read_answers(&mut self, transcript: &Transcript, metric: &Metric) {
         for trial in &transcript.trials()[self.read..] {
-            if let &[check] = trial.failed() {
+            if let Some(check) = trial.named() {
                 let row = self.row_of(check);
                 self.seen.push((lifted(&metric.place(trial.position())), row));
             }

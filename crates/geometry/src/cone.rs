@@ -1,12 +1,14 @@
 //! Convex cones, given by their rays.
 
+use std::convert::Infallible;
+
 use ndarray::{Array2, aview1};
 use unknown_lp_numbers::Halfspace;
 use unknown_lp_numbers::vector::{norm, scaled, unit};
 
 use crate::nnls::nnls;
-use crate::table::rows;
-use crate::{Backend, Cell, Projection};
+use crate::table::{padded, rows};
+use crate::{Cell, Combination, Projection};
 
 /// A vector is in a cone when less than this share of it is outside.
 pub(crate) const INSIDE: f64 = 1e-11;
@@ -19,16 +21,6 @@ pub struct Cone {
     /// The rays at length one.
     units: Array2<f64>,
     lengths: Vec<f64>,
-}
-
-/// The point of a [`Cone`] that is nearest to a target.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Combination {
-    /// The rays that are used, by order of addition, and their weights.
-    pub weights: Vec<(usize, f64)>,
-    /// The target, less the weighted sum.
-    pub residual: Vec<f64>,
 }
 
 impl Cone {
@@ -64,21 +56,20 @@ impl Cone {
 
     /// The nearest point to `target`.
     pub fn nearest(&self, target: &[f64]) -> Combination {
-        let target: Vec<f64> = padded(target, self.dimension()).collect();
-        self.on_given_rays(nnls(&Projection { rays: &self.units, target: &target }))
-    }
-
-    /// [`nearest`](Self::nearest), by a chosen back end, unless that fails.
-    pub fn nearest_with(&self, target: &[f64], backend: &dyn Backend) -> Option<Combination> {
-        let target: Vec<f64> = padded(target, self.dimension()).collect();
-        let nearest = backend.project(&Projection { rays: &self.units, target: &target }).ok()?;
-        Some(self.on_given_rays(nearest))
-    }
-
-    /// Weights on unit rays as weights on the rays that were added.
-    fn on_given_rays(&self, mut nearest: Combination) -> Combination {
-        nearest.weights.iter_mut().for_each(|(ray, weight)| *weight /= self.lengths[*ray]);
+        let Ok(nearest) =
+            self.nearest_by(target, |projection| Ok::<_, Infallible>(nnls(projection)));
         nearest
+    }
+
+    pub(crate) fn nearest_by<E>(
+        &self,
+        target: &[f64],
+        project: impl FnOnce(&Projection) -> Result<Combination, E>,
+    ) -> Result<Combination, E> {
+        let target: Vec<f64> = padded(target, self.dimension()).collect();
+        let mut nearest = project(&Projection { rays: &self.units, target: &target })?;
+        nearest.weights.iter_mut().for_each(|(ray, weight)| *weight /= self.lengths[*ray]);
+        Ok(nearest)
     }
 
     /// The distance to `target`.
@@ -89,12 +80,6 @@ impl Cone {
     /// Whether it holds `target`, to within rounding.
     pub fn contains(&self, target: &[f64]) -> bool {
         self.separate(target).is_none()
-    }
-
-    /// [`contains`](Self::contains), by a chosen back end. It is false if that fails.
-    pub fn contains_with(&self, target: &[f64], backend: &dyn Backend) -> bool {
-        let nearest = self.nearest_with(target, backend);
-        nearest.is_some_and(|nearest| norm(&nearest.residual) <= INSIDE * norm(target))
     }
 
     /// A half-space that holds the cone and not `target`, unless the cone holds `target`.
@@ -114,8 +99,4 @@ impl Cone {
         let cell = Cell::of_rounded(self.dimension(), &self.polar_walls())?;
         Some(Self::of(self.dimension(), cell.vertices().filter(|vertex| norm(vertex) > 0.0)))
     }
-}
-
-pub(crate) fn padded(vector: &[f64], length: usize) -> impl Iterator<Item = f64> {
-    vector.iter().copied().chain(std::iter::repeat(0.0)).take(length)
 }

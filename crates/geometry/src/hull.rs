@@ -4,7 +4,8 @@ use ndarray::{Array2, ArrayView1};
 use unknown_lp_numbers::Halfspace;
 use unknown_lp_numbers::vector::{add_scaled, norm, scale, unit};
 
-use crate::cone::{INSIDE, padded};
+use crate::cone::INSIDE;
+use crate::table::padded;
 use crate::table::{row, rows, rows_mut};
 use crate::{Backend, DualSimplex, Projection};
 

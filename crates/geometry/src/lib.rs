@@ -34,10 +34,10 @@ mod voronoi;
 
 pub use backend::{Backend, DualSimplex, Exact, Guarded, Minilp, Solving};
 pub use cell::Cell;
-pub use cone::{Combination, Cone};
+pub use cone::Cone;
 pub use extreme::{Extreme, deepest_point, deepest_point_with, worst_rows};
 pub use hull::{Hull, Nearest};
 pub use lp::{LpError, Optimum, Program, Simplex, SimplexError, Solution};
-pub use nnls::Projection;
+pub use nnls::{Combination, Projection};
 pub use unknown_lp_numbers::{Halfspace, Rational};
 pub use voronoi::{Diagram, Facet, is_non_degenerate};

@@ -3,7 +3,6 @@
 use ndarray::Array2;
 use unknown_lp_numbers::vector::{add_scaled, dot, largest, norm, scale};
 
-use crate::Combination;
 use crate::table::{row, row_mut, rows, rows_mut};
 
 /// A column helps when its cosine with the residual is above this.
@@ -14,6 +13,16 @@ const SOLVED: f64 = 1e-14;
 const DEPENDENT: f64 = 1e-13;
 /// Additions for each dimension, after which rounding must be making the method cycle.
 const PATIENCE: usize = 30;
+
+/// The point of a [`Cone`] that is nearest to a target.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Combination {
+    /// The rays that are used, by order of addition, and their weights.
+    pub weights: Vec<(usize, f64)>,
+    /// The target, less the weighted sum.
+    pub residual: Vec<f64>,
+}
 
 /// A nearest-point problem: which weights, none negative, bring a sum of rays nearest to a target?
 ///

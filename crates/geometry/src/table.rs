@@ -31,3 +31,7 @@ pub(crate) fn row_mut(table: &mut Array2<f64>, index: usize) -> &mut [f64] {
     let width = table.ncols();
     &mut table.as_slice_mut().expect(STANDARD)[index * width..][..width]
 }
+
+pub(crate) fn padded(vector: &[f64], length: usize) -> impl Iterator<Item = f64> {
+    vector.iter().copied().chain(std::iter::repeat(0.0)).take(length)
+}

@@ -5,6 +5,9 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+/// The check that a bare `fail` names, where a name may stand for any region.
+pub(crate) const UNNAMED: &str = "failed";
+
 /// Which checks a checker names when a trial fails.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
@@ -73,6 +76,16 @@ impl Answer {
     pub fn from_failed(names: impl IntoIterator<Item = impl Into<String>>) -> Self {
         let names: Vec<String> = names.into_iter().map(Into::into).collect();
         if names.is_empty() { Self::Pass } else { Self::Fail(names) }
+    }
+
+    /// Like [`failed`](Self::failed), with the name that a bare failure stands for. An empty list
+    /// of these is always a pass.
+    #[doc(hidden)]
+    pub fn names(&self) -> Vec<String> {
+        match self {
+            Self::Fail(names) if names.is_empty() => vec![UNNAMED.into()],
+            _ => self.failed().to_vec(),
+        }
     }
 
     /// The names of the failed checks: none for a pass.

@@ -58,7 +58,8 @@ impl<'a> Lab<'a> {
     pub fn ask(&mut self, position: &[f64]) -> Result<&Trial, Stop> {
         let point = self.domain().point(position, 0.0);
         let point = point.ok_or_else(|| Stop::Precision("the next trial is not allowed".into()))?;
-        let trial = match self.transcript.find(&point) {
+        let whole = self.transcript.trials_at(&point).find(|(_, trial)| trial.follows_oracle());
+        let trial = match whole.map(|(index, _)| index) {
             Some(index) => &self.transcript.trials()[index],
             None if self.transcript.trials().len() >= self.budget => return Err(Stop::Budget),
             None => {

@@ -14,77 +14,26 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod aim;
 mod answer;
-mod builder;
-mod carry;
-mod coefficients;
 mod domain;
-mod equalities;
-mod error;
-mod grid;
 mod lab;
 mod levels;
+mod limits;
 mod linear;
-mod nature;
-mod outcome;
-mod parse;
+mod log;
+mod names;
 mod problem;
-mod rank;
 mod rounding;
-mod settings;
-mod sparse;
-mod transcript;
 mod variable;
-mod written;
 
 pub use answer::{Answer, Oracle, OracleError, OracleKind, UnknownKind};
-pub use builder::{ProblemBuilder, is_check_name};
-pub use carry::CarryError;
 pub use domain::{Domain, THICKNESS};
-pub use error::{Field, ProblemError};
 pub use lab::{Lab, Stop};
 pub use levels::Levels;
+pub use limits::{MAX_CHECKS, MAX_VARIABLES};
 pub use linear::{EQUALITY_ROUNDING, Known, Linear, Objective};
-pub use nature::{Curved, Hint};
-pub use outcome::Outcome;
-pub use problem::{MAX_CHECKS, MAX_VARIABLES, Problem, Roam};
+pub use log::{Evidence, Outcome, Status, Transcript, Trial, TrialError};
+pub use names::{did_you_mean, is_check_name, nearest_name};
+pub use problem::{CarryError, Curved, Field, Hint, Problem, ProblemBuilder, ProblemError, Roam};
 pub use rounding::{ROUNDING, shortest_within};
-pub use transcript::{Transcript, Trial, TrialError};
 pub use variable::{ValueError, Variable};
-
-/// The candidate that `name` is most likely a misspelling of.
-pub fn nearest_name<'a>(
-    name: &str,
-    candidates: impl IntoIterator<Item = &'a str>,
-) -> Option<&'a str> {
-    let name = start_of(name);
-    candidates.into_iter().min_by_key(|candidate| strsim::osa_distance(&name, &start_of(candidate)))
-}
-
-/// The end of a message that offers the candidate which `name` misspells, or nothing if none is
-/// much like it.
-///
-/// ```
-/// use unknown_lp_model::did_you_mean;
-///
-/// assert_eq!(did_you_mean("haet", ["heat", "minutes"]), "; did you mean `heat`?");
-/// assert_eq!(did_you_mean("salt", ["heat", "minutes"]), "");
-/// ```
-#[doc(hidden)]
-pub fn did_you_mean<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
-    let is_like = |nearest: &&str| {
-        let (typed, nearest) = (start_of(name), start_of(nearest));
-        let [shorter, longer] =
-            [usize::min, usize::max].map(|pick| pick(typed.len(), nearest.len()));
-        let is_part = shorter >= 3 && (nearest.contains(&typed) || typed.contains(&nearest));
-        is_part || 3 * strsim::osa_distance(&typed, &nearest) <= longer.max(3)
-    };
-    let nearest = nearest_name(name, candidates).filter(is_like);
-    nearest.map(|nearest| format!("; did you mean `{nearest}`?")).unwrap_or_default()
-}
-
-/// Comparing names costs the product of their lengths, and the start of a name tells enough.
-fn start_of(name: &str) -> String {
-    name.chars().take(64).collect::<String>().to_lowercase()
-}

@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use serde::{Deserialize, Serialize};
 use unknown_lp_numbers::Rational;
 
-use crate::builder::{MAX_MAGNITUDE, is_check_name, is_name};
+use crate::limits::MAX_MAGNITUDE;
+use crate::names::{is_check_name, is_name};
 use crate::{Levels, nearest_name};
 
 /// The most listed values, and the most choices.

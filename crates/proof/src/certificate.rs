@@ -3,12 +3,12 @@
 use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
-use unknown_lp_model::{Answer, Outcome, Problem, Transcript};
+use unknown_lp_model::{Answer, Evidence, Outcome, Problem, Status, Transcript};
 
 use crate::{Proof, Refusal};
 
 const FORMAT: &str = "unknown-lp-certificate";
-const NEWEST_VERSION: u64 = 2;
+const NEWEST_VERSION: u64 = 3;
 
 /// The longest certificate that is read, in bytes.
 pub const MAX_CERTIFICATE_BYTES: usize = 128 << 20;
@@ -30,6 +30,9 @@ pub struct Certificate {
 pub(crate) struct Record {
     pub(crate) point: Vec<f64>,
     pub(crate) failed: Vec<String>,
+    /// If it is given, only these are known to have passed, whatever the oracle kind.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) passed: Option<Vec<String>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) measured: Option<f64>,
 }
@@ -55,12 +58,14 @@ impl Certificate {
             Some(Record {
                 point: trial.point().to_vec(),
                 failed: transcript.answer(trial).failed().to_vec(),
+                passed: (!trial.follows_oracle())
+                    .then(|| transcript.checks_with(Status::Passed, trial)),
                 measured: trial.measured().filter(|_| proof.bound.is_some()),
             })
         };
-        let (problem, trials) =
-            (transcript.problem().without_guidance(), cited.iter().filter_map(record).collect());
-        Self { format: FORMAT.into(), version: version_for(&problem), problem, trials, proof }
+        let problem = transcript.problem().without_guidance();
+        let trials = cited.iter().filter_map(record).collect();
+        Self { format: FORMAT.into(), version: 0, problem, trials, proof }.versioned()
     }
 
     /// Adds another certificate's window to this one's bound. They must be about the same problem.
@@ -74,7 +79,7 @@ impl Certificate {
             .for_each(|trial| *trial = trial.saturating_add(self.trials.len()));
         self.trials.extend_from_slice(&other.trials);
         self.proof.window = added.window;
-        self
+        self.versioned()
     }
 
     /// Reads a certificate, without verifying it.
@@ -99,22 +104,55 @@ impl Certificate {
         &self.problem
     }
 
-    /// The points that it cites, and the answers that it takes on trust.
+    /// The points that it cites, and the answers that it takes on trust. A trial that was partly run
+    /// is never a pass.
     pub fn trials(&self) -> impl ExactSizeIterator<Item = (&[f64], Answer)> {
-        self.trials.iter().map(|trial| (trial.point.as_slice(), Answer::from_failed(&trial.failed)))
+        self.trials.iter().map(|trial| match trial.passed {
+            None => (trial.point.as_slice(), Answer::from_failed(&trial.failed)),
+            Some(_) => (trial.point.as_slice(), Answer::fail(&trial.failed)),
+        })
     }
 
-    /// The same answers, with any measured values that it takes on trust too.
+    /// All that it takes on trust of each of those trials.
     pub fn outcomes(&self) -> impl ExactSizeIterator<Item = (&[f64], Outcome)> {
-        self.trials().zip(&self.trials).map(|((point, answer), trial)| match trial.measured {
-            Some(value) => (point, Outcome::measuring(answer, value)),
-            None => (point, answer.into()),
+        self.trials.iter().map(|Record { point, failed, passed, measured }| {
+            let outcome = match passed {
+                None => Answer::from_failed(failed).into(),
+                Some(passed) => {
+                    let passes = passed.iter().map(|name| (name, Evidence::Passed));
+                    Outcome::itemised(
+                        passes.chain(failed.iter().map(|name| (name, Evidence::Failed))),
+                    )
+                }
+            };
+            (point.as_slice(), outcome.with_measured(*measured))
         })
+    }
+
+    /// The version of the format that it is written in.
+    #[doc(hidden)]
+    pub fn version(&self) -> u64 {
+        self.version
+    }
+
+    /// The oldest version that can hold it, so that older releases read whatever they can.
+    fn version_needed(&self) -> u64 {
+        if self.trials.iter().any(|trial| trial.passed.is_some()) {
+            3
+        } else if self.problem.needs_version_2() {
+            2
+        } else {
+            1
+        }
+    }
+
+    fn versioned(self) -> Self {
+        Self { version: self.version_needed(), ..self }
     }
 
     pub(crate) fn check_format(&self) -> Result<(), Refusal> {
         check_format(&self.format, self.version)?;
-        let (version, needed) = (self.version, version_for(&self.problem));
+        let (version, needed) = (self.version, self.version_needed());
         if version != needed {
             return Err(Refusal::new(format!(
                 "it has version {version}, and what it holds makes it version {needed}"
@@ -122,11 +160,6 @@ impl Certificate {
         }
         Ok(())
     }
-}
-
-/// The oldest version that can hold a problem, so that older releases read whatever they can.
-fn version_for(problem: &Problem) -> u64 {
-    if problem.needs_version_2() { 2 } else { 1 }
 }
 
 fn check_format(format: &str, version: u64) -> Result<(), Refusal> {

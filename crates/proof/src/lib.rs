@@ -19,11 +19,13 @@
 
 mod certificate;
 mod claim;
+mod refusal;
 mod steps;
 mod verifier;
 mod window;
 
 pub use certificate::{Certificate, MAX_CERTIFICATE_BYTES};
+pub use refusal::Refusal;
 pub use steps::{Anchor, Fact, Mirror, Passing, Proof, Step, Support, Term, Witness};
-pub use verifier::{Proved, Refusal};
+pub use verifier::Proved;
 pub use window::Window;

@@ -67,7 +67,8 @@ impl Findings {
     fn row<'py>(&self, py: Python<'py>, entry: &Entry) -> PyResult<Row<'py>> {
         let word = match (entry.outcome(), entry.answer()) {
             (None, _) => "open",
-            (_, None) => "skipped",
+            (Some(Outcome::Skipped), _) => "skipped",
+            (_, None) => "unknown",
             (_, Some(Answer::Pass)) => "pass",
             (_, Some(Answer::Fail(_))) => "fail",
         };

@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use unknown_lp::formats::{Blank, write_table, write_worksheet};
 use unknown_lp::geometry::Solving;
-use unknown_lp::runner::{self, Ending, Notice, Observer, OnError, Outputs, Report, Runner};
+use unknown_lp::runner::{self, Ending, Observer, OnError, Outputs, Report, Runner, StopReason};
 use unknown_lp::{Entry, Options, Outcome};
 
 use crate::caller::{Caller, detached};
@@ -21,8 +21,6 @@ pub(crate) struct Notebook {
     /// A Python object must be `Sync`. This is never locked, as every use borrows it mutably.
     notebook: Mutex<runner::Notebook>,
     listener: Py<PyAny>,
-    /// The notes that the listener has heard.
-    told: Vec<Notice>,
 }
 
 /// A `_notebook.Settings`.
@@ -46,7 +44,7 @@ impl Notebook {
     ) -> PyResult<Self> {
         let (problem, options) = (problem.0.clone(), settings.options()?);
         let notebook = py.detach(|| runner::Notebook::new(problem, options)).map_err(mistake)?;
-        Ok(Self { notebook: Mutex::new(notebook), listener, told: Vec::new() })
+        Ok(Self { notebook: Mutex::new(notebook), listener })
     }
 
     fn keep_in(&mut self, py: Python<'_>, journal: PathBuf) -> PyResult<()> {
@@ -71,7 +69,8 @@ impl Notebook {
         count: usize,
         only_new: bool,
     ) -> PyResult<Vec<(usize, Bound<'py, PyDict>)>> {
-        let trials = self.with(py, |notebook, caller| ask(notebook, count, only_new, caller))?;
+        let trials =
+            self.with(py, |notebook, caller| notebook.watched_trials(count, only_new, caller))?;
         let problem = self.inner().session().problem();
         let named = |trial: &Entry| Ok((trial.number(), named_point(py, problem, trial.point())?));
         trials.iter().map(named).collect()
@@ -138,7 +137,6 @@ impl Notebook {
                 .observer(caller);
             runner.run(&mut PythonWorkers { workers: &workers, problem, caller }).map_err(of_runner)
         })?;
-        self.told = self.inner().notes();
         Ok(())
     }
 
@@ -161,7 +159,7 @@ impl Notebook {
     ) -> PyResult<Findings> {
         self.with(py, |notebook, caller| {
             let mut report = Report::watched(notebook, Ending::Complete, caller);
-            if report.reason() == Some("budget") {
+            if report.summary().is_some_and(|summary| summary.reason == Some(StopReason::Budget)) {
                 report.line("For more trials, give a larger `budget`. With the same `journal`, the run resumes.");
             }
             if !caller.has_raised() {
@@ -183,16 +181,11 @@ impl Notebook {
         py: Python<'_>,
         work: impl FnOnce(&mut runner::Notebook, &Caller<'_>) -> Result<T, runner::Error> + Send,
     ) -> PyResult<T> {
-        let Self { notebook, listener, told } = self;
+        let Self { notebook, listener } = self;
         let notebook = notebook.get_mut().unwrap_or_else(PoisonError::into_inner);
         detached(py, Some(listener), |mut caller| {
             let result = work(notebook, caller);
-            let mut news = notebook.notes();
-            news.retain(|note| !told.contains(note));
-            for notice in notebook.take_notices().iter().chain(&news) {
-                caller.notice(notice);
-            }
-            told.extend(news);
+            notebook.take_news().iter().for_each(|notice| caller.notice(notice));
             result.map_err(of_runner)
         })
     }
@@ -210,26 +203,6 @@ impl Settings {
             || mistake(format!("`{name}` is not a back end; use minilp, simplex or exact"));
         Ok(options.backend(Solving::named(name).ok_or_else(unknown)?))
     }
-}
-
-/// The trials to run next. The solver thinks about each where Ctrl-C can interrupt it.
-fn ask(
-    notebook: &mut runner::Notebook,
-    count: usize,
-    only_new: bool,
-    caller: &Caller<'_>,
-) -> Result<Vec<Entry>, runner::Error> {
-    let mut new = Vec::new();
-    while notebook.think(caller) == Ending::Complete {
-        let given = if only_new { new.len() } else { notebook.session().open().len() };
-        let next = if given < count { notebook.ask()? } else { None };
-        match next {
-            Some(trial) => new.push(trial),
-            None if only_new => break,
-            None => return notebook.open_trials(count),
-        }
-    }
-    Ok(new)
 }
 
 fn outputs(certificate: Option<PathBuf>, plot: Option<PathBuf>) -> Outputs {

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use pyo3::prelude::*;
-use unknown_lp::{Options, Outcome, Session, Variable};
+use unknown_lp::{Evidence, Options, Outcome, Session, Variable};
 
 use crate::caller::interruptibly;
 use crate::errors::mistake;
@@ -36,12 +36,19 @@ impl Search {
         session.add(&point).map_err(mistake)
     }
 
-    fn finish(&self, number: usize, at: Option<Vec<f64>>, reply: Option<Reply>) -> PyResult<()> {
+    /// With no reply, the trial is skipped. `unknown` names the checks that were not run.
+    fn finish(
+        &self,
+        number: usize,
+        at: Option<Vec<f64>>,
+        reply: Option<Reply>,
+        unknown: Vec<String>,
+    ) -> PyResult<()> {
         let mut session = lock(&self.0);
         let at = at.map(|at| on_steps(&session, &at));
-        session
-            .finish(number, at.as_deref(), reply.map_or(Outcome::Skipped, Into::into))
-            .map_err(mistake)
+        let outcome = reply.map_or(Outcome::Skipped, Into::into);
+        let outcome = unknown.into_iter().fold(outcome, |it, name| it.with(name, Evidence::NotRun));
+        session.finish(number, at.as_deref(), outcome).map_err(mistake)
     }
 }
 

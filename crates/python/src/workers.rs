@@ -21,10 +21,7 @@ pub(crate) struct Reply {
 impl From<Reply> for Outcome {
     fn from(reply: Reply) -> Self {
         let answer = if reply.passed { Answer::Pass } else { Answer::Fail(reply.failed) };
-        match reply.measured {
-            Some(value) => Self::measuring(answer, value),
-            None => answer.into(),
-        }
+        Self::from(answer).with_measured(reply.measured)
     }
 }
 

@@ -22,6 +22,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[doc(hidden)]
+pub mod command;
 mod error;
 pub mod files;
 mod notebook;
@@ -36,9 +38,11 @@ mod workers;
 
 pub use error::Error;
 pub use notebook::Notebook;
-pub use observer::{Notice, Observer, Progress};
+pub use observer::{Ending, Notice, Observer, Progress};
 pub use outputs::Outputs;
 pub use report::Report;
-pub use runner::{Ending, OnError, Runner};
+#[doc(hidden)]
+pub use report::{RunStatus, StopReason, Summary};
+pub use runner::{OnError, Runner};
 pub use watch::watch;
 pub use workers::{Fault, Finished, Inline, Workers};

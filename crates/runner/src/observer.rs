@@ -49,6 +49,17 @@ impl<T: Observer + ?Sized> Observer for &mut T {
     }
 }
 
+/// Why a run ended without an error.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Ending {
+    /// Nothing cut it short.
+    #[default]
+    Complete,
+    /// The [`Observer`] asked for it.
+    Interrupted,
+}
+
 /// Something that the user should know, though it stops nothing.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -57,7 +68,7 @@ pub enum Notice {
     Solver(Note),
     /// This journal's last line was cut short, and was dropped.
     TornLine(PathBuf),
-    /// So many answers were given under another list of checks, and say too little about this one.
+    /// The list of checks has changed, so some check is unknown for so many earlier trials.
     Outdated(usize),
     /// The trial of this number gave no answer, for this cause, and is tried again.
     Retrying(usize, String),
@@ -81,6 +92,8 @@ pub enum Notice {
     OldCertificate(PathBuf),
     /// An error that does not change the result.
     Harmless(String),
+    /// A hint about how the checker behaves.
+    Checker(String),
 }
 
 /// Where a run stands.
@@ -104,8 +117,8 @@ impl fmt::Display for Notice {
             }
             Self::Outdated(count) => write!(
                 f,
-                "`checks` has changed, so the answers to {} no longer hold and must be found again; \
-                 the journal keeps them, in case you change it back",
+                "`checks` has changed, so some check is now unknown for {}; their failures stand, and none of \
+                 them is a pass until it is run again",
                 trials(*count)
             ),
             Self::Retrying(trial, cause) => write!(f, "trial {trial}: {cause}; trying it again"),
@@ -134,7 +147,7 @@ impl fmt::Display for Notice {
                  nothing about this result",
                 path.display()
             ),
-            Self::Harmless(error) => f.write_str(error),
+            Self::Harmless(text) | Self::Checker(text) => f.write_str(text),
         }
     }
 }

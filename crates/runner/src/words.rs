@@ -1,5 +1,9 @@
 //! Small pieces of wording, so that every front end says things alike.
 
+use std::ffi::OsStr;
+
+use unknown_lp_model::Problem;
+
 /// "1 trial", "2 trials".
 pub fn trials(count: usize) -> String {
     format!("{count} trial{}", if count == 1 { "" } else { "s" })
@@ -17,4 +21,24 @@ pub(crate) fn figure(value: f64, digits: i32, cut: fn(f64) -> f64) -> f64 {
     }
     let exponent = value.abs().log10().floor() as i32 + 1 - digits;
     format!("{}e{exponent}", cut(value / 10f64.powi(exponent))).parse().unwrap_or(value)
+}
+
+/// A word as it could be typed into a shell.
+pub fn shell_word(word: &OsStr) -> String {
+    let word = word.to_string_lossy();
+    let is_plain =
+        !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "-_./=:,+@".contains(c));
+    if is_plain { word.into_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
+/// The end of a message about an unreadable reply, if that seems to report a value.
+pub fn measuring_hint(reply: &str, problem: &Problem) -> String {
+    match problem.measured() {
+        _ if reply.is_empty() => String::new(),
+        Some(name) => format!(". The measured objective goes last, as in `pass {name}=1.5`"),
+        None if reply.contains('=') => {
+            ". To report a value, put `maximize = { measured = \"NAME\" }` or `minimize` in the problem".into()
+        }
+        None => String::new(),
+    }
 }

@@ -7,7 +7,7 @@ use unknown_lp_geometry::{Exact, Halfspace, Hull, Program, Rational, Solution};
 use unknown_lp_model::{ROUNDING, Transcript, Trial};
 use unknown_lp_numbers::vector::{dot, lifted, mean, moved, scaled, unit};
 
-use crate::prove::largest_size;
+use crate::certify::largest_size;
 
 /// Failures and passes nearer than this in doubles are compared in rationals.
 const TOUCHING: f64 = 1e-12;

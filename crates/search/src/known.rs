@@ -101,8 +101,7 @@ fn conflict(rows: Vec<Row>, planes: Vec<Row>) -> Option<Vec<usize>> {
 
 /// Rows, numbered as the walls and then the equalities, in the user's words.
 fn describe(problem: &Problem, rows: &[usize]) -> Vec<String> {
-    let free = problem.variables().iter().filter(|variable| !variable.is_fixed());
-    let ends = free.flat_map(|v| {
+    let ends = problem.free_variables().flat_map(|v| {
         [format!("{} >= {}", v.name(), v.range()[0]), format!("{} <= {}", v.name(), v.range()[1])]
     });
     let known =

@@ -1,6 +1,6 @@
 //! The default solver, and the [`Session`] that drives any solver one trial at a time.
 //!
-//! Beliefs about the hidden checks choose the trials. They may be wrong, and that costs trials,
+//! Models of the hidden checks choose the trials. They may be wrong, and that costs trials,
 //! but only a pass or a verified proof gives a [`Verdict`].
 //!
 //! ```
@@ -21,33 +21,29 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod audit;
-mod auto;
-mod belief;
+mod acquire;
+mod certify;
 mod claim;
 mod consistency;
 mod coordinates;
-mod engine;
-mod entry;
 mod error;
 mod explain;
-mod hunt;
-mod knowledge;
+mod findings;
+mod incumbents;
 mod known;
-mod moves;
+mod log;
 mod options;
-mod paper;
-mod progress;
-mod prove;
+mod planner;
 mod region;
+mod review;
 mod session;
+mod stage;
 mod turn;
 mod verdict;
-mod window;
 
-pub use entry::Entry;
 pub use error::{RunError, SetupError, TellError};
-pub use explain::{Estimate, Inequality, Influence, Lesson, explain};
+pub use explain::{Estimate, Inequality, Influence, Lesson, explain, predictor};
+pub use log::Entry;
 pub use options::{Options, Solver, UnknownSolver};
 pub use session::Session;
 pub use verdict::{Note, Reason, Verdict};

@@ -106,6 +106,11 @@ impl Options {
     pub fn audit(self, audits: bool) -> Self {
         Self { audits, ..self }
     }
+
+    /// The paper's solvers are shown as they are, with no audit.
+    pub(crate) fn wants_audit(&self) -> bool {
+        self.audits && self.solver == Solver::Auto
+    }
 }
 
 impl fmt::Debug for Options {

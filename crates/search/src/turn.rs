@@ -1,14 +1,18 @@
-//! What every method is given when it is asked for a trial.
+//! What a stage is given when it is asked for a move, and the moves that it can make.
+
+use std::cell::RefCell;
 
 use unknown_lp_geometry::Solving;
-use unknown_lp_model::{Domain, Problem, Transcript};
+use unknown_lp_model::{Domain, Problem, Transcript, Trial};
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::distance;
+use unknown_lp_proof::Proved;
 
 use crate::claim::Claim;
 use crate::coordinates::{Point, Position};
-use crate::moves::{Move, Situation};
+use crate::incumbents::Incumbents;
 use crate::region::Region;
+use crate::{Note, Reason};
 
 /// The share of a guess's own uncertainty by which rounding may move it. More costs trials.
 pub(crate) const LEEWAY: f64 = 0.1;
@@ -16,17 +20,35 @@ pub(crate) const LEEWAY: f64 = 0.1;
 /// no ball passes there.
 const USEFUL_GAP: f64 = 0.75;
 
-/// One turn of the solver: the run so far, and where to look.
+/// What a stage wants next.
+#[derive(Clone, Debug)]
+pub(crate) enum Move {
+    Try(Point),
+    /// Nothing is worth trying before an open trial is answered.
+    Wait,
+    Proved(Proved),
+    /// The run has what it was after, or its answers cannot all be true.
+    Done,
+    /// The search can go no further.
+    Stuck(Reason),
+}
+
+/// The run so far, and where to look.
+#[derive(Clone)]
 pub(crate) struct Turn<'a> {
-    pub(crate) situation: Situation<'a>,
     pub(crate) transcript: &'a Transcript,
+    pub(crate) incumbents: &'a Incumbents,
+    /// The trials in flight, as points and as positions.
+    pub(crate) open_points: &'a [Point],
+    pub(crate) open: Vec<Position>,
+    /// How many more trials may be finished, the open ones among them.
+    pub(crate) budget_left: usize,
     pub(crate) region: &'a Region,
     /// When optimising a linear sum, the bound that would end the run.
     pub(crate) claim: Option<Claim>,
-    /// The positions of the trials in flight.
-    pub(crate) open: Vec<Position>,
     pub(crate) random: Random,
     pub(crate) backend: &'a Solving,
+    pub(crate) notes: &'a RefCell<Vec<Note>>,
 }
 
 /// A position to try, and how far it may move for the sake of shorter numbers.
@@ -34,6 +56,12 @@ pub(crate) struct Turn<'a> {
 pub(crate) struct Guess {
     pub(crate) position: Position,
     pub(crate) leeway: f64,
+}
+
+impl Move {
+    pub(crate) fn out_of_precision(cause: &str) -> Self {
+        Self::Stuck(Reason::Precision(cause.into()))
+    }
 }
 
 impl Guess {
@@ -55,6 +83,46 @@ impl<'a> Turn<'a> {
         self.region.dimension()
     }
 
+    /// The trials so far, whether answered, skipped or open.
+    pub(crate) fn count(&self) -> usize {
+        self.transcript.trials().len() + self.transcript.skipped().len() + self.open.len()
+    }
+
+    pub(crate) fn open_values(&self) -> Vec<&'a [f64]> {
+        self.open_points.iter().map(|point| point.0.as_slice()).collect()
+    }
+
+    pub(crate) fn has_passed(&self) -> bool {
+        self.transcript.trials().iter().any(Trial::passed)
+    }
+
+    /// An ending, once the trials in flight have had their chance to prevent it.
+    pub(crate) fn after_open_trials(&self, ending: Move) -> Move {
+        if self.open.is_empty() { ending } else { Move::Wait }
+    }
+
+    /// A trial at a point, or a wait for one, unless it has passed often enough to be a result.
+    pub(crate) fn confirming(&self, point: &[f64]) -> Option<Move> {
+        let pass = self.incumbents.at(point);
+        if pass.is_some_and(|pass| pass.is_confirmed) {
+            return None;
+        }
+        let needed = self.problem().confirmations() + 1 - pass.map_or(0, |pass| pass.streak);
+        let in_flight = self.open_points.iter().filter(|open| open.0 == point).count();
+        Some(if in_flight < needed { Move::Try(Point(point.to_vec())) } else { Move::Wait })
+    }
+
+    /// Tells the user something, unless that has been done.
+    pub(crate) fn note(&self, note: Note) {
+        if !self.has_noted(note) {
+            self.notes.borrow_mut().push(note);
+        }
+    }
+
+    pub(crate) fn has_noted(&self, note: Note) -> bool {
+        self.notes.borrow().contains(&note)
+    }
+
     pub(crate) fn bound(&self) -> Option<f64> {
         self.claim.map(|claim| claim.bound)
     }
@@ -67,7 +135,7 @@ impl<'a> Turn<'a> {
 
     /// Whether a point has been neither tried nor opened.
     pub(crate) fn is_new(&self, point: &[f64]) -> bool {
-        !self.transcript.has_tried(point) && self.situation.open.iter().all(|open| open.0 != point)
+        !self.transcript.has_tried(point) && self.open_points.iter().all(|open| open.0 != point)
     }
 
     /// The trial for a guess, with short numbers if it can have them, unless it is not new.

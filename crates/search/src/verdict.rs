@@ -3,11 +3,8 @@
 use std::fmt;
 
 use unknown_lp_furthest::Fallback;
-use unknown_lp_model::{Transcript, Trial};
-use unknown_lp_proof::{Proved, Window};
 
-/// The most checks that an undecided verdict names.
-const OBSTACLES: usize = 5;
+use unknown_lp_proof::{Proved, Window};
 
 /// What the answers so far show.
 #[derive(Clone, Debug, PartialEq)]
@@ -146,25 +143,6 @@ impl Verdict {
             Self::Feasible { proof, .. } => proof.as_deref(),
             _ => None,
         }
-    }
-
-    pub(crate) fn undecided(reason: Reason, transcript: &Transcript) -> Self {
-        let trials = transcript.trials();
-        let allowed = trials.iter().filter(|trial| transcript.problem().accepts(trial.point()));
-        let promising = allowed
-            .max_by_key(|trial| trial.nearness(transcript.problem().oracle()))
-            .map(|trial| trial.point().to_vec());
-
-        let mut failures = vec![0usize; transcript.checks().len()];
-        trials[trials.len() / 2..]
-            .iter()
-            .flat_map(Trial::failed)
-            .for_each(|&check| failures[check] += 1);
-        let mut ranked: Vec<_> =
-            failures.into_iter().zip(transcript.checks()).filter(|&(count, _)| count > 0).collect();
-        ranked.sort_by_key(|&(count, _)| std::cmp::Reverse(count));
-        let obstacles = ranked.into_iter().take(OBSTACLES).map(|(_, name)| name.clone()).collect();
-        Self::Undecided { reason, promising, obstacles }
     }
 }
 

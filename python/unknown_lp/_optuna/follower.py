@@ -8,11 +8,10 @@ from optuna.study import StudyDirection
 from optuna.trial import FrozenTrial
 
 from .. import _native
-from .._answer import Answer
 from .._errors import InputError
 from .._listener import LOG
 from .._problem import Problem
-from .evidence import PRUNED, Evidence, Outcome
+from .evidence import PRUNED, Answered, Evidence, Outcome
 from .space import Space, params, point, variable
 
 # It is for Optuna to end a study.
@@ -26,7 +25,6 @@ class Setup:
     study: str
     direction: StudyDirection
     space: Space
-    oracle: str
     checks: tuple[str, ...]
     curved: bool
     noisy: bool
@@ -35,7 +33,7 @@ class Setup:
         sense = "maximize" if self.direction == StudyDirection.MAXIMIZE else "minimize"
         variables = {f"x{index}": variable(d) for index, d in enumerate(self.space.values())}
         keys: dict[str, Any] = {
-            "oracle": self.oracle,
+            "oracle": "all",
             "checks": self.checks or None,
             "curved": self.curved or ([PRUNED] if PRUNED in self.checks else False),
             "noisy": self.noisy,
@@ -101,7 +99,7 @@ class Follower:
         # values will do for them.
         others = latest if trial.params and outcome != "running" else {}
         at = point(self._suggested.get(trial.number, others) | trial.params, self._setup.space)
-        if at is not None and outcome != "unknown" and trial.number not in self._open:
+        if at is not None and trial.number not in self._open:
             with suppress(InputError):  # It ran under other ranges, far beyond these.
                 self._open[trial.number] = self._search.add(at)
         if outcome == "running":
@@ -111,8 +109,8 @@ class Follower:
             self._finish(self._open.pop(trial.number), at, outcome)
 
     def _finish(self, number: int, at: list[float] | None, outcome: Outcome) -> None:
-        answer = outcome if isinstance(outcome, Answer) and at is not None else None
+        answer, unknown = outcome if isinstance(outcome, Answered) and at else (None, ())
         try:
-            self._search.finish(number, at, answer)
+            self._search.finish(number, at, answer, unknown)
         except InputError:  # It did not take our values, and ran far beyond the ranges.
-            self._search.finish(number, None, None)
+            self._search.finish(number, None, None, ())

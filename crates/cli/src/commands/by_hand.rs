@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use unknown_lp::formats::{Blank, number_text, write_table, write_worksheet};
-use unknown_lp::runner::{Ending, Notebook, Notice, Report, words};
+use unknown_lp::runner::{Ending, Notebook, Report, Summary, words};
 use unknown_lp::{Answer, Entry, Problem, Variable};
 
 use super::{pass_on_notices, read_problem, write_outputs};
@@ -21,14 +21,14 @@ pub(super) fn ask(run: &Run, count: usize, only_new: bool) -> Result<Report, Fai
     let trials =
         if only_new { notebook.new_trials(count)? } else { notebook.open_trials(count)? };
     if notebook.session().finished_trials() == 0 {
-        note_news(&notebook, &[]);
+        note_news(&mut notebook);
     }
     let mut report = standing(&mut notebook, run)?;
     if !trials.is_empty() {
         report.set_text(String::new());
     }
     show_trials(&mut report, "ask", &trials, &notebook, run);
-    if trials.is_empty() && !is_over(&mut notebook, &report) {
+    if trials.is_empty() && !is_over(&report) {
         let status = advice::typed("status", run, "");
         report.line(format!(
             "There is no new trial until an open one is answered; to see those: {status}"
@@ -49,10 +49,9 @@ pub(super) fn import(run: &Run, table: &Path, blank: Blank) -> Result<Report, Fa
         .metadata()
         .map_err(|error| Failure::CannotRun(format!("{}: {error}", table.display())))?;
     let mut notebook = to_write(run, &[table])?;
-    let notes = notebook.notes();
+    notebook.take_news(); // The notes from before this command are not repeated.
     let trials = notebook.import_sheet(table, blank)?;
-    pass_on_notices(&mut notebook);
-    note_news(&notebook, &notes);
+    note_news(&mut notebook);
     let session = notebook.session();
     note_strays(trials.iter().map(|number| &session.entries()[number - 1]), session.problem());
     let done =
@@ -65,13 +64,13 @@ pub(super) fn import(run: &Run, table: &Path, blank: Blank) -> Result<Report, Fa
 pub(super) fn status(run: &Run) -> Result<Report, Failure> {
     let mut notebook = to_read(run)?;
     let mut report = standing(&mut notebook, run)?;
-    let is_over = is_over(&mut notebook, &report);
+    let is_over = is_over(&report);
     let open: Vec<Entry> = notebook.session().open().filter(|_| !is_over).cloned().collect();
     show_trials(&mut report, "open", &open, &notebook, run);
     if !is_over && open.is_empty() {
         report.line(advice::how_to_ask(run));
     }
-    note_news(&notebook, &[]);
+    note_news(&mut notebook);
     Ok(report)
 }
 
@@ -131,7 +130,7 @@ fn standing(notebook: &mut Notebook, run: &Run) -> Result<Report, Failure> {
 pub(super) fn after(notebook: &mut Notebook, run: &Run, done: &str) -> Result<Report, Failure> {
     let mut report = standing(notebook, run)?;
     let verdict = report.text().to_owned();
-    let is_over = is_over(notebook, &report);
+    let is_over = is_over(&report);
     report.set_text(String::new()).line(done);
     match notebook.session().open().len() {
         _ if is_over => report.line(verdict.trim_end()),
@@ -145,9 +144,13 @@ pub(super) fn after(notebook: &mut Notebook, run: &Run, done: &str) -> Result<Re
     Ok(report)
 }
 
-/// A solver that was interrupted must not be asked again.
-fn is_over(notebook: &mut Notebook, report: &Report) -> bool {
-    report.verdict().is_some() && notebook.is_over()
+fn is_over(report: &Report) -> bool {
+    report.summary().is_some_and(Summary::is_over)
+}
+
+/// Shows the notices, and the notes that are new since the last call.
+pub(super) fn note_news(notebook: &mut Notebook) {
+    notebook.take_news().iter().for_each(console::notice);
 }
 
 fn show_trials(report: &mut Report, key: &str, trials: &[Entry], notebook: &Notebook, run: &Run) {
@@ -158,11 +161,6 @@ fn show_trials(report: &mut Report, key: &str, trials: &[Entry], notebook: &Note
     if trials.len() > 1 {
         report.line(advice::how_to_use_a_sheet(run));
     }
-}
-
-/// Shows the notes that are not among some earlier ones.
-pub(super) fn note_news(notebook: &Notebook, earlier: &[Notice]) {
-    notebook.notes().iter().filter(|note| !earlier.contains(note)).for_each(console::notice);
 }
 
 /// Points out trials at points that are not allowed, which may be typing mistakes.

@@ -3,14 +3,14 @@
 use std::ffi::OsString;
 use std::path::Path;
 
-use unknown_lp::runner::{Notebook, Report, words};
+use unknown_lp::runner::{Notebook, Report, RunStatus, words};
 
 use super::{drive, read_problem, start_with, write_outputs};
 use crate::args::{Run, Trials};
-use crate::checker::{Pool, Template};
 use crate::console::{self, Console};
 use crate::failure::Failure;
 use crate::signals::Interruption;
+use unknown_lp::runner::command::{Pool, Template};
 
 pub(super) fn run(run: &Run, trials: &Trials, checker: Vec<OsString>) -> Result<Report, Failure> {
     let Run { problem: file, settings } = run;
@@ -24,16 +24,18 @@ pub(super) fn run(run: &Run, trials: &Trials, checker: Vec<OsString>) -> Result<
         note_unused_answers(&Notebook::beside(file));
     }
     let (interruption, resumed) = (Interruption::watch(), notebook.session().finished_trials());
-    let mut pool =
-        Pool::new(command, notebook.session().problem().clone(), trials, interruption.clone());
+    let (problem, has_come) = (notebook.session().problem().clone(), interruption.0.clone());
+    let mut pool = Pool::new(command, problem, trials.each, trials.timeout, has_come);
     let ending = drive(&mut notebook, &mut pool, trials, Some(file), interruption.clone())?;
     let mut report = Report::watched(&mut notebook, ending, Console(interruption));
-    let is_settled = matches!(report.status(), "feasible" | "optimal" | "infeasible");
+    let status = report.summary().map(|summary| summary.status);
+    let is_settled =
+        matches!(status, Some(RunStatus::Feasible | RunStatus::Optimal | RunStatus::Infeasible));
     if is_settled && resumed > 0 && notebook.session().finished_trials() == resumed {
         report.line("This result is from the journal's answers, and no trial was run.");
     }
     let problem = notebook.session().problem();
-    if report.status() == "feasible" && problem.sense().is_none() && !problem.wants_window() {
+    if status == Some(RunStatus::Feasible) && problem.sense().is_none() && !problem.wants_window() {
         report
             .line("To look for the best such point, add `maximize` or `minimize` to the problem.");
     }

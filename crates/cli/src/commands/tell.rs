@@ -6,9 +6,9 @@ use unknown_lp::runner::Report;
 use unknown_lp::{Outcome, Problem, TellError, Variable};
 
 use super::by_hand::{after, note_news, note_strays, to_write};
-use crate::advice::measuring_hint;
 use crate::args::Run;
 use crate::failure::Failure;
+use unknown_lp::runner::words::measuring_hint;
 
 pub(super) fn run(run: &Run, number: usize, reply: &str, at: &[String]) -> Result<Report, Failure> {
     let mut notebook = to_write(run, &[])?;
@@ -16,7 +16,7 @@ pub(super) fn run(run: &Run, number: usize, reply: &str, at: &[String]) -> Resul
     let entry = entry.map_err(|error| Failure::from(error).and("`ask` gives the open trials."))?;
     let point = moved(entry.point(), at, &problem)?;
     let Some(outcome) = outcome(reply, &problem)? else {
-        if entry.outcome().is_some() {
+        if entry.outcome().is_some() && !entry.is_partial() {
             return Err(TellError::Answered(number).into());
         }
         let advice = format!(
@@ -25,9 +25,9 @@ pub(super) fn run(run: &Run, number: usize, reply: &str, at: &[String]) -> Resul
         );
         return after(&mut notebook, run, &advice);
     };
-    let notes = notebook.notes();
+    notebook.take_news(); // The notes from before this command are not repeated.
     notebook.finish(number, Some(&point), &outcome)?;
-    note_news(&notebook, &notes);
+    note_news(&mut notebook);
     note_strays([notebook.entry(number)?], &problem);
     after(
         &mut notebook,

@@ -1,61 +1,102 @@
-//! What an old answer still says after the list of checks has changed.
+//! What an old answer still says after the problem has changed.
 //!
 //! An answer speaks of checks that it does not name: under `all`, `fail a` says that every other
 //! check passed. That is not true of a check that the checker did not run yet.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use unknown_lp_model::{OracleKind, Problem};
+use unknown_lp_model::{Answer, Evidence, OracleKind, Outcome, Problem};
 
-/// How the list of checks differs between the time of an answer and now.
+/// How the problem differs between the time of an answer and now.
 pub(super) struct Change<'a> {
-    oracle: OracleKind,
-    /// The checks that the checker ran then, as far as any list says.
-    then: Option<&'a [String]>,
+    now: &'a Problem,
+    /// The checks that the checker ran then, as far as any list says, and the place of each.
+    then: &'a [String],
+    places_then: HashMap<&'a String, usize>,
     /// Whether names were held to that list, so that none can be a misspelling.
     was_listed: bool,
-    now: Option<&'a [String]>,
     still_listed: HashSet<&'a String>,
     has_new_check: bool,
+    is_same_measure: bool,
 }
 
 impl<'a> Change<'a> {
-    /// The change from each of a journal's problems. Listing checks for the first time adds none.
-    pub(super) fn from_each(problems: &[&'a Problem], now: &'a Problem) -> Vec<Self> {
-        let (mut changes, mut next_list) = (Vec::new(), now.checks());
+    /// The change from each of some problems to the last. Listing checks for the first time adds none.
+    pub(super) fn from_each(problems: &[&'a Problem]) -> Vec<Self> {
+        let (mut changes, mut then) = (Vec::new(), &[][..]);
         for problem in problems.iter().rev() {
-            next_list = problem.checks().or(next_list);
-            changes.push(Self::new(next_list, problem.checks().is_some(), now));
+            let now = problems[problems.len() - 1];
+            then = problem.checks().unwrap_or(then);
+            let places_then: HashMap<_, _> = then.iter().zip(0..).collect();
+            let still_listed: HashSet<_> = now.checks().unwrap_or_default().iter().collect();
+            changes.push(Self {
+                has_new_check: still_listed.iter().any(|name| !places_then.contains_key(name)),
+                was_listed: problem.checks().is_some(),
+                is_same_measure: problem.measured() == now.measured(),
+                now,
+                then,
+                places_then,
+                still_listed,
+            });
         }
         changes.reverse();
         changes
     }
 
-    /// The names that the checker would give now, if the old ones settle that.
-    pub(super) fn carry_over(&self, failed: &[String]) -> Option<Vec<String>> {
-        let (Some(then), Some(now)) = (self.then, self.now) else { return Some(failed.to_vec()) };
-        let kept: Vec<String> =
-            failed.iter().filter(|name| self.still_listed.contains(name)).cloned().collect();
-        let is_whole = kept.len() == failed.len();
-        // A name that was not on the list of its own time is damage, which the session reports.
-        if self.was_listed && !is_whole && !failed.iter().all(|name| then.contains(name)) {
-            return Some(failed.to_vec());
-        }
-        let holds = match (self.oracle, failed.first()) {
-            (OracleKind::All, _) => !self.has_new_check && (is_whole || self.was_listed),
-            (OracleKind::Any, Some(_)) => is_whole,
-            (OracleKind::First, Some(name)) => is_whole && were_run_before(name, then, now),
-            _ => is_whole && !self.has_new_check,
+    /// All that an old outcome says of today's checks. A value of another measure says nothing.
+    pub(super) fn carry_over(&self, old: &Outcome) -> Outcome {
+        let is_same_list = self.was_listed && self.now.checks() == Some(self.then);
+        let carried = if is_same_list || self.now.checks().is_none() || *old == Outcome::Skipped {
+            old.clone()
+        } else {
+            let whole = old.answer().and_then(|answer| self.whole_answer(answer.failed()));
+            whole.map_or_else(|| self.itemised(old), Outcome::from)
         };
-        holds.then_some(kept)
+        carried.with_measured(old.measured().filter(|_| self.is_same_measure))
     }
 
-    fn new(then: Option<&'a [String]>, was_listed: bool, now: &'a Problem) -> Self {
-        let (oracle, now) = (now.oracle(), now.checks());
-        let still_listed: HashSet<_> = now.unwrap_or_default().iter().collect();
-        let common = then.unwrap_or_default().iter().filter(|name| still_listed.contains(name));
-        let has_new_check = common.count() < still_listed.len();
-        Self { oracle, then, was_listed, now, still_listed, has_new_check }
+    /// The answer that the checker would give now, if the old names settle that.
+    fn whole_answer(&self, failed: &[String]) -> Option<Answer> {
+        // A name that was not on the list of its own time is damage, which the session reports.
+        if self.was_listed && !failed.iter().all(|name| self.places_then.contains_key(name)) {
+            return Some(Answer::from_failed(failed));
+        }
+        let kept: Vec<_> = failed.iter().filter(|name| self.still_listed.contains(name)).collect();
+        let is_whole = kept.len() == failed.len();
+        let holds = match (self.now.oracle(), failed.first()) {
+            (OracleKind::All, _) => !self.has_new_check && (is_whole || self.was_listed),
+            (OracleKind::Any, Some(_)) => is_whole,
+            (OracleKind::First, Some(name)) => {
+                is_whole && were_run_before(name, self.then, self.now.checks()?)
+            }
+            _ => is_whole && !self.has_new_check,
+        };
+        holds.then(|| Answer::from_failed(kept))
+    }
+
+    fn itemised(&self, old: &Outcome) -> Outcome {
+        let named = old.rest().map(Answer::failed);
+        let has_passed = |place: usize| match (named, self.now.oracle()) {
+            (Some([]), _) => true,
+            // A name that was never listed may be a misspelling of any check.
+            (Some(names), OracleKind::All) => {
+                names.iter().all(|it| self.places_then.contains_key(it))
+            }
+            (Some([name]), OracleKind::First) => {
+                self.places_then.get(name).is_some_and(|&stop| place < stop)
+            }
+            _ => false,
+        };
+        let evidence = |name: &String| match (old.items().get(name), self.places_then.get(name)) {
+            (Some(own), _) => *own,
+            _ if named.is_some_and(|names| names.contains(name)) => Evidence::Failed,
+            (_, Some(&place)) if has_passed(place) => Evidence::Passed,
+            _ => Evidence::NotRun,
+        };
+        let mut items: BTreeMap<_, _> = old.items().clone();
+        items.retain(|_, evidence| matches!(evidence, Evidence::Value(_)));
+        items.extend(self.still_listed.iter().map(|&name| (name.clone(), evidence(name))));
+        Outcome::itemised(items)
     }
 }
 

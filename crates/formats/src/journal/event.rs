@@ -1,11 +1,13 @@
 //! The things that happen in a run, one to a line.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
-use unknown_lp_model::{Answer, Outcome, Problem};
+use unknown_lp_model::{Answer, Evidence, Outcome, Problem};
 use unknown_lp_proof::Certificate;
 use unknown_lp_search::{Session, TellError};
 
-use super::json_line;
+use super::{first_version, json_line};
 
 /// Something that happened in a run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -65,6 +67,23 @@ pub enum Event {
     // Readers of version 1 refuse an unknown event by showing its name, so the name is their message.
     #[serde(rename = "the rest of this journal has a newer version; upgrade unknown-lp to read it")]
     Version(u64),
+    /// A trial was answered check by check. [`Event::ending`] makes one.
+    #[non_exhaustive]
+    Itemised {
+        /// Its number.
+        number: usize,
+        /// The evidence under each name.
+        items: BTreeMap<String, Evidence>,
+        /// The answer about the other checks, unless they are unknown: no names for a pass.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        failed: Option<Vec<String>>,
+        /// The measured objective, under the name that the problem then gave it.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        value: Option<f64>,
+        /// The point that was really run, if it was another.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        at: Option<Vec<f64>>,
+    },
 }
 
 /// A point, and the checks that failed there.
@@ -77,20 +96,27 @@ pub struct Recorded {
     pub failed: Vec<String>,
 }
 
-/// What any version of a certificate has.
-#[derive(Deserialize)]
-struct Versioned {
-    version: u64,
+/// The smallest changes that events are made of.
+#[derive(Clone)]
+pub(super) enum Step<'a> {
+    Start { number: usize, point: Vec<f64> },
+    End { number: usize, at: Option<Vec<f64>>, outcome: Outcome },
+    Undo(Vec<usize>),
+    Problem(&'a Problem),
+    Proof { certificate: &'a Certificate, starts_audit: bool },
 }
 
 impl Event {
     /// The event by which a trial ends. `at` is where it was run, if not where it was asked for.
     #[doc(hidden)]
     pub fn ending(number: usize, at: Option<Vec<f64>>, outcome: &Outcome) -> Self {
-        match (outcome.answer().map(failed_names), outcome.measured()) {
-            (Some(failed), None) => Self::Answer { number, failed, at },
-            (Some(failed), Some(value)) => Self::Measured { number, failed, value, at },
-            (None, _) => Self::Skip { number, at },
+        match (outcome, outcome.rest().map(Answer::names), outcome.measured()) {
+            (Outcome::Itemised { items, .. }, failed, value) => {
+                Self::Itemised { number, items: items.clone(), failed, value, at }
+            }
+            (_, Some(failed), None) => Self::Answer { number, failed, at },
+            (_, Some(failed), Some(value)) => Self::Measured { number, failed, value, at },
+            (_, None, _) => Self::Skip { number, at },
         }
     }
 
@@ -101,54 +127,86 @@ impl Event {
 
     /// Does to a session what the event records.
     pub fn apply(&self, session: &mut Session) -> Result<(), TellError> {
+        let mut steps = Vec::new();
+        self.add_steps(&mut session.entries().len(), &mut steps);
+        steps.into_iter().try_for_each(|step| step.apply(session))
+    }
+
+    /// Adds its steps to a list, and its new trials to a count.
+    pub(super) fn add_steps<'a>(&'a self, trials: &mut usize, steps: &mut Vec<Step<'a>>) {
+        let plain = |failed: &Vec<String>| Outcome::from(Answer::from_failed(failed));
+        let end = |&number, at: &Option<_>, outcome| Step::End { number, at: at.clone(), outcome };
         match self {
-            Self::Trial { number, .. } if *number != session.entries().len() + 1 => {
-                Err(TellError::NoSuchTrial(number.saturating_sub(1)))
+            Self::Trial { number, point } => {
+                *trials += 1;
+                steps.push(Step::Start { number: *number, point: point.clone() });
             }
-            Self::Trial { point, .. } => session.add(point).map(drop),
-            Self::Answer { number, at, .. }
-            | Self::Measured { number, at, .. }
-            | Self::Skip { number, at } => session.restore(*number, at.as_deref(), self.outcome()),
-            Self::Undo(number) => session.undo(*number),
-            Self::Import(trials) => trials.iter().try_for_each(|Recorded { point, failed }| {
-                let number = session.add(point)?;
-                session.restore(number, None, Answer::from_failed(failed).into())
-            }),
+            Self::Answer { number, failed, at } => steps.push(end(number, at, plain(failed))),
+            Self::Measured { number, failed, value, at } => {
+                steps.push(end(number, at, plain(failed).with_measured(Some(*value))));
+            }
+            Self::Itemised { number, items, failed, value, at } => {
+                let rest = failed.as_ref().map(Answer::from_failed);
+                steps.push(end(number, at, Outcome::from_parts(items.clone(), rest, *value)));
+            }
+            Self::Skip { number, at } => steps.push(end(number, at, Outcome::Skipped)),
+            Self::Import(imported) => {
+                for Recorded { point, failed } in imported {
+                    *trials += 1;
+                    steps.push(Step::Start { number: *trials, point: point.clone() });
+                    steps.push(Step::End { number: *trials, at: None, outcome: plain(failed) });
+                }
+            }
+            // Withdrawing many costs as much as withdrawing one.
+            Self::Undo(number) => match steps.last_mut() {
+                Some(Step::Undo(numbers)) => numbers.push(*number),
+                _ => steps.push(Step::Undo(vec![*number])),
+            },
+            Self::Problem(problem) => steps.push(Step::Problem(problem)),
             Self::Proof(certificate) => {
-                session.adopt(Certificate::clone(certificate));
-                Ok(())
+                steps.push(Step::Proof { certificate, starts_audit: false })
             }
-            Self::Batch(events) => events.iter().try_for_each(|event| event.apply(session)),
-            Self::Problem(_) | Self::Version(_) => Ok(()),
+            Self::Batch(events) => events.iter().for_each(|event| event.add_steps(trials, steps)),
+            Self::Version(_) => {}
         }
     }
 
-    /// How the trial ended, for an event that ends one.
-    pub(super) fn outcome(&self) -> Outcome {
+    /// The oldest version of the journal that can hold it.
+    pub(crate) fn version(&self) -> u64 {
         match self {
-            Self::Answer { failed, .. } => Answer::from_failed(failed).into(),
-            Self::Measured { failed, value, .. } => {
-                Outcome::measuring(Answer::from_failed(failed), *value)
-            }
-            _ => Outcome::Skipped,
-        }
-    }
-
-    pub(crate) fn needs_version_2(&self) -> bool {
-        match self {
-            Self::Trial { .. } | Self::Answer { .. } | Self::Undo(_) | Self::Import(_) => false,
-            Self::Problem(problem) => problem.needs_version_2(),
-            Self::Proof(certificate) => serde_json::from_str(&certificate.to_json())
-                .is_ok_and(|Versioned { version }| version > 1),
-            _ => true,
+            Self::Trial { .. } | Self::Answer { .. } | Self::Undo(_) | Self::Import(_) => 1,
+            Self::Problem(problem) => first_version(problem),
+            Self::Proof(certificate) => certificate.version(),
+            Self::Measured { .. } | Self::Skip { .. } | Self::Version(_) => 2,
+            Self::Batch(events) => events.iter().map(Self::version).fold(2, u64::max),
+            Self::Itemised { .. } => 3,
         }
     }
 }
 
-/// A bare failure needs the name that it stands for, as no names would be read back as a pass.
-pub(crate) fn failed_names(answer: &Answer) -> Vec<String> {
-    match answer {
-        Answer::Fail(names) if names.is_empty() => vec!["failed".into()],
-        _ => answer.failed().to_vec(),
+impl Step<'_> {
+    pub(super) fn apply(self, session: &mut Session) -> Result<(), TellError> {
+        match self {
+            Self::Start { number, point } => {
+                check_is_next(number, session.entries().len())?;
+                session.add(&point)?;
+            }
+            Self::End { number, at, outcome } => session.restore(number, at.as_deref(), outcome)?,
+            Self::Undo(numbers) => session.undo_all(&numbers)?,
+            Self::Proof { certificate, starts_audit: true } => {
+                session.adopt_for_audit(certificate.clone())
+            }
+            Self::Proof { certificate, .. } => session.adopt(certificate.clone()),
+            Self::Problem(_) => {}
+        }
+        Ok(())
+    }
+}
+
+pub(super) fn check_is_next(number: usize, trials: usize) -> Result<(), TellError> {
+    if number == trials + 1 {
+        Ok(())
+    } else {
+        Err(TellError::NoSuchTrial(number.saturating_sub(1)))
     }
 }

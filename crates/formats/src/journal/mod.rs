@@ -10,16 +10,16 @@ use std::collections::HashSet;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use unknown_lp_model::{CarryError, OracleKind, Problem};
+use unknown_lp_proof::Certificate;
 use unknown_lp_search::Session;
 
-pub(crate) use self::event::failed_names;
 pub use self::event::{Event, Recorded};
 use self::history::History;
 use crate::FormatError;
 
 const FORMAT: &str = "unknown-lp-journal";
-/// The newest version. A journal stays at the first until it holds something that needs this one.
-const VERSION: u64 = 2;
+/// The newest version. A journal has the oldest that can hold all that is in it.
+const VERSION: u64 = 3;
 
 /// A journal that has been read, and can be added to.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -63,9 +63,10 @@ impl Journal {
     #[doc(hidden)]
     pub fn add(&mut self, event: Event) -> String {
         let mut lines = String::new();
-        if self.version < VERSION && event.needs_version_2() {
-            lines = Event::Version(VERSION).to_line();
-            self.keep(self.next_line(), Event::Version(VERSION));
+        if self.version < event.version() {
+            let raise = Event::Version(event.version());
+            lines = raise.to_line();
+            self.keep(self.next_line(), raise);
         }
         lines += &event.to_line();
         self.keep(self.next_line(), event);
@@ -76,6 +77,15 @@ impl Journal {
     #[doc(hidden)]
     pub fn last(&self) -> Option<&Event> {
         self.events.last().map(|(_, event)| event)
+    }
+
+    /// The last proof, if there is one.
+    #[doc(hidden)]
+    pub fn last_proof(&self) -> Option<&Certificate> {
+        self.events.iter().rev().find_map(|(_, event)| match event {
+            Event::Proof(certificate) => Some(&**certificate),
+            _ => None,
+        })
     }
 
     /// The whole journal.
@@ -141,20 +151,12 @@ impl Journal {
         History::of(self, None).map_or(0, |history| history.answers())
     }
 
-    /// Brings a new session to where the journal ends, as [`restore`](Self::restore) does.
-    pub fn replay(&self, session: &mut Session) -> Result<(), FormatError> {
-        self.restore(session).map(drop)
-    }
-
-    /// Brings a new session to where the journal ends, and gives the numbers of the outdated answers.
-    ///
-    /// An answer is outdated if it was given under another list of checks, and says too little about
-    /// the session's. Its trial is left open. Write an [`Event::Undo`] before answering it again.
+    /// Brings a new session to where the journal ends. A check that was added since an answer is
+    /// unknown for that trial.
     ///
     /// # Errors
     /// If there is a [`mismatch`](Self::mismatch), or an event does not follow from those before it.
-    #[doc(hidden)]
-    pub fn restore(&self, session: &mut Session) -> Result<Vec<usize>, FormatError> {
+    pub fn replay(&self, session: &mut Session) -> Result<(), FormatError> {
         if let Some(mismatch) = self.mismatch(session.problem()) {
             return Err(FormatError::new(1, mismatch));
         }
@@ -256,7 +258,7 @@ fn check_version(version: u64) -> Result<(), String> {
 }
 
 fn first_version(problem: &Problem) -> u64 {
-    if problem.needs_version_2() { VERSION } else { 1 }
+    if problem.needs_version_2() { 2 } else { 1 }
 }
 
 fn json_line(value: &impl Serialize) -> String {

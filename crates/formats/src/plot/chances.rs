@@ -1,8 +1,8 @@
 //! The estimated chance of a pass, as a map under the trials.
 
-use unknown_lp_curved::Beliefs;
 use unknown_lp_model::{Transcript, Variable};
 
+use super::Run;
 use super::axis::Axis;
 use super::canvas::{Canvas, Frame};
 
@@ -17,9 +17,8 @@ struct Stretch {
     ends: [f64; 2],
 }
 
-pub(super) fn map(canvas: &mut Canvas, transcript: &Transcript, pair: [usize; 2], frame: &Frame) {
-    let (problem, mut beliefs) = (transcript.problem(), Beliefs::new(transcript.domain()));
-    beliefs.update(transcript);
+pub(super) fn map(canvas: &mut Canvas, run: &Run, pair: [usize; 2], frame: &Frame) {
+    let (transcript, problem) = (run.transcript, run.transcript.problem());
     let [columns, rows] = [0, 1].map(|k| stretches(&problem.variables()[pair[k]], &frame.axes[k]));
     let corner: Vec<f64> = problem.variables().iter().map(|variable| variable.range()[0]).collect();
     for row in &rows {
@@ -27,7 +26,7 @@ pub(super) fn map(canvas: &mut Canvas, transcript: &Transcript, pair: [usize; 2]
         for (point, column) in points.iter_mut().zip(&columns) {
             (point[pair[0]], point[pair[1]]) = (column.value, row.value);
         }
-        let chances = beliefs.chances_of_passing(points.iter().map(Vec::as_slice));
+        let chances = (run.predict)(&points);
         let bands =
             points.iter().zip(chances).map(|(point, chance)| band(chance, point, transcript));
         let cells: Vec<(usize, &Stretch)> = bands.zip(&columns).collect();

@@ -6,8 +6,11 @@ mod chances;
 mod panels;
 mod regions;
 
+use std::cell::LazyCell;
+
 use unknown_lp_model::{Transcript, Trial};
-use unknown_lp_search::Verdict;
+use unknown_lp_proof::Window;
+use unknown_lp_search::{Verdict, predictor};
 
 use self::canvas::{COLOURS, Canvas, Frame, Ink};
 use self::panels::Backdrop;
@@ -27,12 +30,9 @@ const LINES: usize = 24;
 /// With two variables, it shows the regions that linear checks rule out and, if some check is curved
 /// or noisy, the estimated chance of a pass. With more, it shows the pairs that tell the checks apart best.
 pub fn plot(transcript: &Transcript, verdict: &Verdict) -> String {
-    let window = verdict.window().map(|window| window.ranges());
-    let is_proved = verdict.proof().is_some();
-    draw(
-        &Run { window, is_proved, ..Run::new(transcript, verdict.point()) },
-        outcome(verdict, transcript),
-    )
+    let predictor = LazyCell::new(|| predictor(transcript));
+    let predict = |points: &[Vec<f64>]| predictor(points);
+    draw(&Run::new(transcript, verdict, &predict), outcome(verdict, transcript))
 }
 
 fn draw(run: &Run, outcome: &str) -> String {
@@ -40,8 +40,7 @@ fn draw(run: &Run, outcome: &str) -> String {
     let count = run.transcript.trials().len() + run.transcript.skipped().len();
     let title = format!("{outcome} after {count} trial{}", if count == 1 { "" } else { "s" });
     canvas.text([20.0, 30.0], "title", &title);
-    let variables = run.transcript.problem().variables();
-    let free: Vec<usize> = (0..variables.len()).filter(|&k| !variables[k].is_fixed()).collect();
+    let free: Vec<usize> = run.transcript.problem().free_indices().collect();
     let bottom = match free[..] {
         [] => 50.0,
         [only] => panels::over_time(&mut canvas, run, only, cell(0, 1, 300.0)),
@@ -63,8 +62,12 @@ fn draw(run: &Run, outcome: &str) -> String {
     canvas.finish([WIDTH, height])
 }
 
+/// The estimated chance of a pass at each of some points.
+type Predict<'a> = &'a dyn Fn(&[Vec<f64>]) -> Vec<f64>;
+
 struct Run<'a> {
     transcript: &'a Transcript,
+    predict: Predict<'a>,
     answer: Option<&'a [f64]>,
     /// The ends of the window around the answer, and whether it is more than an estimate.
     window: Option<&'a [[f64; 2]]>,
@@ -74,12 +77,13 @@ struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    fn new(transcript: &'a Transcript, answer: Option<&'a [f64]>) -> Self {
+    fn new(transcript: &'a Transcript, verdict: &'a Verdict, predict: Predict<'a>) -> Self {
         let mut counts = vec![0usize; transcript.checks().len()];
         transcript.trials().iter().flat_map(Trial::failed).for_each(|&check| counts[check] += 1);
         let mut ranked: Vec<usize> = (0..counts.len()).filter(|&check| counts[check] > 0).collect();
         ranked.sort_by_key(|&check| std::cmp::Reverse(counts[check]));
-        Self { transcript, answer, window: None, is_proved: false, ranked }
+        let (window, is_proved) = (verdict.window().map(Window::ranges), verdict.proof().is_some());
+        Self { transcript, predict, answer: verdict.point(), window, is_proved, ranked }
     }
 
     /// The checks that have a colour.

@@ -40,7 +40,7 @@ pub(super) fn backdrop(canvas: &mut Canvas, run: &Run, pair: [usize; 2], frame: 
     let frame = Frame { axes: pair.map(|k| Axis::of_variable(transcript, k)), ..frame };
     let has_map = !problem.has_only_planes() && !transcript.trials().is_empty();
     if has_map {
-        chances::map(canvas, transcript, pair, &frame);
+        chances::map(canvas, run, pair, &frame);
     }
     let is_flat = frame.axes.iter().all(Axis::is_even);
     let is_plane = |check: &&usize| is_flat && problem.is_plane(&transcript.checks()[**check]);
@@ -73,7 +73,7 @@ pub(super) fn best_so_far(canvas: &mut Canvas, run: &Run, [left, top, width]: [f
     let passes: Vec<[f64; 2]> = (1..)
         .zip(run.transcript.trials())
         .filter(counts)
-        .filter_map(|(count, trial)| Some([count.into(), problem.objective_of(trial)?]))
+        .filter_map(|(count, trial)| Some([count.into(), trial.objective(problem)?]))
         .collect();
     let (Some(sense), Some(&[_, mut best])) = (problem.sense(), passes.first()) else { return top };
     let values = passes.iter().map(|&[_, value]| value).chain(problem.target());

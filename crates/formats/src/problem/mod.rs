@@ -12,7 +12,7 @@ use unknown_lp_model::{Curved, Field, OracleKind, Problem, ProblemBuilder, Roam,
 use self::values::{Mistake, Value, needs, number, range, switch, text, texts, whole_number};
 use self::variables::{entries, hints, variables};
 use crate::FormatError;
-use crate::text::{line_at, quoted, with_plain_lines};
+use unknown_lp_text::{quoted, with_plain_lines};
 
 const KEYS: [&str; 18] = [
     "variables",
@@ -225,4 +225,9 @@ fn with_plain_switches(value: &str) -> String {
             &if is_switch { piece.replacen(word, &word.to_lowercase(), 1) } else { piece.into() };
     }
     plain + quoted
+}
+
+/// The line of a byte of some text.
+fn line_at(text: &str, offset: usize) -> usize {
+    1 + text.bytes().take(offset).filter(|&byte| byte == b'\n').count()
 }

@@ -5,7 +5,7 @@ use unknown_lp_model::{Hint, ProblemBuilder, Variable, did_you_mean};
 
 use super::KEYS;
 use super::values::{Mistake, Value, needs, number, range, switch, text, texts};
-use crate::text::quoted;
+use unknown_lp_text::quoted;
 
 const VARIABLE_KEYS: [&str; 6] = ["range", "step", "log", "values", "choices", "was"];
 

@@ -230,7 +230,7 @@ impl Estimate {
                 .trials()
                 .iter()
                 .enumerate()
-                .filter(|(_, trial)| trial.failed() == [*check]);
+                .filter(|(_, trial)| trial.named() == Some(*check));
             let sighting = |(trial, position)| Sighting {
                 trial,
                 offset: difference(&self.metric.place(position), &self.apex),

@@ -1,6 +1,7 @@
 //! Our dual simplex method, as a back end.
 
 use super::optimality::{is_optimum, or_exactly};
+use crate::lp::within_box;
 use crate::{Backend, LpError, Optimum, Program, Simplex, SimplexError, Solution};
 
 /// The method needs a box, so it tries these in turn. In a smaller one it rounds less.
@@ -42,12 +43,4 @@ impl DualSimplex {
         }
         None
     }
-}
-
-/// The optimum within a cube. Rows are numbered with the inequalities first.
-pub(super) fn within_box(program: &Program, radius: f64) -> Result<Optimum, SimplexError> {
-    let mut simplex = Simplex::within(vec![radius; program.objective().len()]);
-    program.all_rows().for_each(|row| simplex.add(row));
-    program.equalities().iter().for_each(|row| simplex.add(&row.opposite()));
-    simplex.maximize(program.objective())
 }

@@ -4,8 +4,7 @@ use unknown_lp_numbers::vector::norm;
 use unknown_lp_numbers::{Halfspace, Rational};
 
 use super::dual_program::conflict_in_box;
-use super::dual_simplex::within_box;
-use crate::lp::Dictionary;
+use crate::lp::{Dictionary, within_box};
 use crate::{Backend, LpError, Optimum, Program, Simplex, SimplexError, Solution};
 
 /// The box in which doubles guess a basis. A poor guess costs only exact pivots.

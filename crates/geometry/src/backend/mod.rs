@@ -1,5 +1,6 @@
 //! Back ends: whatever solves the linear programs and nearest-point problems.
 
+mod chosen;
 mod deadline;
 mod dual_program;
 mod dual_simplex;

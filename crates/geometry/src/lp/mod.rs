@@ -1,12 +1,12 @@
 //! Linear programs, and the simplex methods that solve them.
 
-mod basis;
 mod dictionary;
 mod simplex;
 
 use unknown_lp_numbers::{Halfspace, Rational};
 
 pub(crate) use self::dictionary::Dictionary;
+pub(crate) use self::simplex::within_box;
 pub use self::simplex::{Optimum, Simplex, SimplexError};
 
 /// A linear program over free variables, in doubles or in [`Rational`]s.

@@ -27,6 +27,8 @@ pub(super) struct Trial<'a> {
     pub(super) record: &'a Record,
     /// The places of the checks that it names, in increasing order.
     failed: Vec<usize>,
+    /// The same for those that it lists as passed, if the oracle kind does not speak for it.
+    passed: Option<Vec<usize>>,
     size: OnceCell<Rational>,
 }
 
@@ -142,24 +144,33 @@ impl<'a> Evidence<'a> {
     fn add(&mut self, record: &'a Record, length: usize, are_listed: bool) -> Checked {
         require(record.point.len() == length, "has the wrong length")?;
         require(
-            self.oracle == OracleKind::All || record.failed.len() <= 1,
+            self.oracle == OracleKind::All || record.passed.is_some() || record.failed.len() <= 1,
             "names several checks",
         )?;
         let is_measurable = record.measured.is_none() || self.problem.measured().is_some();
         require(is_measurable, "has a measured value, and the objective is not measured")?;
-        let mut failed = Vec::new();
-        for name in &record.failed {
+        let failed = self.places_of(&record.failed, are_listed)?;
+        let passed =
+            record.passed.as_ref().map(|names| self.places_of(names, are_listed)).transpose()?;
+        let is_clear = passed.iter().flatten().all(|place| failed.binary_search(place).is_err());
+        require(is_clear, "has a check that both passed and failed")?;
+        self.named.extend(&failed);
+        self.trials.push(Trial { record, failed, passed, size: OnceCell::new() });
+        Ok(())
+    }
+
+    fn places_of(&mut self, names: &'a [String], are_listed: bool) -> Checked<Vec<usize>> {
+        let mut places = Vec::new();
+        for name in names {
             require(is_check_name(name), "has a name that is not one printable word")?;
             let next = self.places.len();
             let place = *self.places.entry(name).or_insert(next);
             require(!are_listed || place < next, "names a check that is not listed")?;
-            failed.push(place);
+            places.push(place);
         }
-        failed.sort_unstable();
-        failed.dedup();
-        self.named.extend(&failed);
-        self.trials.push(Trial { record, failed, size: OnceCell::new() });
-        Ok(())
+        places.sort_unstable();
+        places.dedup();
+        Ok(places)
     }
 
     /// Whether a trial is known to be on a side, or known not to be.
@@ -176,6 +187,7 @@ impl<'a> Evidence<'a> {
 
     fn passed_all(&self, trial: &Trial, others: &Others) -> bool {
         match (self.oracle, &trial.failed[..]) {
+            _ if trial.passed.is_some() => false,
             (_, []) => true,
             (OracleKind::All, failed) => failed.iter().all(|place| others.excepted.contains(place)),
             (OracleKind::First, &[named]) => others.end.is_some_and(|end| end <= named),
@@ -184,6 +196,9 @@ impl<'a> Evidence<'a> {
     }
 
     fn passed(&self, trial: &Trial, check: Check) -> bool {
+        if let Some(passed) = &trial.passed {
+            return passed.binary_search(&check.place).is_ok();
+        }
         match (self.oracle, &trial.failed[..]) {
             (_, []) => true,
             (OracleKind::All, _) => !trial.fails(check),
@@ -208,10 +223,10 @@ impl<'a> Trial<'a> {
         work.exact_vector(&self.record.point, self.record.point.len())
     }
 
-    /// The check that it names, if it names just one.
+    /// The check that the oracle named, if it named just one.
     pub(super) fn only_check(&self) -> Option<Check<'a>> {
         match (&self.record.failed[..], &self.failed[..]) {
-            ([name], &[place]) => Some(Check { name, place }),
+            ([name], &[place]) if self.passed.is_none() => Some(Check { name, place }),
             _ => None,
         }
     }

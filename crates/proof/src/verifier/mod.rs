@@ -16,7 +16,6 @@ mod window;
 mod work;
 
 use std::collections::BTreeSet;
-use std::fmt;
 
 use unknown_lp_model::{THICKNESS, Variable};
 use unknown_lp_numbers::Rational;
@@ -28,6 +27,7 @@ pub(crate) use self::proved::Assumptions;
 pub use self::proved::Proved;
 use self::space::Space;
 use self::work::Work;
+use crate::Refusal;
 use crate::{Certificate, Proof, Step, Term};
 
 /// Where a proof assumes that a slope is not tiny, it keeps this many times its doubt to spare. The
@@ -44,13 +44,6 @@ const STEP: u64 = 2000;
 type Affine = Vec<Rational>;
 /// The error is the cause of a [`Refusal`].
 type Checked<T = ()> = Result<T, String>;
-
-/// Why a certificate proves nothing.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub struct Refusal {
-    step: Option<usize>,
-    cause: String,
-}
 
 impl Certificate {
     /// Checks the proof exactly, without running a trial.
@@ -80,26 +73,6 @@ impl Certificate {
         let (thickness, assumes) = (verifier.thickness(), verifier.assumes);
         let checks = verifier.checks.into_iter().map(String::from).collect();
         Ok(Proved { certificate: Box::new(self), checks, thickness, window, assumes })
-    }
-}
-
-impl Refusal {
-    pub(crate) fn new(cause: String) -> Self {
-        Self { step: None, cause }
-    }
-
-    /// The index of the step that failed, if the fault is in one.
-    pub fn step(&self) -> Option<usize> {
-        self.step
-    }
-}
-
-impl fmt::Display for Refusal {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self.step {
-            Some(step) => write!(f, "proof.steps[{step}]: {}", self.cause),
-            None => f.write_str(&self.cause),
-        }
     }
 }
 

@@ -26,9 +26,7 @@ impl Notebook {
         let import = read_sheet(&read_bytes(path, MAX_DATA)?, self.session(), blank)
             .map_err(|error| Error::mistake(path, format!("{error}\nNothing was imported.")))?;
         let known = self.session().transcript().checks().len();
-        let outdated = import.trials.iter().filter_map(|number| self.outdated.take(number));
-        let withdrawals = outdated.map(Event::Undo).collect();
-        self.take_in(withdrawals, import.events)?;
+        self.take_in(import.events)?;
         self.notices.extend(import.notes.into_iter().map(Notice::Sheet));
         if let new @ [_, ..] = &self.session().transcript().checks()[known..] {
             self.notify(Notice::NewChecks(new.to_vec()));
@@ -49,16 +47,18 @@ impl Notebook {
             let answer = Answer::from_failed(&trial.failed);
             rehearsal.record(&trial.point, &answer).map_err(TellError::from)?;
         }
-        self.take_in(Vec::new(), vec![Event::Import(trials)])
+        self.take_in(vec![Event::Import(trials)])
     }
 
-    /// `withdrawals` are of answers that the journal has and the session has not.
-    fn take_in(&mut self, withdrawals: Vec<Event>, events: Vec<Event>) -> Result<(), Error> {
+    fn take_in(&mut self, events: Vec<Event>) -> Result<(), Error> {
         if events.is_empty() {
             return Ok(());
         }
-        events.iter().try_for_each(|event| event.apply(self.session_mut()))?;
-        self.memory.audited = None;
-        self.append(withdrawals.into_iter().chain(events))
+        // Rows must not be counted as the trials of an audit that was cut short.
+        if self.session().audit_trials().is_some() {
+            self.verdict();
+        }
+        Event::Batch(events.clone()).apply(self.session_mut())?;
+        self.append(events)
     }
 }

@@ -13,7 +13,7 @@ use unknown_lp_model::{Answer, Outcome, Problem};
 use unknown_lp_search::{Entry, Options, Session, SetupError, TellError};
 
 use self::file::JournalFile;
-use self::thinking::Memory;
+
 use crate::{Error, Notice};
 
 const LOST: &str = "the session was lost in an earlier panic";
@@ -45,13 +45,16 @@ pub struct Notebook {
     /// It is away only while the solver takes a turn on another thread.
     session: Option<Session>,
     options: Options,
-    memory: Memory,
+    /// Whether the solver's last turn was given up, so that another would be as long.
+    was_given_up: bool,
     /// All that has happened, whether or not there is a file.
     journal: Journal,
     file: Option<JournalFile>,
-    /// The open trials that have an answer in the journal, given under another list of checks.
-    outdated: HashSet<usize>,
+    /// Whether the journal says that the audit which is under way has begun.
+    has_marked_audit: bool,
     notices: Vec<Notice>,
+    /// The notes that have been taken as news.
+    told: Vec<Notice>,
 }
 
 impl Notebook {
@@ -63,8 +66,8 @@ impl Notebook {
         let mut journal = Journal::default();
         journal.set_problem(&problem);
         let session = Some(Session::new(problem, options.clone())?);
-        let (memory, file, outdated, notices) = Default::default();
-        Ok(Self { session, options, memory, journal, file, outdated, notices })
+        let (was_given_up, file, has_marked_audit, notices, told) = Default::default();
+        Ok(Self { session, options, was_given_up, journal, file, has_marked_audit, notices, told })
     }
 
     /// The usual name for a problem file's journal: `p.journal.jsonl` for `p.toml`.
@@ -146,6 +149,15 @@ impl Notebook {
         notes.chain(unheard.map(Notice::Unheard)).collect()
     }
 
+    /// The [notices](Self::take_notices), and the [notes](Self::notes) that this has not given before.
+    #[doc(hidden)]
+    pub fn take_news(&mut self) -> Vec<Notice> {
+        let mut notes = self.notes();
+        notes.retain(|note| !self.told.contains(note));
+        self.told.extend_from_slice(&notes);
+        [self.take_notices(), notes].concat()
+    }
+
     /// Whether more trials are of no use, or the budget is spent.
     pub fn is_over(&mut self) -> bool {
         self.session_mut().is_over()
@@ -157,7 +169,12 @@ impl Notebook {
     /// If the journal cannot be written.
     pub fn ask(&mut self) -> Result<Option<Entry>, Error> {
         let Some(entry) = self.session_mut().ask() else { return Ok(None) };
-        self.append([Event::Trial { number: entry.number(), point: entry.point().to_vec() }])?;
+        // A proof that is followed at once by a trial is being audited.
+        let is_auditing = self.session().is_auditing();
+        let is_marked = std::mem::replace(&mut self.has_marked_audit, is_auditing);
+        let proof = if is_auditing && !is_marked { self.proof_event() } else { None };
+        let trial = Event::Trial { number: entry.number(), point: entry.point().to_vec() };
+        self.append(proof.into_iter().chain([trial]))?;
         Ok(Some(entry))
     }
 
@@ -198,14 +215,14 @@ impl Notebook {
         at: Option<&[f64]>,
         outcome: &Outcome,
     ) -> Result<(), Error> {
-        let asked = self.entry(number)?.point();
-        let at = at.filter(|at| *at != asked);
-        self.session_mut().finish(number, at, outcome.clone())?;
-        if outcome.answer() == Some(&Answer::Pass) && !self.session().is_auditing() {
-            self.memory.audited = None;
-        }
-        let undo = self.outdated.take(&number).map(Event::Undo);
-        self.append(undo.into_iter().chain([Event::ending(number, at.map(Vec::from), outcome)]))
+        let entry = self.entry(number)?;
+        let (point, is_partial) = (at.unwrap_or(entry.point()).to_vec(), entry.is_partial());
+        // Withdrawing a partial outcome takes the trial back to the point that was asked for.
+        let at = (is_partial || point != entry.point()).then_some(point);
+        self.session_mut().finish(number, at.as_deref(), outcome.clone())?;
+        self.has_marked_audit &= self.session().is_auditing();
+        let undo = is_partial.then_some(Event::Undo(number));
+        self.append(undo.into_iter().chain([Event::ending(number, at, outcome)]))
     }
 
     /// Withdraws answers or skips, so that their trials are open again.
@@ -214,7 +231,7 @@ impl Notebook {
     /// If one of the trials has no answer, or the journal cannot be written.
     pub fn undo(&mut self, numbers: &[usize]) -> Result<(), Error> {
         self.session_mut().undo_all(numbers)?;
-        self.memory = Memory::default();
+        self.has_marked_audit = false;
         let mut seen = HashSet::new();
         let distinct = numbers.iter().copied().filter(|&number| seen.insert(number));
         self.append(distinct.map(Event::Undo))
@@ -257,9 +274,12 @@ impl Notebook {
         if let Some(difference) = journal.mismatch(self.session().problem()) {
             return Err(Error::OtherProblem { path: path.into(), difference });
         }
-        self.outdated = journal.restore(self.session_mut()).map_err(damaged)?.into_iter().collect();
-        if !self.outdated.is_empty() {
-            self.notify(Notice::Outdated(self.outdated.len()));
+        journal.replay(self.session_mut()).map_err(damaged)?;
+        let partial = self.session().entries().iter().filter(|entry| entry.is_partial()).count();
+        if partial > 0
+            && journal.problem().and_then(Problem::checks) != self.session().problem().checks()
+        {
+            self.notify(Notice::Outdated(partial));
         }
         if journal.intact_length() < bytes.len() {
             self.notify(Notice::TornLine(path.into()));
@@ -273,7 +293,9 @@ impl Notebook {
         let lines: String = events.into_iter().map(|event| self.journal.add(event)).collect();
         let Some(file) = &mut self.file else { return Ok(()) };
         let what = match self.journal.last() {
-            Some(Event::Answer { .. } | Event::Measured { .. }) => "This answer is",
+            Some(Event::Answer { .. } | Event::Measured { .. } | Event::Itemised { .. }) => {
+                "This answer is"
+            }
             Some(Event::Undo(_)) => "These withdrawals are",
             _ => return file.append(&lines),
         };

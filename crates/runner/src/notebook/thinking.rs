@@ -4,77 +4,79 @@
 //! is made from the journal, just as a later run would make it.
 
 use unknown_lp_formats::Event;
-use unknown_lp_search::{Session, Verdict};
+use unknown_lp_search::{Entry, Session, Verdict};
 
 use super::Notebook;
 use crate::watch::Attention;
-use crate::{Ending, Notice, Observer};
-
-/// What is known of the solver's conclusions without asking it.
-#[derive(Debug, Default)]
-pub(super) struct Memory {
-    /// The verdict that is being audited, which stands if the audit is cut short.
-    pub(super) audited: Option<Verdict>,
-    audit_trials: Option<usize>,
-    /// Whether the solver's last turn was given up, so that another would be as long.
-    was_given_up: bool,
-}
+use crate::{Ending, Error, Notice, Observer};
 
 impl Notebook {
-    /// Lets the solver work out its next trial, while an observer hears how long that takes and can
-    /// interrupt it. Unless it does, the next [`ask`](Self::ask) or [`is_over`](Self::is_over) is quick.
+    /// [`new_trials`](Self::new_trials) or [`open_trials`](Self::open_trials), while an observer hears
+    /// how long they take and can interrupt that.
+    ///
+    /// # Errors
+    /// If the journal cannot be written.
     #[doc(hidden)]
-    pub fn think(&mut self, observer: impl Observer) -> Ending {
-        let mut attention = Attention::new(observer, Ending::Complete);
-        self.think_with(&mut attention);
-        attention.ending
+    pub fn watched_trials(
+        &mut self,
+        count: usize,
+        only_new: bool,
+        observer: impl Observer,
+    ) -> Result<Vec<Entry>, Error> {
+        let (mut attention, mut new) = (Attention::new(observer, Ending::Complete), Vec::new());
+        let wanted =
+            if only_new { count } else { count.saturating_sub(self.session().open().len()) };
+        while new.len() < wanted && !self.think_with(&mut attention) {
+            let Some(trial) = self.ask()? else { break };
+            new.push(trial);
+        }
+        if only_new
+            || attention.is_interrupted()
+            || self.take_turn(&mut attention, Session::is_over).is_none()
+        {
+            return Ok(new);
+        }
+        self.open_trials(count)
     }
 
     /// The verdict. Its proof is kept in the journal, so that a finished run stays finished.
     pub fn verdict(&mut self) -> Verdict {
         let verdict = self.session_mut().verdict();
-        self.keep_proof(&verdict);
+        self.keep_proof();
         verdict
     }
 
-    /// Whether the run is over, or else the solver was interrupted before it could tell.
+    /// Works out the next trial. True if the run is over, or the solver was interrupted.
     pub(crate) fn think_with(&mut self, attention: &mut Attention) -> bool {
-        let is_news = self.memory.audited.is_none();
-        let thought = self.take_turn(attention, move |session| {
-            let is_over = session.is_over();
-            (is_over, (is_news && session.is_auditing()).then(|| session.verdict()))
-        });
-        let Some((is_over, audited)) = thought else { return true };
-        self.memory.audited = audited.or(self.memory.audited.take());
-        is_over
+        self.take_turn(attention, Session::look_ahead).unwrap_or(true)
     }
 
     /// The verdict, unless the solver is interrupted before it has one.
     pub(crate) fn verdict_with(&mut self, attention: &mut Attention) -> Option<Verdict> {
-        let is_hopeless = self.memory.was_given_up && attention.is_interrupted();
-        let fresh = if is_hopeless { None } else { self.take_turn(attention, Session::verdict) };
-        let verdict = fresh.or_else(|| self.memory.audited.clone())?;
-        self.keep_proof(&verdict);
+        // With a proof in hand, the verdict needs no solver.
+        if self.was_given_up && attention.is_interrupted() && !self.session().is_auditing() {
+            return None;
+        }
+        let verdict = self.take_turn(attention, Session::verdict)?;
+        self.keep_proof();
         Some(verdict)
     }
 
-    /// How many trials were an audit's, if one has begun.
-    pub(crate) fn audit_trials(&self) -> Option<usize> {
-        self.session().audit_trials().or(self.memory.audit_trials)
+    /// The event that keeps the session's proof, unless the journal ends with it.
+    pub(super) fn proof_event(&mut self) -> Option<Event> {
+        let event = Event::Proof(Box::new(self.session_mut().conclude()?.clone()));
+        (self.journal.last() != Some(&event)).then_some(event)
     }
 
     fn take_turn<T: Send + 'static>(
         &mut self,
         attention: &mut Attention,
-        turn: impl FnOnce(&mut Session) -> T + Send + 'static,
+        turn: fn(&mut Session) -> T,
     ) -> Option<T> {
-        self.memory.audit_trials = self.audit_trials();
         let mut session = self.session.take()?;
-        let (session, result) = attention.watch(move || (turn(&mut session), session)).map_or_else(
-            || (self.session_from_journal(), None),
-            |(result, session)| (session, Some(result)),
-        );
-        (self.session, self.memory.was_given_up) = (Some(session), result.is_none());
+        let (result, session) = attention.watch(move || (turn(&mut session), session)).unzip();
+        self.session = Some(session.unwrap_or_else(|| self.session_from_journal()));
+        self.was_given_up = result.is_none();
         result
     }
 
@@ -86,14 +88,15 @@ impl Notebook {
         session
     }
 
-    fn keep_proof(&mut self, verdict: &Verdict) {
-        let Some(proof) = verdict.proof().filter(|_| self.file.is_some()) else { return };
-        if matches!(self.journal.last(), Some(Event::Proof(kept)) if **kept == *proof.certificate())
-        {
+    fn keep_proof(&mut self) {
+        let Some(event) = self.proof_event() else { return };
+        // Written a second time, a proof says that its audit is over.
+        let is_kept = matches!(&event, Event::Proof(own) if self.journal.last_proof() == Some(own));
+        if is_kept && self.session().is_auditing() {
             return;
         }
         // The answers are safe, and the proof can be found again from them.
-        if let Err(error) = self.append([Event::Proof(Box::new(proof.certificate().clone()))]) {
+        if let Err(error) = self.append([event]) {
             self.notify(Notice::Harmless(format!("the proof is not in the journal: {error}")));
         }
     }

@@ -1,70 +1,127 @@
 //! What to do next, as far as that is a change to the problem. A front end adds its own options.
 
+use std::fmt;
+
 use unknown_lp_model::{Transcript, Variable};
 use unknown_lp_proof::Proved;
-use unknown_lp_search::{Reason, Session};
+use unknown_lp_search::{Reason, Verdict};
 
 use super::point::allowed_values;
 
 /// The most variables that are named as ones to widen.
 const NAMED: usize = 6;
 
-pub(super) const IF_NOT_LINEAR: &str = "If a check may not be linear, add `curved = true` to the \
-    problem; if its answers vary, `noisy = true`. A journal's answers are kept.\n\
-    If every check is linear, say so with `curved = false`.";
-
-pub(super) const IF_A_CHECK_CHANGES: &str =
-    "A changed check makes its old answers untrue, so then start a new journal.";
-
-pub(super) const AFTER_REFUTATION: &str = "Linear checks would not let it pass, so a better point \
-    may exist. To look for one, add `curved = true` or `noisy = true` to the problem.";
-
-pub(super) fn after_conflict(check: &str) -> String {
-    format!(
-        "There are three ways on, and a journal's other answers are kept in each:\n  \
-         If one of these answers is wrong, withdraw it with `undo`.\n  \
-         If `{check}` may be curved or two-sided, add `curved = true` to the problem.\n  \
-         If the same setting can get different answers, add `noisy = true`.\n\
-         Check too that `oracle` says truly which failed checks are named, and that `{check}` has not\n\
-         been changed since its first answer."
-    )
+#[derive(Clone, Debug, PartialEq)]
+pub(super) enum Advice {
+    /// A proof takes the checks as linear, and nobody has vouched for that.
+    IfNotLinear,
+    AfterRefutation,
+    AfterConflict {
+        check: String,
+    },
+    /// Nothing passes within these ranges, whatever the checks are.
+    LoosenKnown {
+        ranges: String,
+    },
+    /// Nothing passes within these ranges. One check may have failed in every trial.
+    Relax {
+        ranges: String,
+        never_passed: Option<String>,
+    },
+    DoBetter {
+        rests_on_checks: bool,
+    },
+    HarderTarget,
+    MorePatience {
+        patience: usize,
+        has_passed: bool,
+    },
+    CoarserTolerance,
 }
 
-pub(super) fn to_make_room(proof: &Proved, transcript: &Transcript) -> String {
-    let ranges = ranges(transcript.problem().variables());
-    match never_passed(proof, transcript) {
-        _ if proof.checks().is_empty() => {
-            format!("To go on, loosen `known`, or widen a range: {ranges}.")
-        }
-        Some(check) => format!(
-            "`{check}` failed in every trial, so it may pass only beyond the ranges. Relax it, or widen one: {ranges}."
-        ),
-        None => format!("To go on, relax one of those checks, or widen a range: {ranges}."),
+impl Advice {
+    pub(super) fn after(
+        verdict: &Verdict,
+        is_conditional: bool,
+        transcript: &Transcript,
+    ) -> Vec<Self> {
+        let (problem, has_passed) = (transcript.problem(), verdict.point().is_some());
+        let ranges = ranges(problem.variables());
+        let way_on = match verdict {
+            Verdict::Inconsistent { check, .. } => Self::AfterConflict { check: check.clone() },
+            Verdict::Optimal { proof, .. } => {
+                Self::DoBetter { rests_on_checks: !proof.checks().is_empty() }
+            }
+            Verdict::Infeasible(proof) if proof.checks().is_empty() => Self::LoosenKnown { ranges },
+            Verdict::Infeasible(proof) => {
+                Self::Relax { ranges, never_passed: never_passed(proof, transcript).cloned() }
+            }
+            // A window's own shortfall says what to change.
+            Verdict::Feasible { window: Some(_), .. } if problem.measured().is_none() => {
+                return Vec::new();
+            }
+            Verdict::Feasible { reason: Some(reason), .. } | Verdict::Undecided { reason, .. } => {
+                match reason {
+                    Reason::Target => Self::HarderTarget,
+                    Reason::Stalled => {
+                        Self::MorePatience { patience: problem.patience(has_passed), has_passed }
+                    }
+                    Reason::Precision(_) => Self::CoarserTolerance,
+                    _ => return Vec::new(),
+                }
+            }
+            _ => return Vec::new(),
+        };
+        is_conditional.then_some(Self::IfNotLinear).into_iter().chain([way_on]).collect()
     }
 }
 
-pub(super) fn to_do_better(proof: &Proved) -> &'static str {
-    if proof.checks().is_empty() {
-        "To do better, widen a range or loosen `known`."
-    } else {
-        "To do better, relax one of those checks or widen a range. For a closer bound, lower `gap`."
+impl fmt::Display for Advice {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::IfNotLinear => f.write_str(
+                "If a check may not be linear, add `curved = true` to the problem; if its answers vary, \
+                 `noisy = true`. A journal's answers are kept.\n\
+                 If every check is linear, say so with `curved = false`.",
+            ),
+            Self::AfterRefutation => f.write_str(
+                "Linear checks would not let it pass, so a better point may exist. To look for one, add \
+                 `curved = true` or `noisy = true` to the problem.",
+            ),
+            Self::AfterConflict { check } => write!(
+                f,
+                "There are three ways on, and a journal's other answers are kept in each:\n  \
+                 If one of these answers is wrong, withdraw it with `undo`.\n  \
+                 If `{check}` may be curved or two-sided, add `curved = true` to the problem.\n  \
+                 If the same setting can get different answers, add `noisy = true`.\n\
+                 Check too that `oracle` says truly which failed checks are named, and that `{check}` has not\n\
+                 been changed since its first answer."
+            ),
+            Self::LoosenKnown { ranges } => write!(f, "To go on, loosen `known`, or widen a range: {ranges}."),
+            Self::Relax { ranges, never_passed } => {
+                match never_passed {
+                    Some(check) => writeln!(
+                        f,
+                        "`{check}` failed in every trial, so it may pass only beyond the ranges. Relax it, or widen one: {ranges}."
+                    )?,
+                    None => writeln!(f, "To go on, relax one of those checks, or widen a range: {ranges}.")?,
+                }
+                f.write_str("A changed check makes its old answers untrue, so then start a new journal.")
+            }
+            Self::DoBetter { rests_on_checks: true } => f.write_str(
+                "To do better, relax one of those checks or widen a range. For a closer bound, lower `gap`.",
+            ),
+            Self::DoBetter { .. } => f.write_str("To do better, widen a range or loosen `known`."),
+            Self::HarderTarget => f.write_str("To go on, set a harder `target`, or none."),
+            Self::MorePatience { patience, has_passed } => {
+                let other_way = if *has_passed { "" } else { ", relax a check, or change the ranges" };
+                write!(f, "To search for longer, set `patience` above {patience}{other_way}.")
+            }
+            Self::CoarserTolerance => {
+                f.write_str("To go on, raise `tolerance`, or narrow the ranges to where a pass is likely.")
+            }
+        }
     }
-}
-
-pub(super) fn after_stop(reason: &Reason, session: &Session) -> Option<String> {
-    let has_passed = session.best_point().is_some();
-    Some(match reason {
-        Reason::Target => "To go on, set a harder `target`, or none.".into(),
-        Reason::Stalled => {
-            let patience = session.problem().patience(has_passed);
-            let other_way = if has_passed { "" } else { ", relax a check, or change the ranges" };
-            format!("To search for longer, set `patience` above {patience}{other_way}.")
-        }
-        Reason::Precision(_) => {
-            "To go on, raise `tolerance`, or narrow the ranges to where a pass is likely.".into()
-        }
-        _ => return None,
-    })
 }
 
 /// A check of the proof that every trial has failed.

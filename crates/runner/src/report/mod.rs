@@ -4,7 +4,8 @@ mod advice;
 mod explain;
 mod objective;
 mod point;
-mod verdict;
+mod summary;
+mod text;
 mod window;
 
 use std::fmt;
@@ -16,7 +17,9 @@ use unknown_lp_proof::Proved;
 use unknown_lp_search::{Entry, Verdict};
 
 use self::point::{Shown, allowed_values};
-use self::verdict::Writer;
+use self::summary::Occasion;
+pub use self::summary::{RunStatus, StopReason, Summary};
+use self::window::WindowTable;
 use crate::watch::Attention;
 use crate::words::{printable, trials};
 use crate::{Ending, Notebook, Observer};
@@ -29,6 +32,7 @@ type Columns = Vec<(String, f64)>;
 pub struct Report {
     text: String,
     json: Map<String, Value>,
+    summary: Option<Summary>,
     verdict: Option<Verdict>,
 }
 
@@ -43,9 +47,13 @@ impl Report {
     pub fn watched(notebook: &mut Notebook, ending: Ending, observer: impl Observer) -> Self {
         let mut attention = Attention::new(observer, ending);
         let verdict = notebook.verdict_with(&mut attention);
-        let show = |point: &[f64]| Shown::by_variable(notebook.session().problem(), point);
-        let report = Writer::new(notebook, attention.ending, &show).describe(verdict.as_ref());
-        report.about(notebook, verdict)
+        let (session, ending) = (notebook.session(), attention.ending);
+        let show = |point: &[f64]| Shown::by_variable(session.problem(), point);
+        Self::about(
+            notebook,
+            verdict,
+            &Occasion { session, ending, is_simulated: false, show: &show },
+        )
     }
 
     /// The report of a simulation, whose checks are known to be linear. `name` turns a point into
@@ -58,9 +66,12 @@ impl Report {
     ) -> Self {
         let verdict = notebook.verdict_with(&mut Attention::new((), ending));
         let show = |point: &[f64]| Shown::of_numbers(name(point));
-        let mut writer = Writer::new(notebook, ending, &show);
-        writer.is_conditional = false;
-        writer.describe(verdict.as_ref()).about(notebook, verdict)
+        let session = notebook.session();
+        Self::about(
+            notebook,
+            verdict,
+            &Occasion { session, ending, is_simulated: true, show: &show },
+        )
     }
 
     /// The report of a certificate that was verified.
@@ -77,7 +88,7 @@ impl Report {
             .set("bound", proved.bound())
             .set("trials", cited);
         if let Some(found) = proved.window() {
-            window::describe(&mut report, found, true, proved.certificate().problem());
+            report.add(&WindowTable::new(found, true, proved.certificate().problem()));
         }
         report
     }
@@ -90,6 +101,12 @@ impl Report {
     /// The JSON's `reason`, such as `budget`, if the run stopped short of a proof.
     pub fn reason(&self) -> Option<&str> {
         self.json.get("reason")?.as_str()
+    }
+
+    /// The result as data, if it is about a run.
+    #[doc(hidden)]
+    pub fn summary(&self) -> Option<&Summary> {
+        self.summary.as_ref()
     }
 
     /// The verdict that it is about, unless it is about none or the solver was interrupted.
@@ -136,23 +153,27 @@ impl Report {
         for trial in trials {
             let values = Shown::by_variable(problem, trial.point());
             self.line(format!("Trial {}: {}", trial.number(), values.on_one_line()));
-            listed.push(json!({"number": trial.number(), "point": values.to_json()}));
+            listed.push(json!({"number": trial.number(), "point": values}));
         }
         self.set(key, listed)
     }
 
-    fn point(&mut self, key: &str, values: &Shown) -> &mut Self {
-        for line in values.lines() {
-            self.line(line);
+    fn about(notebook: &Notebook, verdict: Option<Verdict>, occasion: &Occasion) -> Self {
+        let shown = verdict.clone().unwrap_or_else(|| notebook.session().verdict_so_far());
+        let (mut report, summary) = (Self::default(), Summary::of(&shown, occasion));
+        report.add(&summary);
+        if let Some(journal) = notebook.path() {
+            report.set("journal", journal.to_string_lossy());
         }
-        self.set(key, values.to_json())
+        Self { summary: Some(summary), verdict, ..report }
     }
 
-    fn about(mut self, notebook: &Notebook, verdict: Option<Verdict>) -> Self {
-        if let Some(journal) = notebook.path() {
-            self.set("journal", journal.to_string_lossy());
+    /// Adds something to the words, and its fields to the JSON.
+    fn add(&mut self, part: &(impl fmt::Display + Serialize)) {
+        self.text += &printable(&part.to_string());
+        if let Ok(Value::Object(fields)) = serde_json::to_value(part) {
+            self.json.extend(fields);
         }
-        Self { verdict, ..self }
     }
 }
 

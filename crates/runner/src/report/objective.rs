@@ -2,10 +2,8 @@
 
 use unknown_lp_formats::number_text;
 use unknown_lp_model::{Objective, Problem, Variable};
-use unknown_lp_proof::Proved;
 
-pub(super) fn beside_bound(value: f64, bound: f64, proof: &Proved) -> String {
-    let problem = proof.certificate().problem();
+pub(super) fn beside_bound(value: f64, bound: f64, problem: &Problem) -> String {
     let is_free = |variable: &Variable| variable.levels().is_none() && !variable.is_fixed();
     // Only a continuous variable leaves room around a setting.
     let setting = if problem.variables().iter().any(is_free) || problem.margin().is_some() {
@@ -13,16 +11,16 @@ pub(super) fn beside_bound(value: f64, bound: f64, proof: &Proved) -> String {
     } else {
         "setting"
     };
-    let sense = problem.sense().unwrap_or(1.0);
+
     let limit = problem.objective().map(|objective| limit_of_ranges(objective, problem));
     let [shown, proved] = [value, bound].map(number_text);
     let rest = match limit {
-        Some(limit) if sense * (value - limit) >= 0.0 => "the ranges allow no better".into(),
-        Some(limit) if sense * (bound - limit) > 0.0 => {
+        Some(limit) if problem.gain(value, limit) >= 0.0 => "the ranges allow no better".into(),
+        Some(limit) if problem.gain(bound, limit) > 0.0 => {
             format!("the ranges allow no better than {}", number_text(limit))
         }
         _ if value == bound => format!("no {setting} does better"),
-        _ if sense * (value - bound) > 0.0 => format!(
+        _ if problem.gain(value, bound) > 0.0 => format!(
             "no {setting} does better than {proved}. This one does, as it lies closer to a limit"
         ),
         _ => format!("a {setting} can at best reach {proved}"),

@@ -1,5 +1,8 @@
 //! A point, as it is shown.
 
+use std::fmt;
+
+use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 use unknown_lp_formats::{number_text, value_text};
 use unknown_lp_model::{Problem, Variable};
@@ -10,8 +13,10 @@ const MAX_WHOLE: f64 = (1u64 << 53) as f64;
 const LISTED: usize = 8;
 
 /// A point's values by name.
+#[derive(Clone, Debug, PartialEq)]
 pub(super) struct Shown(Vec<Setting>);
 
+#[derive(Clone, Debug, PartialEq)]
 struct Setting {
     name: String,
     text: String,
@@ -33,18 +38,25 @@ impl Shown {
         Self(values.into_iter().map(setting).collect())
     }
 
-    pub(super) fn to_json(&self) -> Value {
-        self.0.iter().map(|setting| (setting.name.clone(), setting.json.clone())).collect()
-    }
-
     pub(super) fn on_one_line(&self) -> String {
         let settings = self.0.iter().map(|Setting { name, text, .. }| format!("{name} = {text}"));
         settings.collect::<Vec<_>>().join(", ")
     }
+}
 
-    pub(super) fn lines(&self) -> impl Iterator<Item = String> {
+/// One line for each value.
+impl fmt::Display for Shown {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let width = self.0.iter().map(|setting| setting.name.chars().count()).max().unwrap_or(0);
-        self.0.iter().map(move |Setting { name, text, .. }| format!("  {name:width$} = {text}"))
+        self.0
+            .iter()
+            .try_for_each(|Setting { name, text, .. }| writeln!(f, "  {name:width$} = {text}"))
+    }
+}
+
+impl Serialize for Shown {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|setting| (&setting.name, &setting.json)))
     }
 }
 

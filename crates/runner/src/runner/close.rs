@@ -2,12 +2,12 @@
 
 use std::time::Duration;
 
+use unknown_lp_model::Outcome;
 use unknown_lp_search::{Reason, Verdict};
 
-use super::Ending;
 use super::run::Run;
 use crate::watch::TICK;
-use crate::{Error, Notice};
+use crate::{Ending, Error, Notice};
 
 /// When a run ends, trials in flight get twice the longest trial to finish, and at least this long.
 const GRACE: Duration = Duration::from_secs(2);
@@ -47,6 +47,7 @@ impl Run<'_, '_> {
                 }
                 None => waited += TICK,
             }
+            self.pass_on_notices();
         }
     }
 
@@ -62,8 +63,8 @@ impl Run<'_, '_> {
     /// No verdict may rest on an answer that could belong to another trial.
     fn withdraw(&mut self, mut doubtful: Vec<usize>, earlier: usize) -> Error {
         let entries = self.runner.notebook.session().entries();
-        let answer = |number: usize| entries.get(number.checked_sub(1)?)?.answer();
-        doubtful.retain(|&number| answer(number).is_some());
+        let outcome = |number: usize| entries.get(number.checked_sub(1)?)?.outcome();
+        doubtful.retain(|&number| outcome(number).is_some_and(|it| *it != Outcome::Skipped));
         doubtful.sort_unstable();
         doubtful.dedup();
         match self.runner.notebook.undo(&doubtful) {

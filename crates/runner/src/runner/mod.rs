@@ -10,7 +10,7 @@ use unknown_lp_model::{OracleError, Outcome};
 
 use crate::watch::Attention;
 use crate::workers::Threads;
-use crate::{Error, Notebook, Observer, Workers};
+use crate::{Ending, Error, Notebook, Observer, Workers};
 
 /// Runs a notebook's trials until there is a verdict. See the [crate's example](crate).
 #[must_use]
@@ -21,17 +21,6 @@ pub struct Runner<'a> {
     retries: usize,
     on_error: OnError,
     save_beside: Option<PathBuf>,
-}
-
-/// Why a run ended without an error.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Ending {
-    /// Nothing cut it short.
-    #[default]
-    Complete,
-    /// The [`Observer`] asked for it.
-    Interrupted,
 }
 
 /// What happens to a trial that still gives no answer at its last try.

@@ -7,9 +7,9 @@ use unknown_lp_formats::{outcome_line, setting_line};
 use unknown_lp_model::{Outcome, TrialError};
 use unknown_lp_search::{Entry, TellError};
 
-use super::{Ending, OnError, Runner};
+use super::{OnError, Runner};
 use crate::watch::TICK;
-use crate::{Error, Fault, Finished, Notice, Progress, Workers};
+use crate::{Ending, Error, Fault, Finished, Notice, Progress, Workers};
 
 /// Trials that have taken this long in all are worth saving without being asked.
 const WORTH_SAVING: Duration = Duration::from_secs(10);
@@ -28,7 +28,7 @@ pub(super) struct Run<'a, 'w> {
     /// The time that the finished tries took in all, and the longest of them.
     spent: Duration,
     pub(super) longest: Duration,
-    told: Vec<Notice>,
+
     last_reply: Option<String>,
     last_progress: Instant,
 }
@@ -55,7 +55,7 @@ impl<'a, 'w> Run<'a, 'w> {
             in_flight: HashMap::new(),
             spent: Duration::ZERO,
             longest: Duration::ZERO,
-            told: Vec::new(),
+
             last_reply: None,
             last_progress: Instant::now(),
         }
@@ -190,14 +190,8 @@ impl<'a, 'w> Run<'a, 'w> {
     }
 
     pub(super) fn pass_on_notices(&mut self) {
-        for notice in self.runner.notebook.take_notices() {
+        for notice in [self.workers.take_notices(), self.runner.notebook.take_news()].concat() {
             self.notify(&notice);
-        }
-        for note in self.runner.notebook.notes() {
-            if !self.told.contains(&note) {
-                self.notify(&note);
-                self.told.push(note);
-            }
         }
     }
 

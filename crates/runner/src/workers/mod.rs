@@ -6,6 +6,7 @@ mod threads;
 use std::fmt;
 use std::time::Duration;
 
+use crate::Notice;
 use unknown_lp_model::{OracleError, Outcome};
 use unknown_lp_search::Entry;
 
@@ -22,6 +23,11 @@ pub trait Workers {
 
     /// A try that has ended, if one does within `patience`. With no patience, it must not block.
     fn wait(&mut self, patience: Duration) -> Option<Finished>;
+
+    /// What the user should know, and has not been told yet.
+    fn take_notices(&mut self) -> Vec<Notice> {
+        Vec::new()
+    }
 
     /// Ends whatever still runs. [`wait`](Self::wait) is called afterwards, for answers that came meanwhile.
     ///

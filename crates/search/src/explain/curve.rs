@@ -1,10 +1,10 @@
 //! The estimate of a curved or noisy check, from sweeps of one variable at a time.
 
 use nalgebra::{DMatrix, DVector};
-use unknown_lp_curved::Beliefs;
 use unknown_lp_geometry::Halfspace;
 use unknown_lp_model::{Hint, Transcript, Variable};
 use unknown_lp_numbers::vector::lifted;
+use unknown_lp_surrogate::gp;
 
 use super::{Estimate, Inequality, influences};
 
@@ -20,7 +20,7 @@ const STEPS: usize = 20;
 const RIDGE: f64 = 1e-3;
 
 pub(super) fn estimate(
-    beliefs: &Beliefs,
+    model: &gp::Model,
     check: usize,
     transcript: &Transcript,
     samples: &[Vec<f64>],
@@ -31,7 +31,7 @@ pub(super) fn estimate(
         values.map(|(value, variable)| nearest(variable, value)).collect()
     };
     let points: Vec<Vec<f64>> = samples.iter().map(on_steps).collect();
-    let chances = beliefs.chances_of_check(check, points.iter().map(Vec::as_slice))?;
+    let chances = model.chances_of_check(check, points.iter().map(Vec::as_slice))?;
     let sureness =
         chances.iter().map(|chance| chance.max(1.0 - chance)).sum::<f64>() / chances.len() as f64;
 
@@ -44,7 +44,7 @@ pub(super) fn estimate(
     let starts =
         passes.map(|trial| trial.point()).take(STARTS / 2).chain(points.iter().map(Vec::as_slice));
     let starts: Vec<&[f64]> = starts.take(STARTS).collect();
-    let effect = |(k, variable)| sweep(beliefs, check, k, variable, &starts);
+    let effect = |(k, variable)| sweep(model, check, k, variable, &starts);
     let mut effects: Vec<_> =
         problem.variables().iter().enumerate().map(effect).collect::<Option<_>>()?;
 
@@ -62,7 +62,7 @@ pub(super) fn estimate(
 
 /// How much the chance of passing changes along a variable, and which way it rises.
 fn sweep(
-    beliefs: &Beliefs,
+    model: &gp::Model,
     check: usize,
     k: usize,
     variable: &Variable,
@@ -73,7 +73,7 @@ fn sweep(
         points
             .extend(values.iter().map(|&value| [&start[..k], &[value], &start[k + 1..]].concat()));
     }
-    let chances = beliefs.chances_of_check(check, points.iter().map(Vec::as_slice))?;
+    let chances = model.chances_of_check(check, points.iter().map(Vec::as_slice))?;
     let (mut up, mut down) = (0.0, 0.0);
     for pair in chances.chunks(values.len()).flat_map(|sweep| sweep.windows(2)) {
         up += (pair[1] - pair[0]).max(0.0);

@@ -3,13 +3,12 @@
 mod curve;
 mod plane;
 
-use unknown_lp_curved::Beliefs;
 use unknown_lp_geometry::{Halfspace, Solving};
 use unknown_lp_model::{Domain, Hint, Transcript, Variable};
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::largest;
+use unknown_lp_surrogate::Models;
 
-use crate::belief::Separate;
 use crate::region::Region;
 
 /// The settings, spread through the ranges, over which an estimate's sureness is averaged.
@@ -31,7 +30,7 @@ pub struct Lesson {
     pub estimate: Option<Estimate>,
 }
 
-/// Where a check is believed to pass.
+/// Where a check is predicted to pass.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Estimate {
@@ -83,7 +82,9 @@ pub fn explain(transcript: &Transcript) -> Vec<Lesson> {
     let (domain, mut random) = (transcript.domain(), Random::new(0));
     let region = Region::allowed(domain, &Solving::default());
     let samples: Vec<Vec<f64>> = (0..SAMPLES).map(|_| anywhere(&region, &mut random)).collect();
-    let (mut planes, mut curves) = (Separate::default(), None);
+    let Models { mut planes, curves, all_curved, .. } = Models::new(domain, &Solving::default());
+    // Where every check is taken as linear, a curve is needed only for one that no plane explains.
+    let mut curves = if transcript.problem().has_only_planes() { all_curved } else { curves };
     let planes = planes.updated(transcript);
     let mut lessons = Vec::new();
     for (check, name) in transcript.checks().iter().enumerate() {
@@ -93,11 +94,11 @@ pub fn explain(transcript: &Transcript) -> Vec<Lesson> {
             [true, false].map(|way| answers().filter(|&passed| passed == way).count());
         let mut estimate = None;
         if passes > 0 && failures > 0 && domain.dimension() > 0 {
-            let belief = planes.iter().find(|belief| belief.check == check);
-            estimate = belief.and_then(|belief| plane::estimate(belief, transcript, &samples));
+            let posterior = planes.iter().find(|posterior| posterior.check == check);
+            estimate =
+                posterior.and_then(|posterior| plane::estimate(posterior, transcript, &samples));
             if estimate.is_none() {
-                let beliefs = curves.get_or_insert_with(|| curved_beliefs(transcript));
-                estimate = curve::estimate(beliefs, check, transcript, &samples);
+                estimate = curve::estimate(curves.updated(transcript), check, transcript, &samples);
             }
         }
         lessons.push(Lesson { name: name.clone(), passes, failures, estimate });
@@ -105,13 +106,12 @@ pub fn explain(transcript: &Transcript) -> Vec<Lesson> {
     lessons
 }
 
-/// Where every check is taken as linear, these are needed only for one that no plane explains.
-fn curved_beliefs(transcript: &Transcript) -> Beliefs {
-    let is_doubted = transcript.problem().has_only_planes();
-    let mut beliefs =
-        if is_doubted { Beliefs::doubting_planes } else { Beliefs::new }(transcript.domain());
-    beliefs.update(transcript);
-    beliefs
+/// A function that estimates the chance of a pass at each of some points, noise aside.
+#[doc(hidden)]
+pub fn predictor(transcript: &Transcript) -> impl Fn(&[Vec<f64>]) -> Vec<f64> + use<> {
+    let mut model = Models::new(transcript.domain(), &Solving::default()).curves;
+    model.updated(transcript);
+    move |points| model.chances_of_passing(points.iter().map(Vec::as_slice))
 }
 
 fn anywhere(region: &Region, random: &mut Random) -> Vec<f64> {

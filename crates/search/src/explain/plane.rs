@@ -5,7 +5,7 @@ use unknown_lp_numbers::normal::log_cdf;
 use unknown_lp_numbers::vector::{axis, dot};
 
 use super::{Estimate, Inequality, by_variable, influences};
-use crate::belief::{Belief, image_for};
+use unknown_lp_surrogate::linear::{PlanePosterior, image_for};
 
 /// A plane that gets more than this share of the answers wrong is no fair account of them.
 const MISFIT: f64 = 0.1;
@@ -13,31 +13,32 @@ const MISFIT: f64 = 0.1;
 /// settle a sign, and a Gaussian then still has this much on the wrong side.
 const SURE: f64 = 1.3;
 
-/// There is none if the believed plane does not fit the answers.
+/// There is none if the predicted plane does not fit the answers.
 pub(super) fn estimate(
-    belief: &Belief,
+    posterior: &PlanePosterior,
     transcript: &Transcript,
     samples: &[Vec<f64>],
 ) -> Option<Estimate> {
-    let (domain, plane) = (transcript.domain(), belief.plane()?);
+    let (domain, plane) = (transcript.domain(), posterior.plane()?);
     let (mut answers, mut wrong) = (0.0, 0.0);
     for trial in transcript.trials() {
-        let Some(passed) = transcript.passes(trial, belief.check) else { continue };
+        let Some(passed) = transcript.passes(trial, posterior.check) else { continue };
         answers += 1.0;
         wrong += f64::from(passed != (plane.slack(trial.position()) > 0.0));
     }
     if wrong > 1.0 + MISFIT * answers {
         return None;
     }
-    let right =
-        |position: &Vec<f64>| log_cdf(plane.slack(position).abs() / belief.doubt(position)).exp();
+    let right = |position: &Vec<f64>| {
+        log_cdf(plane.slack(position).abs() / posterior.uncertainty(position)).exp()
+    };
     let sureness = samples.iter().map(right).sum::<f64>() / samples.len() as f64;
 
     let (variables, slopes) = (domain.problem().variables(), domain.extend(&plane).normal);
     let mut image = image_for(domain.dimension() + 1);
     let certainty = |k: usize| {
         let along = [domain.project(&axis(slopes.len(), k)), vec![0.0]].concat();
-        dot(belief.mean(), &along) / belief.spread(&along, &mut image)
+        dot(posterior.mean(), &along) / posterior.spread(&along, &mut image)
     };
     let certainties = by_variable((0..slopes.len()).map(certainty).collect(), variables);
     let effect = |(slope, certainty): (f64, f64)| {

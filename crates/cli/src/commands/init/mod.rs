@@ -6,8 +6,8 @@ use std::path::Path;
 
 use unknown_lp::runner::Report;
 
-use crate::advice::shell_word;
 use crate::failure::Failure;
+use unknown_lp::runner::words::shell_word;
 
 const FILES: [(&str, &str); 2] =
     [("problem.toml", include_str!("problem.toml")), ("checker.py", include_str!("checker.py"))];

@@ -1,0 +1,219 @@
+//! All that a result says, as data. Its JSON is just this, and `text.rs` puts it into words.
+
+use serde::{Serialize, Serializer};
+use unknown_lp_formats::outcome_line;
+use unknown_lp_model::Problem;
+use unknown_lp_proof::Proved;
+use unknown_lp_search::{Entry, Note, Reason, Session, Verdict};
+
+use super::advice::Advice;
+use super::point::Shown;
+use super::window::WindowTable;
+use crate::Ending;
+
+/// The result of a run. docs/verdicts.md lists its keys.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct Summary {
+    /// The kind of result.
+    pub status: RunStatus,
+    /// Why the run has stopped short of a proof, if it has.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<StopReason>,
+    /// That reason in words.
+    #[serde(rename = "message", skip_serializing_if = "Option::is_none")]
+    pub(super) cause: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) point: Option<Shown>,
+    #[serde(flatten)]
+    pub(super) window: Option<WindowTable>,
+    #[serde(flatten)]
+    pub(super) proof: Option<ProofSummary>,
+    /// The checks that leave no room, or the one whose answers conflict.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) checks: Option<Vec<String>>,
+    #[serde(skip_serializing_if = "Vec::is_empty", serialize_with = "numbers")]
+    pub(super) conflict: Vec<TrialLine>,
+    #[serde(flatten)]
+    pub(super) nearest: Option<NearestMiss>,
+    pub(super) trials: usize,
+    pub(super) skipped: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) audit: Option<usize>,
+    #[serde(flatten)]
+    pub(super) objective: Option<ObjectiveSummary>,
+    #[serde(skip)]
+    pub(super) advice: Vec<Advice>,
+    #[serde(skip)]
+    pub(super) problem: Problem,
+}
+
+/// The kinds of result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum RunStatus {
+    /// A setting passed.
+    Feasible,
+    /// A setting passed, and none is much better.
+    Optimal,
+    /// Nothing passes.
+    Infeasible,
+    /// No linear check gives the answers.
+    Inconsistent,
+    /// There is neither a pass nor a proof.
+    Undecided,
+}
+
+/// A [`Reason`], or that the user would not wait.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[expect(missing_docs)]
+pub enum StopReason {
+    Unfinished,
+    Interrupted,
+    Budget,
+    Target,
+    Stalled,
+    Precision,
+    Unsupported,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(super) struct ProofSummary {
+    pub(super) claim: String,
+    exact: bool,
+    #[serde(skip)]
+    pub(super) proved: Proved,
+    /// Whether it takes the checks as linear, though nobody has vouched for that.
+    #[serde(skip)]
+    pub(super) is_conditional: bool,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(super) struct TrialLine {
+    pub(super) number: usize,
+    pub(super) point: Shown,
+    pub(super) answer: String,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub(super) struct NearestMiss {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) promising: Option<Shown>,
+    pub(super) obstacles: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(super) struct ObjectiveSummary {
+    #[serde(rename = "objective")]
+    pub(super) value: Option<f64>,
+    pub(super) bound: Option<f64>,
+}
+
+/// What a summary needs to know beside the verdict.
+pub(super) struct Occasion<'a> {
+    pub(super) session: &'a Session,
+    pub(super) ending: Ending,
+    /// Whether the checks are known to be linear, whatever the problem says.
+    pub(super) is_simulated: bool,
+    pub(super) show: &'a dyn Fn(&[f64]) -> Shown,
+}
+
+impl Summary {
+    pub(super) fn of(verdict: &Verdict, occasion: &Occasion) -> Self {
+        let Occasion { session, show, .. } = *occasion;
+        let (problem, proof) = (session.problem(), verdict.proof());
+        let (status, reason) = match verdict {
+            Verdict::Feasible { reason, .. } => (RunStatus::Feasible, reason.as_ref()),
+            Verdict::Optimal { .. } => (RunStatus::Optimal, None),
+            Verdict::Infeasible(_) => (RunStatus::Infeasible, None),
+            Verdict::Inconsistent { .. } => (RunStatus::Inconsistent, None),
+            Verdict::Undecided { reason, .. } => (RunStatus::Undecided, Some(reason)),
+            _ => (RunStatus::Undecided, Some(&Reason::Unfinished)),
+        };
+        let point =
+            if status == RunStatus::Inconsistent { session.best_point() } else { verdict.point() };
+        let (stop, cause) = reason.map(|reason| occasion.stop(reason, status)).unzip();
+        let mut summary = Self {
+            status,
+            reason: stop,
+            cause,
+            point: point.map(show),
+            window: verdict
+                .window()
+                .map(|window| WindowTable::new(window, proof.is_some(), problem)),
+            proof: proof.map(|proved| occasion.proof(proved)),
+            checks: proof.filter(|_| point.is_none()).map(|proof| proof.checks().to_vec()),
+            conflict: Vec::new(),
+            nearest: None,
+            trials: session.finished_trials(),
+            skipped: session.transcript().skipped().len(),
+            audit: session.audit_trials(),
+            objective: problem.sense().map(|_| ObjectiveSummary {
+                value: point.and_then(|point| session.objective_at(point)),
+                bound: proof.and_then(Proved::bound),
+            }),
+            advice: Vec::new(),
+            problem: problem.clone(),
+        };
+        if let Verdict::Inconsistent { check, conflict, .. } = verdict {
+            summary.checks = Some(vec![check.clone()]);
+            summary.conflict = conflict
+                .iter()
+                .map(|number| occasion.line(&session.entries()[number - 1]))
+                .collect();
+        } else if let Verdict::Undecided { promising, obstacles, .. } = verdict {
+            let (promising, obstacles) = (promising.as_deref().map(show), obstacles.clone());
+            summary.nearest = Some(NearestMiss { promising, obstacles });
+        }
+        let is_conditional = summary.proof.as_ref().is_some_and(|proof| proof.is_conditional);
+        summary.advice = match reason {
+            Some(_) if session.notes().contains(&Note::ProofRefuted) => {
+                vec![Advice::AfterRefutation]
+            }
+            _ => Advice::after(verdict, is_conditional, session.transcript()),
+        };
+        summary
+    }
+
+    /// Whether more trials are of no use, or the budget is spent.
+    pub fn is_over(&self) -> bool {
+        !matches!(self.reason, Some(StopReason::Unfinished | StopReason::Interrupted))
+    }
+}
+
+impl Occasion<'_> {
+    fn stop(&self, reason: &Reason, status: RunStatus) -> (StopReason, String) {
+        let stop = match reason {
+            Reason::Unfinished if self.ending == Ending::Interrupted => {
+                return (StopReason::Interrupted, "the run was interrupted".into());
+            }
+            Reason::Unfinished => StopReason::Unfinished,
+            Reason::Budget => StopReason::Budget,
+            Reason::Target => StopReason::Target,
+            Reason::Precision(_) if status == RunStatus::Undecided => StopReason::Precision,
+            Reason::Unsupported(_) if status == RunStatus::Undecided => StopReason::Unsupported,
+            _ => StopReason::Stalled,
+        };
+        (stop, reason.to_string())
+    }
+
+    fn proof(&self, proved: &Proved) -> ProofSummary {
+        let is_vouched = self.is_simulated || self.session.problem().curved().is_some();
+        ProofSummary {
+            claim: proved.to_string(),
+            exact: proved.is_exact(),
+            proved: proved.clone(),
+            is_conditional: !is_vouched && proved.assumes_linear_checks(),
+        }
+    }
+
+    fn line(&self, entry: &Entry) -> TrialLine {
+        let answer = entry.outcome().map(|outcome| outcome_line(outcome, self.session.problem()));
+        let (number, point) = (entry.number(), (self.show)(entry.point()));
+        TrialLine { number, point, answer: answer.unwrap_or_default() }
+    }
+}
+
+fn numbers<S: Serializer>(trials: &[TrialLine], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(trials.iter().map(|trial| trial.number))
+}

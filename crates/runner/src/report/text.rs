@@ -1,0 +1,135 @@
+//! A summary in words.
+
+use std::fmt::{self, Formatter};
+
+use unknown_lp_formats::number_text;
+
+use super::advice::Advice;
+use super::objective::beside_bound;
+use super::summary::{NearestMiss, ObjectiveSummary, RunStatus, StopReason, Summary, TrialLine};
+use crate::words::trials;
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}", self.heading())?;
+        for TrialLine { number, point, answer } in &self.conflict {
+            writeln!(f, "  trial {number}: {} -> {answer}", point.on_one_line())?;
+        }
+        self.write_point(f)?;
+        self.write_nearest_miss(f)?;
+        if let Some(window) = &self.window {
+            write!(f, "{window}")?;
+        }
+        self.write_proof(f)?;
+        if let Some(shortfall) = self.shortfall() {
+            writeln!(f, "{shortfall}")?;
+        }
+        self.advice.iter().try_for_each(|advice| writeln!(f, "{advice}"))
+    }
+}
+
+impl Summary {
+    fn heading(&self) -> String {
+        let count = match self.skipped {
+            0 => trials(self.trials),
+            skipped => format!("{} ({skipped} skipped)", trials(self.trials)),
+        };
+        let is_conditional = self.proof.as_ref().is_some_and(|proof| proof.is_conditional);
+        match self.status {
+            RunStatus::Feasible => format!("Found a passing point after {count}:"),
+            RunStatus::Optimal if is_conditional => {
+                format!("If every check is linear, this point is optimal, after {count}:")
+            }
+            RunStatus::Optimal => format!("Found an optimal point after {count}:"),
+            RunStatus::Infeasible if is_conditional => {
+                format!("If every check is linear, nothing passes. That took {count}.")
+            }
+            RunStatus::Infeasible => format!("Proved infeasible after {count}."),
+            RunStatus::Inconsistent => format!(
+                "The answers are inconsistent: no linear check `{}` gives all of these.",
+                self.checks.as_deref().unwrap_or_default().concat()
+            ),
+            RunStatus::Undecided => {
+                format!("Undecided after {count}: {}.", self.cause.as_deref().unwrap_or_default())
+            }
+        }
+    }
+
+    fn write_point(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Some(point) = &self.point else { return Ok(()) };
+        if self.status == RunStatus::Inconsistent {
+            writeln!(f, "The best pass so far:")?;
+        }
+        write!(f, "{point}")?;
+        if let (RunStatus::Feasible, times @ 1..) = (self.status, self.problem.confirmations()) {
+            writeln!(f, "It passed {} times in a row.", times + 1)?;
+        }
+        let Some(ObjectiveSummary { value: Some(value), bound }) = self.objective else {
+            return Ok(());
+        };
+        let shown = number_text(value);
+        match (bound, self.problem.measured()) {
+            (Some(bound), _) => writeln!(f, "{}", beside_bound(value, bound, &self.problem)),
+            (None, Some(name)) => writeln!(f, "Its measured {name} is {shown}, the best so far."),
+            (None, None) => {
+                writeln!(f, "Its objective is {shown}, the best so far. No bound is proved.")
+            }
+        }
+    }
+
+    fn write_nearest_miss(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Some(NearestMiss { promising, obstacles }) = &self.nearest else { return Ok(()) };
+        if let Some(point) = promising {
+            write!(f, "The most promising trial:\n{point}")?;
+        }
+        if !obstacles.is_empty() {
+            writeln!(f, "The checks most in the way: {}.", obstacles.join(", "))?;
+        }
+        Ok(())
+    }
+
+    fn write_proof(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Some(proof) = &self.proof else { return Ok(()) };
+        if self.status == RunStatus::Feasible {
+            // The window's table has made its claim.
+            return writeln!(f, "{}", proof.proved.assumptions());
+        }
+        writeln!(f, "{}", proof.claim)?;
+        if let Some(count @ 1..) = self.audit {
+            writeln!(
+                f,
+                "The last {count} of those trials were an audit, which found no sign of a curved check."
+            )?;
+        }
+        Ok(())
+    }
+
+    /// What a pass leaves to be desired.
+    fn shortfall(&self) -> Option<String> {
+        let (problem, cause) = (&self.problem, self.cause.as_ref()?);
+        if self.status != RunStatus::Feasible || self.advice.contains(&Advice::AfterRefutation) {
+            return None;
+        }
+        let better = format!("A better point may exist, but {cause}.");
+        let Some(window) = &self.window else {
+            let lack =
+                if problem.wants_window() { "There is no window around it yet.\n" } else { "" };
+            return Some(format!("{lack}{better}"));
+        };
+        let missed = problem.margin().filter(|&asked| window.margin < asked * (1.0 - 1e-9));
+        Some(match (self.reason?, missed) {
+            (StopReason::Stalled, Some(asked)) => format!(
+                "No setting was found with the margin {asked}. Lower `margin`, relax a check, or widen a range."
+            ),
+            (StopReason::Stalled, None) if problem.sense().is_none() && window.margin == 0.0 => {
+                "No room was found around any setting. `explain` shows which checks are in the way."
+                    .into()
+            }
+            (StopReason::Stalled, None) if problem.objective().is_some() => {
+                "A better setting with this margin may exist, as no bound is proved.".into()
+            }
+            (_, None) if problem.sense().is_some() => better,
+            _ => format!("A setting with more room may exist, but {cause}."),
+        })
+    }
+}

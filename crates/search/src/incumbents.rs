@@ -1,0 +1,205 @@
+//! The incumbents: which pass is the result, which needs confirming, and how long since one was better.
+
+use std::collections::HashMap;
+
+use unknown_lp_model::{Problem, Transcript, Trial};
+use unknown_lp_numbers::vector::key;
+
+/// With a result in hand, a better pass is confirmed only once it has led for this many trials.
+/// Sooner spends trials on passes that are soon beaten.
+const TRIALS_IN_THE_LEAD: usize = 10;
+/// Skipped trials stand in a proof's way when they are at least one in so many.
+const MANY_SKIPS: usize = 10;
+
+#[derive(Debug, Default)]
+pub(crate) struct Incumbents {
+    passes: Vec<Pass>,
+    pass_by_point: HashMap<Vec<u64>, usize>,
+    /// The best pass that is confirmed, and the best that is or may yet be.
+    confirmed: Option<usize>,
+    candidate: Option<usize>,
+    /// The most checks that a trial has been seen to get through, up to a constant.
+    nearest_miss: Option<usize>,
+    /// The trials, and the skipped ones among them, since a better pass or a nearer miss.
+    idle: usize,
+    idle_skips: usize,
+    pub(crate) has_contradiction: bool,
+}
+
+/// An allowed point that has passed at least once.
+#[derive(Debug)]
+pub(crate) struct Pass {
+    pub(crate) point: Vec<f64>,
+    /// Its objective: if that is measured, the mean over its passes.
+    pub(crate) objective: Option<f64>,
+    measurements: usize,
+    /// How many times in a row it has passed, of late.
+    pub(crate) streak: usize,
+    pub(crate) is_confirmed: bool,
+    /// Whether it has also failed, though the checker is not noisy.
+    is_refuted: bool,
+    /// The number of answered trials when it first passed.
+    found_at: usize,
+}
+
+impl Incumbents {
+    /// The result: the best pass that has been confirmed.
+    pub(crate) fn confirmed(&self) -> Option<&Pass> {
+        self.confirmed.map(|index| &self.passes[index])
+    }
+
+    /// The passes that are results or may yet be, in the order in which they were found.
+    pub(crate) fn standing(&self) -> impl Iterator<Item = &Pass> {
+        self.passes.iter().filter(|pass| pass.is_standing())
+    }
+
+    /// The standing pass at a point.
+    pub(crate) fn at(&self, point: &[f64]) -> Option<&Pass> {
+        let pass = self.pass_by_point.get(&key(point)).map(|&index| &self.passes[index]);
+        pass.filter(|pass| pass.is_standing())
+    }
+
+    /// How many trials had been answered when the first one passed.
+    pub(crate) fn first_pass(&self) -> Option<usize> {
+        self.passes.first().map(|pass| pass.found_at)
+    }
+
+    /// The objective that a trial must beat to be of use.
+    pub(crate) fn to_beat(&self) -> Option<f64> {
+        self.passes[self.candidate?].objective
+    }
+
+    pub(crate) fn has_reached_target(&self, problem: &Problem) -> bool {
+        self.confirmed().is_some_and(|best| best.reaches_target(problem))
+    }
+
+    pub(crate) fn has_stalled(&self, problem: &Problem) -> bool {
+        self.idle >= problem.patience(self.confirmed.is_some())
+    }
+
+    /// Whether many of the trials since the last progress were skipped.
+    pub(crate) fn is_skipping(&self) -> bool {
+        MANY_SKIPS * self.idle_skips >= self.idle.max(1)
+    }
+
+    /// The best pass, if it is still to be confirmed and it is time for that.
+    pub(crate) fn to_confirm(&self, transcript: &Transcript, budget_left: usize) -> Option<&Pass> {
+        let problem = transcript.problem();
+        let candidate = Some(&self.passes[self.candidate?]).filter(|pass| !pass.is_confirmed)?;
+        let is_due = self.confirmed.is_none()
+            || candidate.reaches_target(problem)
+            || transcript.trials().len() >= candidate.found_at + TRIALS_IN_THE_LEAD
+            || self.idle + 1 >= problem.patience(true)
+            || budget_left <= problem.confirmations() + 1 - candidate.streak;
+        is_due.then_some(candidate)
+    }
+
+    /// Takes in the transcript's last trial.
+    pub(crate) fn record_answer(&mut self, transcript: &Transcript) {
+        let (Some(trial), problem) = (transcript.trials().last(), transcript.problem()) else {
+            return;
+        };
+        let (best, candidate, miss) = (self.confirmed, self.candidate, self.nearest_miss);
+        self.nearest_miss = miss.max(Some(trial.nearness(problem.oracle())));
+        if let Some(index) = self.pass_at(trial, transcript) {
+            let pass = &mut self.passes[index];
+            pass.record(trial, problem);
+            self.has_contradiction |= pass.is_refuted;
+            self.rank(index, problem);
+        }
+        let has_new_candidate =
+            self.candidate != candidate && self.candidate != self.confirmed && best.is_some();
+        self.idle += 1;
+        if self.confirmed != best
+            || self.nearest_miss != miss
+            || (has_new_candidate && trial.passed())
+        {
+            (self.idle, self.idle_skips) = (0, 0);
+        }
+    }
+
+    pub(crate) fn record_skip(&mut self, point: &[f64], problem: &Problem) {
+        self.idle += 1;
+        self.idle_skips += 1;
+        if let Some(&index) = self.pass_by_point.get(&key(point)) {
+            self.passes[index].streak = 0;
+            self.rank(index, problem);
+        }
+    }
+
+    /// The pass at a trial's point, which is made if this is its first.
+    fn pass_at(&mut self, trial: &Trial, transcript: &Transcript) -> Option<usize> {
+        let (point, problem) = (trial.point(), transcript.problem());
+        let known = self.pass_by_point.get(&key(point)).copied();
+        if known.is_some() || !trial.passed() || !problem.accepts(point) {
+            return known;
+        }
+        let has_failed = transcript.trials_at(point).any(|(_, earlier)| earlier.has_failed());
+        self.pass_by_point.insert(key(point), self.passes.len());
+        self.passes.push(Pass {
+            point: point.to_vec(),
+            objective: None,
+            measurements: 0,
+            streak: 0,
+            is_confirmed: false,
+            is_refuted: has_failed && !problem.is_noisy(),
+            found_at: transcript.trials().len(),
+        });
+        Some(self.passes.len() - 1)
+    }
+
+    /// Finds the best and the candidate again, after one pass has changed.
+    fn rank(&mut self, changed: usize, problem: &Problem) {
+        let best_of = |holder: Option<usize>, is_eligible: fn(&Pass) -> bool| {
+            let rivals: Vec<usize> = match holder {
+                Some(holder) if holder == changed => (0..self.passes.len()).collect(),
+                _ => holder.into_iter().chain([changed]).collect(),
+            };
+            let eligible = rivals.into_iter().filter(|&index| is_eligible(&self.passes[index]));
+            eligible.reduce(|best, next| {
+                if self.passes[next].beats(&self.passes[best], problem) { next } else { best }
+            })
+        };
+        let best = best_of(self.confirmed, |pass| pass.is_confirmed && !pass.is_refuted);
+        let candidate = best_of(self.candidate, Pass::is_standing);
+        (self.confirmed, self.candidate) = (best, candidate);
+    }
+}
+
+impl Pass {
+    fn is_standing(&self) -> bool {
+        (self.is_confirmed || self.streak > 0) && !self.is_refuted
+    }
+
+    fn record(&mut self, trial: &Trial, problem: &Problem) {
+        if trial.has_failed() {
+            self.streak = 0;
+            self.is_refuted |= !problem.is_noisy();
+        }
+        if !trial.passed() {
+            return;
+        }
+        self.streak += 1;
+        self.is_confirmed |= self.streak > problem.confirmations();
+        if let Some(value) = trial.objective(problem) {
+            self.measurements += 1;
+            let mean = self.objective.get_or_insert(value);
+            *mean += (value - *mean) / self.measurements as f64;
+        }
+    }
+
+    /// Whether its objective is better or, if they are equal, it is nearer to being confirmed.
+    fn beats(&self, other: &Self, problem: &Problem) -> bool {
+        let score = |pass: &Self| {
+            let worth = pass.objective.zip(problem.sense()).map(|(value, sense)| sense * value);
+            (worth, pass.is_confirmed, if pass.is_confirmed { 0 } else { pass.streak })
+        };
+        score(self) > score(other)
+    }
+
+    pub(crate) fn reaches_target(&self, problem: &Problem) -> bool {
+        self.objective
+            .zip(problem.target())
+            .is_some_and(|(own, target)| problem.gain(own, target) >= 0.0)
+    }
+}

@@ -1,0 +1,99 @@
+//! The main loop: ask the stages for a move, and take in any proof that they find.
+
+use std::cell::RefCell;
+
+use unknown_lp_geometry::Solving;
+use unknown_lp_numbers::Random;
+use unknown_lp_surrogate::Models;
+
+use crate::coordinates::Point;
+use crate::findings::Findings;
+use crate::log::Log;
+use crate::region::Region;
+use crate::stage::{self, Stage, window};
+use crate::turn::{Move, Turn};
+use crate::{Note, Options, Reason};
+
+/// The stages of a search and the models that they share. All of it can be rebuilt from the log.
+pub(crate) struct Planner {
+    stages: Vec<Box<dyn Stage>>,
+    models: Models,
+    surroundings: Surroundings,
+}
+
+struct Surroundings {
+    allowed: Region,
+    backend: Solving,
+    notes: RefCell<Vec<Note>>,
+}
+
+impl Planner {
+    pub(crate) fn new(log: &Log, allowed: &Region, options: &Options) -> Self {
+        let backend = options.backend.counting_anew();
+        let (allowed, notes) = (allowed.solved_by(&backend), RefCell::default());
+        Self {
+            stages: stage::plan(log.problem(), options),
+            models: Models::new(log.transcript.domain(), &backend),
+            surroundings: Surroundings { allowed, backend, notes },
+        }
+    }
+
+    /// The same models, with stages that have had no turn.
+    pub(crate) fn restarted(self, log: &Log, options: &Options) -> Self {
+        Self { stages: stage::plan(log.problem(), options), ..self }
+    }
+
+    pub(crate) fn notes(&self) -> Vec<Note> {
+        let Surroundings { notes, backend, .. } = &self.surroundings;
+        let failure = (backend.failures() > 0).then_some(Note::BackendFailed);
+        notes.borrow().iter().copied().chain(failure).collect()
+    }
+
+    /// The next move, given the trials in flight. It is never a proof, as that goes to the findings.
+    pub(crate) fn next(
+        &mut self,
+        log: &Log,
+        open: &[Point],
+        findings: &mut Findings,
+        options: &Options,
+    ) -> Move {
+        loop {
+            let turn = &mut self.surroundings.turn(log, open, options);
+            let mut stages = self.stages.iter_mut();
+            match stages.find_map(|stage| stage.propose(turn, &mut self.models, findings)) {
+                Some(Move::Proved(proof)) if findings.is_final(&proof, log) => {
+                    findings.accept(proof, options.wants_audit());
+                }
+                // The bound is near a pass that has yet to be confirmed.
+                Some(Move::Proved(_)) | None => {
+                    let pass = log.incumbents.to_confirm(&log.transcript, 0);
+                    let repeat = pass.and_then(|pass| turn.confirming(&pass.point));
+                    return repeat.unwrap_or(Move::Stuck(Reason::Stalled));
+                }
+                Some(chosen) => return chosen,
+            }
+        }
+    }
+
+    /// Makes the best window that the answers so far allow.
+    pub(crate) fn settle_window(&mut self, log: &Log, findings: &mut Findings, options: &Options) {
+        window::settle(&self.surroundings.turn(log, &[], options), &mut self.models, findings);
+    }
+}
+
+impl Surroundings {
+    fn turn<'a>(&'a self, log: &'a Log, open: &'a [Point], options: &Options) -> Turn<'a> {
+        Turn {
+            transcript: &log.transcript,
+            incumbents: &log.incumbents,
+            open_points: open,
+            open: open.iter().map(|point| point.position(log.transcript.domain())).collect(),
+            budget_left: options.budget.saturating_sub(log.finished.len()),
+            region: &self.allowed,
+            claim: None,
+            random: Random::stream(options.seed, (log.finished.len() + open.len()) as u64),
+            backend: &self.backend,
+            notes: &self.notes,
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! What a row says in the columns that each belong to one check.
+
+use unknown_lp_model::{Answer, Evidence, OracleKind, Outcome, Problem};
+
+use crate::Blank;
+use crate::answers::Said;
+use crate::grid::Row;
+use crate::header::Header;
+use crate::words::{Word, word};
+use unknown_lp_text::quoted;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Mark {
+    Pass,
+    Failure,
+    Blank,
+    /// The check was not run, or has no column.
+    Unknown,
+}
+
+pub(crate) struct CheckColumns<'a> {
+    names: &'a [String],
+    columns: Vec<Option<usize>>,
+    oracle: OracleKind,
+    blank_is_pass: bool,
+}
+
+impl<'a> CheckColumns<'a> {
+    /// The columns, if there are any. Beside a column of results, one that has no verdict in it is
+    /// left alone, as it may hold a check's measurements.
+    pub(crate) fn of(
+        header: &Header,
+        rows: &[&Row],
+        problem: &'a Problem,
+        blank: Blank,
+    ) -> Option<Self> {
+        let has = |column: usize, marks: &[Mark]| {
+            rows.iter().any(|row| mark(row.cell(column)).is_some_and(|mark| marks.contains(&mark)))
+        };
+        let is_read = |&column: &usize| {
+            header.result.is_none()
+                || has(column, &[Mark::Pass, Mark::Failure])
+                || rows.iter().all(|row| row.cell(column).is_empty())
+        };
+        let columns: Vec<_> = header.checks.iter().map(|column| column.filter(is_read)).collect();
+        let marks_passes = columns.iter().flatten().any(|&column| has(column, &[Mark::Pass]));
+        let blank_is_pass = blank == Blank::Pass || (blank == Blank::Infer && !marks_passes);
+        let is_used = header.result.is_none()
+            || marks_passes
+            || columns.iter().flatten().any(|&column| has(column, &[Mark::Failure]));
+        let (names, oracle) = (problem.checks()?, problem.oracle());
+        is_used.then_some(Self { names, columns, oracle, blank_is_pass })
+    }
+
+    /// Whether they say outright that some check passed, so that a blank row is not yet run.
+    pub(crate) fn mark_passes(&self) -> bool {
+        !self.blank_is_pass
+    }
+
+    /// What a row says in all, given what its cell of results says.
+    pub(crate) fn read(&self, row: &Row, result: Said) -> Result<Said, String> {
+        let marks = self.marks(row)?;
+        let failed = self.marked(&marks, Mark::Failure);
+        match &result {
+            _ if result.is_pass() => match failed.first() {
+                Some(name) => Err(format!("the row is marked as a pass, and `{name}` as failed")),
+                None => Ok(result),
+            },
+            Said::Outcome(outcome) if outcome.answer() != Some(&Answer::Fail(Vec::new())) => {
+                self.joined(outcome, &marks)
+            }
+            Said::Error => Ok(result),
+            _ if marks.iter().all(|mark| matches!(mark, Mark::Blank | Mark::Unknown)) => {
+                let has_no_gap = marks
+                    .iter()
+                    .zip(&self.columns)
+                    .all(|(mark, column)| *mark == Mark::Blank || column.is_none());
+                Ok(if has_no_gap || result != Said::Blank { result } else { Said::NotRun })
+            }
+            Said::Outcome(_) if failed.is_empty() => Ok(result),
+            _ => Ok(self.answer(&marks)),
+        }
+    }
+
+    fn marks(&self, row: &Row) -> Result<Vec<Mark>, String> {
+        let read = |(name, column): (&String, &Option<usize>)| {
+            let Some(cell) = column.map(|column| row.cell(column)) else {
+                return Ok(Mark::Unknown);
+            };
+            mark(cell).ok_or_else(|| {
+                format!(
+                    "{name}: {} does not say whether the check passed; write `pass` or `fail`",
+                    quoted(cell)
+                )
+            })
+        };
+        self.names.iter().zip(&self.columns).map(read).collect()
+    }
+
+    /// The answer that the oracle would give or, if that depends on a check that was not run, each mark.
+    fn answer(&self, marks: &[Mark]) -> Said {
+        let is_unknown =
+            |mark: &Mark| *mark == Mark::Unknown || (*mark == Mark::Blank && !self.blank_is_pass);
+        let mut failed = self.marked(marks, Mark::Failure);
+        let first_failure = marks.iter().position(|&mark| mark == Mark::Failure);
+        let must_be_known = match (self.oracle, first_failure) {
+            (OracleKind::Any, Some(_)) => &[],
+            (OracleKind::First, Some(first)) => &marks[..first],
+            _ => marks,
+        };
+        if must_be_known.iter().any(is_unknown) {
+            let evidence = marks.iter().map(|mark| match mark {
+                Mark::Failure => Evidence::Failed,
+                _ if is_unknown(mark) => Evidence::NotRun,
+                _ => Evidence::Passed,
+            });
+            return Said::Outcome(Outcome::itemised(self.names.iter().zip(evidence)));
+        } else if matches!(self.oracle, OracleKind::Any | OracleKind::First) {
+            failed.truncate(1);
+        }
+        Said::Outcome(Answer::from_failed(failed).into())
+    }
+
+    /// A cell of results that names checks, with any others that the columns mark as failed.
+    fn joined(&self, outcome: &Outcome, marks: &[Mark]) -> Result<Said, String> {
+        let Some(Answer::Fail(named)) = outcome.answer() else {
+            return Ok(Said::Outcome(outcome.clone()));
+        };
+        if let Some(name) = self.marked(marks, Mark::Pass).iter().find(|name| named.contains(name))
+        {
+            return Err(format!(
+                "`{name}` is named as failed, and marked as a pass in its own column"
+            ));
+        }
+        let mut others = self.marked(marks, Mark::Failure);
+        others.retain(|name| self.oracle == OracleKind::All && !named.contains(name));
+        let answer = Answer::Fail([named.clone(), others].concat());
+        Ok(Said::Outcome(Outcome::from(answer).with_measured(outcome.measured())))
+    }
+
+    fn marked(&self, marks: &[Mark], wanted: Mark) -> Vec<String> {
+        let names = self.names.iter().zip(marks).filter(|(_, mark)| **mark == wanted);
+        names.map(|(name, _)| name.clone()).collect()
+    }
+}
+
+/// `yes`, `TRUE` and `1` are no mark, as they mean a pass under `baked` and a failure under `burnt`.
+fn mark(cell: &str) -> Option<Mark> {
+    match (cell, word(cell)) {
+        ("", _) => Some(Mark::Blank),
+        ("p" | "P", _) | (_, Some(Word::Pass)) => Some(Mark::Pass),
+        ("f" | "F", _) | (_, Some(Word::Failure)) => Some(Mark::Failure),
+        (_, Some(Word::NotRun | Word::Nothing | Word::Skip)) => Some(Mark::Unknown),
+        _ => None,
+    }
+}

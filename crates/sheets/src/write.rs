@@ -1,0 +1,122 @@
+//! A log's trials as CSV that a spreadsheet leaves as it is, and that reads back the same.
+
+use std::collections::HashSet;
+
+use unknown_lp_model::{Answer, Outcome, Problem, Status, Trial};
+
+use crate::grid::trimmed;
+use crate::header::own_title;
+use crate::values::as_text;
+use crate::words::{folded, is_spreadsheet_error, word};
+use crate::{Log, Logged};
+use unknown_lp_text::number_text;
+use unknown_lp_text::reply::{self, Line};
+
+/// The words for an open trial and for a skipped one. The first that names no check is used.
+const OPEN: [&str; 3] = ["open", "pending", "not yet run"];
+const SKIPPED: [&str; 3] = ["skip", "skipped", "given up"];
+
+/// The answered and skipped trials, in order of number.
+pub fn write_table(log: &Log) -> String {
+    let writer = Writer::new(log);
+    // Beside columns of marks, a blank would mean that the trial is not yet run.
+    let pass = if writer.marked.is_empty() { "" } else { "pass" };
+    let finished = log.entries.iter().filter(|entry| entry.outcome.is_some());
+    to_csv(writer.titles(), finished.map(|entry| writer.cells(entry, pass)))
+}
+
+/// The same with the open trials too, and each one's number.
+pub fn write_worksheet(log: &Log) -> String {
+    let writer = Writer::new(log);
+    let shown = log.entries.iter().filter(|entry| entry.outcome.is_some() || entry.is_open);
+    let row =
+        |entry: &Logged| [vec![entry.number.to_string()], writer.cells(entry, "pass")].concat();
+    to_csv([vec![own_title("trial", writer.problem)], writer.titles()].concat(), shown.map(row))
+}
+
+struct Writer<'a> {
+    problem: &'a Problem,
+    /// The checks that have a column: all, if names alone cannot tell what some trial showed.
+    marked: &'a [String],
+    /// Whether some checks differ only by letter case, which only a reply keeps.
+    keeps_case: bool,
+    open: &'static str,
+    skipped: &'static str,
+}
+
+impl<'a> Writer<'a> {
+    fn new(log: &'a Log<'a>) -> Self {
+        let checks = log.transcript.checks();
+        let names: HashSet<String> = checks.iter().map(|name| folded(name)).collect();
+        let free = |words: [&'static str; 3]| words.into_iter().find(|word| !names.contains(*word));
+        let [open, skipped] = [OPEN, SKIPPED].map(|words| free(words).unwrap_or_default());
+        let (transcript, keeps_case) = (log.transcript, names.len() < checks.len());
+        let marked =
+            if transcript.trials().iter().all(Trial::follows_oracle) { &[] } else { checks };
+        Self { problem: transcript.problem(), marked, keeps_case, open, skipped }
+    }
+
+    fn titles(&self) -> Vec<String> {
+        let variables = self.problem.variables().iter().map(|variable| as_text(variable.name()));
+        let others =
+            self.problem.measured().into_iter().chain(self.marked.iter().map(String::as_str));
+        variables.chain([own_title("failed", self.problem)]).chain(others.map(as_text)).collect()
+    }
+
+    fn cells(&self, entry: &Logged, pass: &str) -> Vec<String> {
+        let mut cells = Vec::new();
+        for (variable, &value) in self.problem.variables().iter().zip(entry.point) {
+            let is_choice = variable.choices().is_some();
+            cells.push(if is_choice { as_text(&variable.show(value)) } else { number_text(value) });
+        }
+        cells.push(match (entry.outcome, entry.trial) {
+            (Some(_), None) => self.skipped.into(),
+            (_, Some(trial)) if trial.passed() => pass.into(),
+            (_, Some(trial)) if trial.follows_oracle() => self.failures(
+                &entry.outcome.and_then(Outcome::answer).map(Answer::names).unwrap_or_default(),
+            ),
+            (_, Some(_)) => String::new(),
+            (None, None) => self.open.into(),
+        });
+        let measured = entry.outcome.and_then(Outcome::measured);
+        cells
+            .extend(self.problem.measured().map(|_| measured.map(number_text).unwrap_or_default()));
+        let itemised = entry.trial.filter(|trial| !trial.follows_oracle());
+        cells.extend((0..self.marked.len()).map(
+            |check| match itemised.map(|it| it.status(check)) {
+                Some(Status::Passed) => "pass".into(),
+                Some(Status::Failed) => "fail".into(),
+                Some(Status::Unknown) => "not run".into(),
+                None => String::new(),
+            },
+        ));
+        cells
+    }
+
+    /// The names, after the word `fail` if they would otherwise be read back as something else.
+    fn failures(&self, names: &[String]) -> String {
+        let cell = names.join(" ");
+        if trimmed(&cell) != cell {
+            // The comma keeps an invisible last character from being trimmed.
+            return format!("fail {cell},");
+        }
+        let stem = cell.split('(').next().unwrap_or_default().trim();
+        let is_plain = !self.keeps_case
+            && !cell.contains(';')
+            && names
+                .iter()
+                .map(String::as_str)
+                .chain([&*cell, stem])
+                .all(|text| word(text).is_none())
+            && (cell.starts_with('#') || !is_spreadsheet_error(&cell))
+            && matches!(reply::read_plain(&cell), Line::Unreadable | Line::Nothing);
+        if is_plain { as_text(&cell) } else { format!("fail {cell}") }
+    }
+}
+
+fn to_csv(titles: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> String {
+    let mut table = csv::Writer::from_writer(Vec::new());
+    // Rows of one length, written to memory, cannot fail.
+    let _ = [titles].into_iter().chain(rows).try_for_each(|row| table.write_record(row));
+    String::from_utf8(table.into_inner().unwrap_or_default()).unwrap_or_default()
+}

@@ -1,0 +1,263 @@
+//! All that is predicted about a problem, kept in step with its transcript.
+
+use std::collections::BTreeMap;
+
+use unknown_lp_model::{Domain, OracleKind, Transcript, Trial};
+
+use super::features::{Features, Scales};
+use super::hypothesis::{Hypothesis, Noise};
+use super::regression::{Cost, Fit, Regression};
+use super::site::Observation;
+
+use super::ensemble::Ensemble;
+
+/// The most checks with a posterior. Past this, those that failed longest ago lose theirs.
+const MAX_CHECKS: usize = 200;
+/// Of the trials from before a posterior is made, it reads at most about so many, as a fit is slow.
+const MAX_BACKLOG: usize = 240;
+/// Where the checker names one failed check by an unknown rule, the chance that another which also
+/// fails goes unnamed.
+const UNNAMED: f64 = 0.3;
+/// The chance of a crash that has nothing to do with the setting, as one hypothesis has it.
+const RANDOM_CRASHES: Noise = Noise { blur: 0.003, flake: 0.1 };
+/// A hypothesis's prior counts as so many checks. Fewer lets checks follow each other sooner.
+const INDEPENDENCE: f64 = 2.0;
+
+/// Posteriors about the checks of a problem, its measured objective, and where its checker crashes.
+///
+/// They are estimates, which follow from the transcript alone.
+#[derive(Clone, Debug)]
+pub struct Model {
+    /// The map from points to features.
+    pub scales: Scales,
+    scope: Scope,
+    /// The features of each answered trial, and of each skipped one.
+    pub trials: Vec<Features>,
+    /// For each answered trial, its index in `trials`.
+    answered: Vec<usize>,
+    skipped: usize,
+    ensembles: BTreeMap<Cause, Ensemble>,
+    regression: Regression,
+}
+
+/// What a [`Model`] takes the checks to be.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Scope {
+    /// Curved or noisy as far as the problem says so.
+    AsDeclared,
+    /// Possibly curved, whatever the problem says.
+    AllCurved,
+    /// Ignored, so that to pass is only to get an answer.
+    CrashesAlone,
+}
+
+/// A way in which a trial can miss.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Cause {
+    /// A skipped trial fails this hidden check, and says nothing of the others.
+    Crash,
+    Check(usize),
+}
+
+impl Model {
+    /// The model before any trial.
+    pub fn new(domain: &Domain, scope: Scope) -> Self {
+        let (trials, answered, ensembles, regression) = Default::default();
+        Self {
+            scales: Scales::new(domain.problem().variables()),
+            scope,
+            trials,
+            answered,
+            skipped: 0,
+            ensembles,
+            regression,
+        }
+    }
+
+    /// Takes in what a transcript has gained since the last call, which must have had the same one.
+    pub fn updated(&mut self, transcript: &Transcript) -> &Self {
+        let fresh = self.answered.len()..transcript.trials().len();
+        for trial in &transcript.trials()[fresh.clone()] {
+            self.answered.push(self.trials.len());
+            self.trials.push(self.scales.features(trial.point()));
+        }
+        for (cause, mut ensemble) in std::mem::take(&mut self.ensembles) {
+            self.observe(cause, &mut ensemble, fresh.clone(), transcript);
+            self.ensembles.insert(cause, ensemble);
+        }
+        if self.scope != Scope::CrashesAlone {
+            self.add_ensembles(&transcript.trials()[fresh.clone()], transcript);
+            self.observe_costs(fresh, transcript);
+        }
+        self.observe_crashes(transcript);
+        self.ensembles.values_mut().for_each(|ensemble| ensemble.learn(&self.trials));
+        self
+    }
+
+    /// An estimate of the chance that a trial at a point passes, noise aside.
+    pub fn chance_of_passing(&self, point: &[f64]) -> f64 {
+        self.chances_of_passing([point]).iter().sum()
+    }
+
+    /// The same for many points, at less cost for each.
+    pub fn chances_of_passing<'a>(&self, points: impl IntoIterator<Item = &'a [f64]>) -> Vec<f64> {
+        let weighed = self.weighed();
+        let chance = |point: &[f64]| {
+            let features = self.scales.features(point);
+            weighed
+                .iter()
+                .map(|(ensemble, chances)| ensemble.chance_at(&features, chances))
+                .product()
+        };
+        points.into_iter().map(chance).collect()
+    }
+
+    /// The same for one check, unless it has never failed.
+    pub fn chances_of_check<'a>(
+        &self,
+        check: usize,
+        points: impl IntoIterator<Item = &'a [f64]>,
+    ) -> Option<Vec<f64>> {
+        let place = self.ensembles.keys().position(|cause| *cause == Cause::Check(check))?;
+        let (ensemble, chances) = self.weighed().swap_remove(place);
+        let chance = |point: &[f64]| ensemble.chance_at(&self.scales.features(point), &chances);
+        Some(points.into_iter().map(chance).collect())
+    }
+
+    /// The model of the measured objective, once there are enough values for one.
+    pub fn objective(&self) -> Option<&Fit> {
+        self.regression.fit()
+    }
+
+    /// The model of crashes if there have been any, and then of each check that has failed.
+    pub fn ensembles(&self) -> impl DoubleEndedIterator<Item = &Ensemble> + ExactSizeIterator {
+        self.ensembles.values()
+    }
+
+    /// Each ensemble, with the chances of its hypotheses. Checks tend to be alike, so a hypothesis
+    /// that suits the others is likelier for each.
+    pub fn weighed(&self) -> Vec<(&Ensemble, Vec<f64>)> {
+        let alone: Vec<Vec<f64>> = self
+            .ensembles
+            .values()
+            .map(|ensemble| ensemble.chances(|_, kind| kind.weight))
+            .collect();
+        let mut popularity: Vec<(Hypothesis, f64)> = Vec::new();
+        for (ensemble, chances) in self.ensembles.values().zip(&alone) {
+            for (index, chance) in chances.iter().enumerate() {
+                let kind = ensemble.classifier(index).hypothesis;
+                match popularity.iter_mut().find(|(other, _)| *other == kind) {
+                    Some((_, total)) => *total += chance,
+                    None => popularity.push((kind, *chance)),
+                }
+            }
+        }
+        let mut weighed = Vec::new();
+        for (ensemble, own) in self.ensembles.values().zip(&alone) {
+            let prior = |index: usize, kind: &Hypothesis| {
+                let all =
+                    popularity.iter().find(|(other, _)| other == kind).map_or(0.0, |found| found.1);
+                INDEPENDENCE * kind.weight + (all - own[index]).max(0.0)
+            };
+            weighed.push((ensemble, ensemble.chances(prior)));
+        }
+        weighed
+    }
+
+    fn observe(
+        &self,
+        cause: Cause,
+        ensemble: &mut Ensemble,
+        trials: impl Iterator<Item = usize>,
+        transcript: &Transcript,
+    ) {
+        let is_ordered = transcript.problem().oracle() == OracleKind::First;
+        for index in trials {
+            let passes = match cause {
+                Cause::Crash => Some(true),
+                Cause::Check(check) => transcript.passes(&transcript.trials()[index], check),
+            };
+            let trial = self.answered[index];
+            ensemble.observe(match passes {
+                Some(passed) => Some(Observation { trial, passed, label_noise: 0.0 }),
+                None if is_ordered || !transcript.trials()[index].follows_oracle() => None,
+                None => Some(Observation { trial, passed: true, label_noise: UNNAMED }),
+            });
+        }
+    }
+
+    /// Gives a posterior to each check that has just failed for the first time.
+    fn add_ensembles(&mut self, fresh: &[Trial], transcript: &Transcript) {
+        let mut failed: Vec<Cause> = Vec::new();
+        for &check in fresh.iter().rev().flat_map(Trial::failed) {
+            if failed.len() < MAX_CHECKS && !failed.contains(&Cause::Check(check)) {
+                failed.push(Cause::Check(check));
+            }
+        }
+        for &cause in &failed {
+            if !self.ensembles.contains_key(&cause) {
+                let ensemble = self.new_ensemble(cause, transcript);
+                self.ensembles.insert(cause, ensemble);
+            }
+        }
+        while self.ensembles.len() > MAX_CHECKS {
+            let idlest = self.ensembles.iter().min_by_key(|(_, ensemble)| ensemble.last_failure());
+            let Some((&idlest, _)) = idlest else { break };
+            self.ensembles.remove(&idlest);
+        }
+    }
+
+    fn new_ensemble(&self, cause: Cause, transcript: &Transcript) -> Ensemble {
+        let problem = transcript.problem();
+        let noises = if problem.is_noisy() { &Noise::KINDS[..] } else { &[Noise::NONE] };
+        let (hypotheses, hints) = match cause {
+            Cause::Crash => {
+                (Hypothesis::all(&self.scales, true, &[Noise::NONE, RANDOM_CRASHES]), None)
+            }
+            Cause::Check(check) => {
+                let name = &transcript.checks()[check];
+                let may_curve = self.scope == Scope::AllCurved
+                    || problem.may_curve(name)
+                    || self.scales.has_choices();
+                (Hypothesis::all(&self.scales, may_curve, noises), problem.hints(name))
+            }
+        };
+        let mut ensemble = Ensemble::new(&hypotheses, &self.scales, hints.as_deref());
+        self.observe(cause, &mut ensemble, backlog(transcript.trials().len()), transcript);
+        ensemble
+    }
+
+    fn observe_crashes(&mut self, transcript: &Transcript) {
+        for point in &transcript.skipped()[self.skipped..] {
+            let crash = self.ensembles.remove(&Cause::Crash);
+            let mut crash = crash.unwrap_or_else(|| self.new_ensemble(Cause::Crash, transcript));
+            crash.observe(Some(Observation {
+                trial: self.trials.len(),
+                passed: false,
+                label_noise: 0.0,
+            }));
+            self.ensembles.values_mut().for_each(|ensemble| ensemble.observe(None));
+            self.ensembles.insert(Cause::Crash, crash);
+            self.trials.push(self.scales.features(point));
+        }
+        self.skipped = transcript.skipped().len();
+    }
+
+    fn observe_costs(&mut self, fresh: std::ops::Range<usize>, transcript: &Transcript) {
+        let (trials, sense) = (transcript.trials(), transcript.problem().sense().unwrap_or(1.0));
+        let cost = |index: usize| {
+            Some(Cost { trial: self.answered[index], value: -sense * trials[index].measured()? })
+        };
+        self.regression.costs.extend(fresh.filter_map(cost));
+        let passes = (0..trials.len()).filter(|&index| trials[index].passed()).filter_map(cost);
+        let best = passes.min_by(|a, b| a.value.total_cmp(&b.value)).map(|cost| cost.trial);
+        self.regression.learn(&self.scales, &self.trials, best);
+    }
+}
+
+/// The trials that a new posterior reads: the first few, the latest, and some of those between.
+fn backlog(count: usize) -> impl Iterator<Item = usize> {
+    let third = MAX_BACKLOG / 3;
+    let stride = count.saturating_sub(2 * third).div_ceil(third).max(1);
+    (0..count).filter(move |&index| index < third || index + third >= count || index % stride == 0)
+}
