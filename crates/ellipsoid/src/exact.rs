@@ -105,3 +105,19 @@ impl Flat {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_size_of_rows_allows_for_hadamards_matrices() {
+        for (dimension, determinant) in [(1, 1), (2, 2), (4, 16), (8, 4096)] {
+            for largest in 1..=9u64 {
+                let size = Size::of_rows(dimension as usize, largest);
+                let bits = size.denominator_bits.min(size.coordinate_bits);
+                assert!(determinant * largest.pow(dimension) <= 1 << bits);
+            }
+        }
+    }
+}

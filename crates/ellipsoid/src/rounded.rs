@@ -108,3 +108,87 @@ fn factors(n: i64) -> [Rational; 3] {
 fn shorten(number: Rational) -> Rational {
     (number * Rational::power_of_two(ERROR_BITS)).round() * Rational::power_of_two(-ERROR_BITS)
 }
+
+#[cfg(test)]
+mod tests {
+    use unknown_lp_geometry::{Exact, Program};
+
+    use super::*;
+
+    fn integers(random: &mut Random, count: usize) -> Vec<Rational> {
+        (0..count).map(|_| Rational::from(random.below(2001) as i64 - 1000)).collect()
+    }
+
+    /// A rational point of the unit sphere, as a random reflection of the first axis.
+    fn on_sphere(random: &mut Random, n: usize) -> Vec<Rational> {
+        let mirror = integers(random, n);
+        let mut point = vec![Rational::zero(); n];
+        point[0] = Rational::one();
+        let factor = Rational::from(-2) * &mirror[0] / Rational::dot(&mirror, &mirror);
+        Rational::add_scaled(&mut point, &factor, &mirror);
+        point
+    }
+
+    fn solve(rows: Vec<Vec<Rational>>, values: Vec<Rational>) -> Vec<Rational> {
+        let program = Program::maximize(vec![Rational::zero(); rows.len()]);
+        let planes = rows.into_iter().zip(values).map(|(row, value)| Halfspace::new(row, value));
+        Exact.solve_exactly(&program.on_planes(planes)).unwrap().point().unwrap()
+    }
+
+    /// Whether it holds a point, which is given on its grid.
+    fn holds(ellipsoid: &Rounded, point: &[Rational]) -> bool {
+        let row = |k: usize| ellipsoid.axes.iter().map(|axis| axis[k].clone()).collect();
+        let offset = point.iter().zip(&ellipsoid.centre).map(|(x, c)| x - c).collect();
+        let z = solve((0..point.len()).map(row).collect(), offset);
+        Rational::dot(&z, &z) <= Rational::one()
+    }
+
+    #[test]
+    fn the_first_ball_holds_the_furthest_vertex() {
+        for n in 1..=5 {
+            let ball = Rounded::around(n, &Size::of_vertices(n, 8, 1));
+            assert!(holds(&ball, &vec![&ball.unit * Rational::from(8); n]));
+        }
+    }
+
+    /// The smallest ellipsoid around a half touches its pole and its rim, so any error loses them.
+    #[test]
+    fn a_cut_keeps_the_pole_and_the_rim_of_its_half() {
+        let mut random = Random::new(1);
+        for n in 1..=4 {
+            let mut ellipsoid = Rounded::around(n, &Size::of_vertices(n, 2, 2));
+            for is_rim in [false, n > 1].repeat(5) {
+                let (z, mut ray) = (on_sphere(&mut random, n), vec![Rational::zero(); n]);
+                for (share, axis) in z.iter().zip(&ellipsoid.axes) {
+                    Rational::add_scaled(&mut ray, share, axis);
+                }
+                let normal = if is_rim {
+                    let mut normal = integers(&mut random, n);
+                    let along = Rational::dot(&normal, &ray) / Rational::dot(&ray, &ray);
+                    Rational::add_scaled(&mut normal, &-along, &ray);
+                    normal
+                } else {
+                    solve(ellipsoid.axes.clone(), z)
+                };
+                let point = Vec::from_iter(ellipsoid.centre.iter().zip(&ray).map(|(c, r)| c + r));
+                ellipsoid.cut(normal);
+                assert!(holds(&ellipsoid, &point), "in {n} dimensions");
+            }
+        }
+    }
+
+    #[test]
+    fn it_is_spent_only_when_lattice_reduction_must_find_a_plane() {
+        let (denominator, mut random) = (1024, Random::new(2));
+        let mut ellipse = Rounded::around(2, &Size::of_vertices(2, 4, denominator));
+        while !ellipse.is_spent() {
+            ellipse.cut(integers(&mut random, 2));
+        }
+        let (a, b) = (&ellipse.axes[0], &ellipse.axes[1]);
+        let determinant = (&a[0] * &b[1] - &a[1] * &b[0]) / (&ellipse.unit * &ellipse.unit);
+        // By LLL's bound, the plane misses each point of the ellipse by at most this. It misses
+        // a vertex by a multiple of one over the denominator.
+        let miss = 2.0 * determinant.abs().to_f64().cbrt();
+        assert!(miss > 0.0 && miss * (denominator as f64) < 1.0);
+    }
+}

@@ -130,3 +130,22 @@ fn a_single_rational_point_is_found_from_cuts_of_any_size() {
         Nonemptiness::Found(hidden.clone())
     );
 }
+
+#[test]
+fn the_exact_driver_shows_no_singular_matrix() {
+    // Only the first entry is cut on, so the centre's others stay at zero.
+    let wall = Halfspace::new([1, 0, 0, 0].map(Rational::from).to_vec(), Rational::from(3));
+    let oracle = |m: &[Rational]| {
+        assert_ne!(&m[0] * &m[3], &m[1] * &m[2]);
+        wall.exact_slack(m).is_negative().then(|| wall.clone())
+    };
+    assert!(matches!(find_exactly(&Size::of_vertices(4, 4, 1), oracle), Nonemptiness::Found(_)));
+}
+
+#[test]
+fn the_exact_driver_says_why_it_cannot_go_on() {
+    // This oracle gives one cut, which keeps the point, and would accept the next.
+    let mut useless = Some(Halfspace::new(vec![Rational::one()], Rational::from(-99)));
+    assert_eq!(find_exactly(&Size::of_rows(1, 3), |_| useless.take()), Nonemptiness::BadCut);
+    assert_eq!(find_exactly(&Size::of_rows(65, 1), |_| None), Nonemptiness::TooLarge);
+}
