@@ -311,3 +311,42 @@ impl From<Stop> for Halt {
         Self::Stop(stop)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use unknown_lp_geometry::{Exact, Minilp};
+    use unknown_lp_instances::{Family, Policy};
+    use unknown_lp_model::Roam;
+
+    use super::*;
+
+    #[test]
+    fn the_centres_solutions_are_tried_until_none_is_left() {
+        let mut tried = 0;
+        for seed in 0..8 {
+            let system = Family::Loose.generate(3, 8, 0.05, seed);
+            let problem = system.problem(Policy::Furthest).roam(Roam::Anywhere).build().unwrap();
+            let mut checker = system.checker(Policy::Furthest, 0);
+            let lab = &mut Lab::new(problem, &mut checker, 1000);
+            let (metric, backend) = (&Metric::new(lab.domain()), &Minilp);
+            let (pairs, reach) = survey(lab, metric, backend).unwrap();
+            let candidates = Candidates::new(&pairs, reach, SCALES[0]).unwrap();
+            let walls = metric.walls_within(lab.domain(), reach);
+            let (note, confirmed) = (&mut |_| {}, BTreeMap::new());
+            let mut search = Search { lab, backend, note, metric, walls, candidates, confirmed };
+            loop {
+                let before = search.lab.transcript().trials().len();
+                let is_infeasible = search.reach_infeasible_centre().is_ok();
+                tried += search.lab.transcript().trials().len() - before;
+                let best =
+                    Extreme::of(&search.candidates.centre(), &Halfspace::cube(3, 1.0), &Exact);
+                assert!(!is_infeasible || best.unwrap().unwrap().violation > -1e-3);
+                let Ok(Some((pair, facet))) = search.next_facet() else { break };
+                if !is_infeasible || search.confirm_facet(pair, &facet, WIDTHS[0]).is_err() {
+                    break;
+                }
+            }
+        }
+        assert!(tried > 0, "some centre should have a solution");
+    }
+}

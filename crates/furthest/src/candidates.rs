@@ -251,4 +251,16 @@ mod tests {
         while candidates.sweep(&mut watch).unwrap() {}
         assert!(cuts > 100);
     }
+
+    #[test]
+    fn one_cut_confines_the_rows_to_a_brackets_slab() {
+        let across = |x: f64, half: f64| [(vec![x - half, 0.2], 0), (vec![x + half, 0.2], 1)];
+        let mut candidates = Candidates::new(&[across(0.0, 1.0)], 1.0, 4.0).unwrap();
+        candidates.add_bracket(&across(0.3, 1e-9));
+        candidates.sweep(|_, _| {}).unwrap();
+        let lead = candidates.form(&[(0, 1.0), (1, -1.0)], &[0.3, 0.2, 1.0]);
+        let ellipsoid = &candidates.ellipsoid;
+        let at_centre = Halfspace::new(lead.clone(), 0.0).slack(ellipsoid.centre());
+        assert!(at_centre.abs() + ellipsoid.reach(&lead) < 1e-6, "the rows tie at the bracket");
+    }
 }

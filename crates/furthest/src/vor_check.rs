@@ -157,4 +157,40 @@ mod tests {
     fn a_facet_that_a_third_check_hides_is_not_confirmed() {
         assert_eq!(measure(2.6, 0.0).0.sine, None);
     }
+
+    /// Measures the presumed facet x = 0, against a checker that names checks by x.
+    fn measure_against(name: impl Fn(f64) -> usize) -> Measurement {
+        let rows = [-1.0, 1.0].map(|a| Halfspace::new(vec![a, 0.0], 1.0));
+        let walls = Halfspace::cube(2, 1.0);
+        let facet = Diagram::furthest(rows.into()).facet(0, 1, &walls, &Minilp).unwrap().unwrap();
+        let ask = |place: &[f64]| {
+            assert!(walls.iter().all(|wall| wall.slack(place) >= 0.0), "a trial left the walls");
+            Ok(name(place[0]))
+        };
+        vor_check([0, 1], &facet, 1e-4, &walls, ask).unwrap()
+    }
+
+    #[test]
+    fn a_facet_with_a_third_check_on_one_side_is_bracketed_but_not_confirmed() {
+        for (at, names) in [(-0.01, [0, 2]), (0.01, [2, 1])] {
+            let Measurement { brackets, sine } = measure_against(|x| names[usize::from(x < at)]);
+            assert_eq!(sine, None);
+            let [(above, first), (below, second)] = &brackets[0];
+            assert!([*first, *second] == names && below[0] < at && at <= above[0]);
+        }
+    }
+
+    #[test]
+    fn a_facet_beyond_the_walls_is_not_followed() {
+        assert_eq!(measure_against(|x| usize::from(x < -2.0)).sine, None);
+    }
+
+    #[test]
+    fn the_stated_angle_spans_the_steepest_lines_through_the_brackets() {
+        let Measurement { brackets, sine } = measure_against(|x| usize::from(x < 0.0));
+        let diagonal =
+            |end: usize| unit(&moved(&brackets[0][end].0, -1.0, &brackets[1][1 - end].0));
+        let (one, other) = (diagonal(0), diagonal(1));
+        assert!((one[0] * other[1] - one[1] * other[0]).abs() <= sine.unwrap());
+    }
 }

@@ -1,5 +1,7 @@
 //! What section 3 claims.
 
+use std::f64::consts::{FRAC_PI_4, PI};
+
 use approx::assert_abs_diff_eq;
 use unknown_lp_furthest::*;
 use unknown_lp_geometry::{Diagram, Exact, Program, Solution, is_non_degenerate};
@@ -155,4 +157,29 @@ fn two_names_for_one_half_space_never_give_a_wrong_verdict() {
         };
         assert!(solve(&system, &mut twins).is_err());
     }
+}
+
+#[test]
+fn twins_that_look_like_facing_checks_are_exposed_inside_their_cells() {
+    // Both names are x > 0.995. At the ends and in the middle, they are named as if they faced.
+    let mut twins = |x: &[f64]| match x[0] {
+        x if x > 0.995 => Answer::Pass,
+        x => Answer::fail([if (x < 0.0) == (0.1..0.9).contains(&x.abs()) { "a" } else { "b" }]),
+    };
+    let problem = Problem::builder().variable("x", -1.0, 1.0).oracle(OracleKind::Furthest);
+    let mut lab = Lab::new(problem.build().unwrap(), &mut twins, 1000);
+    assert!(furthest_alg(&mut lab, &Minilp).is_err());
+}
+
+#[test]
+fn a_larger_scale_is_tried_when_the_first_two_checks_are_nearly_parallel() {
+    // The third check faces them, and is named only in a corner that the survey misses.
+    let row = |turn: f64, offset| {
+        Halfspace::new(vec![(FRAC_PI_4 + turn).cos(), (FRAC_PI_4 + turn).sin()], offset)
+    };
+    let system = System::new([row(0.01, 0.9), row(-0.01, 0.9), row(PI, -0.8)]);
+    let problem = system.problem(Policy::Furthest).build().unwrap();
+    let mut checker = system.checker(Policy::Furthest, 0);
+    let proved = furthest_alg(&mut Lab::new(problem, &mut checker, 1000), &Minilp).unwrap();
+    assert_eq!(proved.checks().len(), 3);
 }
