@@ -1,5 +1,7 @@
 //! What section 4 and appendix A claim.
 
+use std::f64::consts::{PI, TAU};
+
 use unknown_lp_instances::{Adversary, Family, Policy};
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::dot;
@@ -24,6 +26,18 @@ fn the_warm_up_solves_a_homogenised_interval_in_logarithmic_trials() {
         assert_eq!(found.is_some(), low < high);
         assert!(found.iter().all(|x| homogenize(&system).iter().all(|row| dot(row, x) > 0.0)));
         assert!(trials <= 3 * 21, "each of 3 arcs is halved at most 21 times, not {trials}");
+    }
+}
+
+#[test]
+fn the_warm_up_finds_every_cone_of_the_promised_volume() {
+    let (mut random, volume) = (Random::new(3), 1e-3);
+    for _ in 0..20 {
+        let from = random.uniform(0.0, TAU);
+        let to = from + 1.01 * volume * PI;
+        let rows = [[-from.sin(), from.cos()], [to.sin(), -to.cos()]];
+        let violated = |x: &[f64]| rows.iter().position(|row| dot(row, x) <= 0.0);
+        assert!(warm_up(volume, violated).is_some_and(|x| violated(&x).is_none()));
     }
 }
 
