@@ -1,4 +1,4 @@
-//! `cargo xtask`: the regressions, the benchmarks and the soak.
+//! `cargo xtask`: the tests, the regressions, the benchmarks and the soak.
 
 mod bench;
 mod curved;
@@ -7,10 +7,11 @@ mod regress;
 #[cfg(target_os = "linux")]
 mod slurm;
 mod soak;
+mod test;
 mod windows;
 
 use std::path::Path;
-use std::process::ExitCode;
+use std::process::{Command, ExitCode};
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use clap::Parser;
@@ -20,6 +21,8 @@ type Fallible<T = ()> = Result<T, Box<dyn std::error::Error + Send + Sync>>;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Run every test, Rust and Python, in a virtual environment that it makes
+    Test,
     /// Run every case in fixtures/ through the solvers that apply
     Regress(regress::Arguments),
     /// Measure trials and time, and rewrite the tables and the plot in docs/
@@ -37,6 +40,15 @@ enum Task {
 
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
+        // Timings need a release build, which takes too long for the other tasks.
+        Task::Bench(_) | Task::Curved(_) | Task::Windows(_) if cfg!(debug_assertions) => {
+            run_command(
+                cargo()
+                    .args(["run", "--quiet", "--release", "--package", "xtask", "--"])
+                    .args(std::env::args_os().skip(1)),
+            )
+        }
+        Task::Test => test::run(),
         Task::Regress(arguments) => regress::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Curved(arguments) => curved::run(&arguments),
@@ -52,6 +64,16 @@ fn main() -> ExitCode {
 
 fn root() -> &'static Path {
     Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("xtask is inside the workspace")
+}
+
+fn cargo() -> Command {
+    Command::new(env!("CARGO"))
+}
+
+fn run_command(command: &mut Command) -> Fallible {
+    let status = command.current_dir(root()).status();
+    let status = status.map_err(|error| format!("cannot start {command:?}: {error}"))?;
+    if status.success() { Ok(()) } else { Err(format!("{command:?} ended with {status}").into()) }
 }
 
 /// Maps items on every core, and keeps their order.

@@ -1,4 +1,8 @@
 //! What a trial is worth: the log of its chance of passing, plus that of its expected improvement.
+//!
+//! That is the constrained expected improvement of Gelbart, Snoek and Adams, "Bayesian Optimization
+//! with Unknown Constraints". Ament and others, "Unexpected Improvements to Expected Improvement for
+//! Bayesian Optimization", show why to work in logarithms.
 
 use std::borrow::Cow;
 
@@ -89,7 +93,7 @@ impl Acquisition<'_> {
             }
             Some(Improvement::Measured { fit, cost }) => {
                 let (log, bend, gradient) =
-                    fit.log_improvement(features.on(fit.scale()), *cost, wants_gradient);
+                    fit.log_expected_improvement(features.on(fit.scale()), *cost, wants_gradient);
                 shape.height += log;
                 if let Some(gradient) = gradient {
                     shape.add(1.0, self.by_coordinates(fit.scale(), point, &gradient), bend);

@@ -1,4 +1,6 @@
 //! Parallel trials: each one in flight gets an imagined answer, so that the next goes elsewhere.
+//!
+//! See Ginsbourger, Le Riche and Carraro, "Kriging Is Well-Suited to Parallelize Optimization".
 
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::largest;

@@ -12,10 +12,10 @@ use crate::escape::Cut;
 use crate::space::Space;
 use crate::{fantasy, multistart};
 
-/// A check that keeps failing counts for more, by up to this power of its count of recent failures. More makes
+/// A check that keeps failing counts for more, by up to this power of its recent failures. More makes
 /// trials test the other checks' limits, and fail them more often.
-const BOLDNESS: f64 = 1.4;
-/// Each check gets the benefit of between so many standard deviations of uncertainty. With none, trials
+const EMPHASIS: f64 = 1.4;
+/// Each check is taken to be between so many standard deviations easier. With none, trials
 /// keep so far inside the limits that they learn little.
 const OPTIMISM: [f64; 2] = [0.4, 1.1];
 /// The powers of ten between which the barrier's weight is drawn. Without one, every trial goes to a
@@ -30,7 +30,7 @@ const EXPLORATION: f64 = 0.8;
 const ESCAPES: f64 = 0.5;
 /// This share of the trials aims at the target at once, and not just past the best so far.
 const AIM_AT_TARGET: f64 = 0.3;
-/// A trial may lose this much acquisition function for the sake of shorter numbers.
+/// A trial may lose this much of its acquisition value for the sake of shorter numbers.
 const ROUNDING_LOSS: f64 = 0.02;
 /// Space is filled by the best of so many random points, within this many half-ranges of the
 /// middle. A region that hides is seldom at the very edge.
@@ -90,11 +90,11 @@ impl Request<'_> {
     }
 
     fn acquisition<'a>(&'a self, to_beat: Option<f64>, random: &mut Random) -> Acquisition<'a> {
-        let boldness = random.uniform(0.0, BOLDNESS);
+        let emphasis = random.uniform(0.0, EMPHASIS);
         let mut checks = Vec::new();
         for (ensemble, chances) in self.model.weighed() {
             let (drawn, weight) =
-                (ensemble.draw(&chances, random), (1.0 + ensemble.recent_failures).powf(boldness));
+                (ensemble.draw(&chances, random), (1.0 + ensemble.recent_failures).powf(emphasis));
             checks.push(Check { weight, drawn, classifier: Cow::Borrowed(drawn) });
         }
         fantasy::answer_open_trials(self.model, &mut checks, self.open, random);

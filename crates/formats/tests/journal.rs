@@ -1,7 +1,7 @@
 //! Journals whose problem has changed, and replies in any encoding.
 
 use unknown_lp_formats::{Event, Journal, LineSplitter, Recorded, Response, read_problem};
-use unknown_lp_model::{Answer, Outcome, Problem};
+use unknown_lp_model::{Answer, Outcome, Problem, Status};
 use unknown_lp_search::{Options, Session};
 
 /// `checks` are one letter each, and none means that they are not listed.
@@ -32,10 +32,10 @@ fn an_answer_carries_over_only_as_far_as_it_is_sure() {
     // The oracle, each list of checks in turn, the answer under the first, and under the last.
     let cases: [(&str, &[&str], &str, Option<&str>); 19] = [
         ("all", &["a", "ab"], "", None),
-        ("all", &["a", "ab"], "a", None),
-        ("all", &["a", "ab", "ab"], "a", None),
-        ("all", &["a", "", "ab"], "a", None),
-        ("all", &["", "a", "ab"], "a", None),
+        ("all", &["a", "ab"], "a", Some("a")),
+        ("all", &["a", "ab", "ab"], "a", Some("a")),
+        ("all", &["a", "", "ab"], "a", Some("a")),
+        ("all", &["", "a", "ab"], "a", Some("a")),
         ("all", &["a", "ab", "a"], "a", Some("a")),
         ("all", &["", "ab"], "a", Some("a")),
         ("all", &["ab", "a"], "ab", Some("a")),
@@ -46,9 +46,9 @@ fn an_answer_carries_over_only_as_far_as_it_is_sure() {
         ("any", &["a", "ab"], "", None),
         ("any", &["ab", "a"], "b", None),
         ("first", &["ab", "abc"], "b", Some("b")),
-        ("first", &["ab", "acb"], "b", None),
-        ("first", &["ab", "a", "ba"], "a", None),
-        ("largest", &["a", "ab"], "a", None),
+        ("first", &["ab", "acb"], "b", Some("b")),
+        ("first", &["ab", "a", "ba"], "a", Some("a")),
+        ("largest", &["a", "ab"], "a", Some("a")),
         ("furthest", &["ab", "a"], "a", Some("a")),
     ];
     for (oracle, lists, then, now) in cases {
@@ -58,6 +58,12 @@ fn an_answer_carries_over_only_as_far_as_it_is_sure() {
         let session = restored(&problem(oracle, first), &events, problem(oracle, last)).unwrap();
         let answer = session.entries()[0].answer().map(|answer| answer.failed().concat());
         assert_eq!(answer.as_deref(), now, "{oracle}, {lists:?}, {then}");
+        // A failure stands, but says nothing of a check that was added since.
+        let transcript = session.transcript();
+        let added = transcript.checks_with(Status::Unknown, &transcript.trials()[0]).len();
+        if oracle == "all" && *last == "ab" && *first == "a" {
+            assert_eq!(added, 1, "{lists:?}");
+        }
     }
 }
 
@@ -120,8 +126,8 @@ fn the_version_rises_only_with_something_new() {
     assert_eq!((text.matches("upgrade").count(), journal.to_text()), (1, text.clone()));
     assert_eq!(Journal::read(text.as_bytes()).unwrap().answers(), 1);
 
-    let newer = Journal::read(text.replace("read it\":2", "read it\":3").as_bytes()).unwrap_err();
-    assert!(newer.to_string().starts_with("line 4: the journal has version 3"), "{newer}");
+    let newer = Journal::read(text.replace("read it\":2", "read it\":99").as_bytes()).unwrap_err();
+    assert!(newer.to_string().starts_with("line 4: the journal has version 99"), "{newer}");
     assert!(Journal::header(journal.problem().unwrap()).contains("\"version\":2"));
 }
 

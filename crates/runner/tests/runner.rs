@@ -151,10 +151,10 @@ fn an_outdated_answer_can_be_given_again_or_brought_back() {
     kept(short, &journal).import(vec![trial(1.0, 1.0, &["a"]), trial(9.0, 9.0, &[])]).unwrap();
 
     let mut longer = kept(long, &journal);
-    assert_eq!((answers(&longer), longer.take_notices()), (0, vec![Notice::Outdated(2)]));
+    assert_eq!((answers(&longer), longer.take_notices()), (2, vec![Notice::Outdated(2)]));
     longer.tell(1, &Answer::fail(["a", "b"])).unwrap();
     drop(longer);
-    assert_eq!(answers(&kept(long, &journal)), 1);
+    assert_eq!(kept(long, &journal).take_notices(), [Notice::Outdated(1)]);
     assert_eq!(kept(short, &journal).verdict().point(), Some(&[9.0, 9.0][..]));
 }
 

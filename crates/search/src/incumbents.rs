@@ -148,7 +148,7 @@ impl Incumbents {
         Some(self.passes.len() - 1)
     }
 
-    /// Finds the best and the candidate again, after one pass has changed.
+    /// Finds the best confirmed pass and the candidate again, after one pass has changed.
     fn rank(&mut self, changed: usize, problem: &Problem) {
         let best_of = |holder: Option<usize>, is_eligible: fn(&Pass) -> bool| {
             let rivals: Vec<usize> = match holder {

@@ -138,7 +138,7 @@ impl Cover {
 
 /// The allowed points in normalised coordinates, unless they have no vertex or too many.
 pub(crate) fn allowed(domain: &Domain, bound: Option<f64>) -> Option<Cell> {
-    let free = domain.problem().variables().iter().filter(|variable| !variable.is_fixed()).count();
+    let free = domain.problem().free_variables().count();
     let mut known: Vec<Halfspace<Rational>> = domain.exact_walls().split_off(2 * free);
     known.extend(bound.and_then(|bound| domain.exact_objective_wall(bound)));
     Cell::new(free, &domain.exact_equalities(), &known).filter(|cell| !cell.is_empty())

@@ -96,7 +96,11 @@ fn an_audit_exposes_a_curved_check_and_the_answers_carry_on() {
     let desk = Desk::new();
     let audited =
         desk.run("solve p.toml --journal j", &["python3", "-c", DISC]).is(0, "feasible").1;
-    assert!(audited["audit"].as_u64() > Some(0) && !desk.read("j").contains("proof"));
+    assert!(audited["audit"].as_u64() > Some(0));
+    assert_eq!(
+        desk.run("status p.toml --journal j", &[]).is(0, "feasible").1["audit"],
+        audited["audit"]
+    );
     let first_version = desk.read("j");
     desk.write("p.toml", format!("curved = ['out', 'otu']\n{PROBLEM}"));
     let resumed = desk.run("solve p.toml --journal j", &["false"]).is(0, "feasible");
@@ -119,11 +123,8 @@ fn an_audit_that_is_cut_short_leaves_the_verdict() {
     for (option, mischief) in cuts {
         let (desk, words) = (Desk::new(), format!("solve p.toml --journal j {option}"));
         assert_eq!(desk.run(&words, &checker("16", &mischief)).is(3, "infeasible").1["audit"], 2);
-        let again = text(&desk, "solve p.toml --journal j", &["false"]);
-        assert!(
-            again.starts_with("If every check is linear") && !again.contains("note"),
-            "{again}"
-        );
+        let again = desk.run("solve p.toml --journal j", &checker("16", "")).is(3, "infeasible").1;
+        assert_eq!((&again["audit"], &again["trials"]), (&whole["audit"], &whole["trials"]));
     }
     desk.write("p.toml", format!("coefficients = 20\n{PROBLEM}"));
     let vouched = desk.run("solve p.toml", &checker("16", "")).is(3, "infeasible").1;

@@ -26,9 +26,7 @@ fn a_kill_loses_no_answer_and_the_trial_in_flight_is_offered_again() {
     assert_eq!(resumed.1["trials"], log.lines().count() - 1);
 
     let finished = desk.read("j");
-    let mut unaudited = resumed.1;
-    unaudited.as_object_mut().unwrap().shift_remove("audit");
-    assert_eq!(desk.run(SOLVE, &["false"]).is(3, "infeasible").1, unaudited);
+    assert_eq!(desk.run(SOLVE, &["false"]).is(3, "infeasible").1, resumed.1);
     assert_eq!(desk.read("j"), finished);
 }
 

@@ -85,3 +85,21 @@ fn another_name_shows_a_pass_only_under_all_or_after_it_under_first() {
     let both: Checker = |p| if p[0] < -2.0 { "cold hot" } else { HOT_UP_TO_HALF(p) };
     shadow("all", both).is_false_at(&[0.75], UNFIT);
 }
+
+/// A witness takes trial 1 for a pass of `hot`, and that trial lists the checks that it passed.
+fn shadowed(passed: &[&str]) -> Draft {
+    let draft = Draft::cube(1).tried(|p| hot_if(p[0] <= 0.5), [[-1.0], [-0.5]]).with("version", 3);
+    let draft = draft.with("trials/1", json!({"point": [-0.5], "failed": [], "passed": passed}));
+    draft.steps([hull("hot", json!([[[0, 1]], [[0, 2], [1, -1]]]))])
+}
+
+#[test]
+fn a_check_that_a_partly_run_trial_does_not_list_is_unknown() {
+    for oracle in ["all", "any"] {
+        let draft = |passed| shadowed(passed).with("problem/oracle", oracle);
+        draft(&["cold"]).is_refused("the weight on trials[1] does not fit its answer");
+        draft(&["hot"]).is_refused("the failing point is not within the tolerance");
+    }
+    shadowed(&["hot"]).with("trials/1/failed", ["hot"]).is_refused("both passed and failed");
+    shadowed(&[]).with("version", 1).is_refused("what it holds makes it version 3");
+}

@@ -141,3 +141,9 @@ fn a_mirror_shows_steps_both_ways_along_its_facet() {
         wedge(json!([[forth, back], [[], []]])).is_false_at(&[0.0, 0.75], cause);
     }
 }
+
+#[test]
+fn a_partly_run_trial_does_not_name_the_furthest_check() {
+    let partly = slab().with("trials/0/passed", [""; 0]).with("version", 3);
+    partly.is_refused("an anchor passed");
+}

@@ -126,3 +126,10 @@ fn an_interval_cover_reaches_past_the_window() {
     let short = short.with("proof/bound", 2).steps([json!({"empty": [[2, 1]]})]);
     short.is_false_at(&[0.4], "covers[0]: the leeway does not cover");
 }
+
+#[test]
+fn a_partly_run_trial_does_not_pass_the_other_checks() {
+    let partly =
+        window(HOT_ABOVE_ZERO).with("trials/1/failed", [""; 0]).with("trials/1/passed", ["cold"]);
+    partly.with("version", 3).is_false_at(&[0.25], UNFIT);
+}

@@ -22,7 +22,7 @@ pub(crate) fn avoiding_crashes(chosen: Move, models: &mut Models, turn: &mut Tur
         return chosen;
     }
     let crashes = models.crashes.updated(turn.transcript);
-    // Squaring leaves a safe trial alone, and seldom keeps a uncertain one.
+    // Squaring leaves a safe trial alone, and seldom keeps a risky one.
     if turn.random.chance(crashes.chance_of_passing(&point.0).powi(2)) {
         return chosen;
     }

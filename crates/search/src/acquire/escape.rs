@@ -35,7 +35,7 @@ const DEEP: f64 = 5.0;
 /// other checks. More finds two-sided limits sooner, and other checks later.
 const STUBBORN: usize = 6;
 const OPPOSED: f64 = 0.7;
-/// The other checks get the benefit of this many standard deviations of uncertainty.
+/// The other checks are taken to be this many standard deviations easier than predicted.
 const OPTIMISM: f64 = 0.4;
 /// Cuts that are drawn before the best of the shallow ones is taken.
 const CUTS: i32 = 8;

@@ -28,7 +28,7 @@ const SURE: f64 = 3.5;
 pub(crate) struct Feasibility<'a> {
     /// Each posterior, and the mean to use for it.
     checks: &'a [(&'a PlanePosterior, Vec<f64>)],
-    /// The standard deviations of uncertainty of which each check gets the benefit.
+    /// By how many standard deviations each check is taken to be easier than predicted.
     optimism: f64,
     /// How much each check counts.
     weights: Vec<f64>,
@@ -62,7 +62,7 @@ impl<'a> Feasibility<'a> {
         Self { checks, optimism: 0.0, weights: vec![1.0; checks.len()], walls: walls.collect() }
     }
 
-    /// Gives each check some optimism, and weighs it by a power of its count of recent failures.
+    /// Gives each check some optimism, and weighs it by a power of its recent failures.
     ///
     /// Without either, a trial keeps well inside most checks and fails one that is already known,
     /// which teaches nothing.
@@ -72,7 +72,7 @@ impl<'a> Feasibility<'a> {
         Self { optimism, weights: weights.collect(), ..self }
     }
 
-    /// The peak above a start that is strictly inside the walls, and its acquisition function.
+    /// The peak above a start that is strictly inside the walls, and its height.
     pub(crate) fn maximize(&self, start: &Position) -> (Position, f64) {
         let n = start.len();
         let (mut here, mut next) = (lifted(start), lifted(start));
@@ -172,7 +172,7 @@ impl<'a> Feasibility<'a> {
         if z < SURE { log_cdf(z + self.optimism) } else { 0.0 }
     }
 
-    /// Finds the gradient and the hessian at the position whose height was taken last.
+    /// Finds the gradient and the Hessian at the position whose height was taken last.
     fn measure(
         &self,
         here: &[f64],

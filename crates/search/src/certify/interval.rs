@@ -17,14 +17,14 @@ use crate::turn::{Guess, Move, Turn};
 use unknown_lp_surrogate::Models;
 use unknown_lp_surrogate::linear::{IndependentPlanes, PlanePosterior};
 
-/// Proving starts when the conflict is predicted by this many standard deviations. Sooner wastes
+/// Proving starts when the conflict stands out by this many standard deviations. Sooner wastes
 /// trials on systems that are only thin.
 pub(crate) const CONVINCED: f64 = 4.0;
 /// Below this margin, no answers are looked up, as they would not suffice.
 const WORTH_TRYING: f64 = 1.0;
 /// A check with less weight than this is no part of the conflict.
 const NEGLIGIBLE: f64 = 1e-7;
-/// Rounding is blamed for a missing proof when a conflict is predicted by so many standard deviations,
+/// Rounding is blamed for a missing proof when a conflict stands out by so many standard deviations,
 /// or its planes are known to so many roundings. Less would give up proofs that more trials complete.
 const OVERWHELMING: f64 = 1e3;
 const SHARPEST: f64 = 100.0;
@@ -33,7 +33,7 @@ const SHARPEST: f64 = 100.0;
 const ENOUGH: usize = 80;
 const ENOUGH_WITH_ONE_NAME: usize = 400;
 
-/// The proof of the likeliest conflict or a trial that it lacks, if the conflict is predicted by
+/// The proof of the likeliest conflict or a trial that it lacks, if the conflict stands out by
 /// more than so many standard deviations.
 pub(crate) fn advance(least_certainty: f64, models: &mut Models, turn: &mut Turn) -> Option<Move> {
     let conflict = Conflict::find(models.planes.updated(turn.transcript), turn);
@@ -107,7 +107,7 @@ impl<'a> Conflict<'a> {
             Halfspace::new(plane.normal.clone(), plane.offset + room(plane))
         };
         let all_limits: Vec<Halfspace> = planes.iter().map(limit).collect();
-        // Each plane gets the benefit of its uncertainty, so that well-known checks are preferred.
+        // Each plane is moved out by its uncertainty, so that well-known checks are preferred.
         let apex_near = |position: &[f64]| {
             let optimistic = planes.iter().zip(&all_limits).map(|((posterior, _), limit)| {
                 Halfspace::new(limit.normal.clone(), limit.offset - posterior.uncertainty(position))

@@ -106,9 +106,9 @@ impl SupportProver {
         let rows = joint.checks().iter().copied().zip(joint.model(0.0, &mut turn.random));
         let estimate = Estimate::new_with(domain, rows.collect(), turn.backend)?;
         let junctions = self.draw(joint, &estimate, turn);
-        let most_doubtful =
+        let least_certain =
             junctions.iter().max_by(|a, b| a.uncertainty.total_cmp(&b.uncertainty))?;
-        let uncertainty = self.smoothed(most_doubtful.uncertainty);
+        let uncertainty = self.smoothed(least_certain.uncertainty);
         let relative = uncertainty / domain.problem().tolerance();
         if relative < self.attempt_at {
             let probes = noting(estimate.try_far_probes(domain), turn).unwrap_or_default();
@@ -124,11 +124,11 @@ impl SupportProver {
         let neglected = junctions
             .iter()
             .find_map(|junction| junction.inward_if_neglected(uncertainty, joint, turn));
-        let place = neglected.as_ref().unwrap_or(&most_doubtful.place);
+        let place = neglected.as_ref().unwrap_or(&least_certain.place);
         // A junction inside a hull would get a name that is already known.
         let guess = Guess {
             position: Position(joint.metric.position(place)),
-            leeway: LEEWAY * most_doubtful.uncertainty / 4.0,
+            leeway: LEEWAY * least_certain.uncertainty / 4.0,
         };
         turn.trial_if(&guess, |position| hulls.gap(position) > LEEWAY * guess.leeway)
     }

@@ -1,6 +1,8 @@
 //! One hypothesis about one check: a Gaussian process fitted to its signs by expectation propagation.
 //!
 //! The check passes where the process is positive. Each answer that still matters has a [`Site`].
+//!
+//! The updates are those of section 3.6 of Rasmussen and Williams.
 
 use ndarray::Array2;
 use unknown_lp_numbers::Random;
@@ -48,7 +50,7 @@ pub struct Classifier {
 /// How a chance is read from a posterior.
 #[derive(Clone, Copy)]
 pub struct Approximation {
-    /// The standard deviations of uncertainty of which it gets the benefit.
+    /// By how many standard deviations the check is taken to be easier than predicted.
     pub optimism: f64,
     /// Whether to allow for [skewness](super::skew).
     pub is_skewed: bool,

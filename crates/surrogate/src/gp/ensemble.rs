@@ -1,4 +1,6 @@
-//! The posterior about one check: hypotheses that compete by how well each has predicted its answers.
+//! The posterior of one check: hypotheses that compete by how well each has predicted its answers.
+//!
+//! This is Bayesian model averaging, with the evidence of each model added up answer by answer.
 
 use unknown_lp_model::Hint;
 use unknown_lp_numbers::Random;

@@ -12,9 +12,9 @@ const DOME_SIZE: f64 = 0.35;
 /// How far a function departs from a plane.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Hyperparameters {
-    /// The variance of curvature along single variables, which is where most real ones lie.
+    /// The variance of the additive part, along single variables, which is where most real ones lie.
     pub(super) additive: f64,
-    /// The variance of curvature that involve several variables.
+    /// The variance of interactions between variables.
     pub(super) interaction: f64,
     /// The distance over which they turn, in half-ranges.
     pub(super) length: f64,

@@ -1,4 +1,4 @@
-//! All that is predicted about a problem, kept in step with its transcript.
+//! The models of a whole problem, kept in step with its transcript.
 
 use std::collections::BTreeMap;
 
@@ -23,7 +23,7 @@ const RANDOM_CRASHES: Noise = Noise { blur: 0.003, flake: 0.1 };
 /// A hypothesis's prior counts as so many checks. Fewer lets checks follow each other sooner.
 const INDEPENDENCE: f64 = 2.0;
 
-/// Posteriors about the checks of a problem, its measured objective, and where its checker crashes.
+/// Posteriors of the checks of a problem, its measured objective, and where its checker crashes.
 ///
 /// They are estimates, which follow from the transcript alone.
 #[derive(Clone, Debug)]

@@ -1,4 +1,4 @@
-//! A Gaussian process, given data of it that have Gaussian errors.
+//! A Gaussian process, given observations that have Gaussian errors.
 
 use nalgebra::{Cholesky, DMatrix, Dyn};
 use ndarray::{Array2, Axis};
@@ -25,14 +25,14 @@ pub struct Posterior {
     pub(super) kernel: Kernel,
     /// A column of features for each datum.
     pub(super) inputs: Array2<f64>,
-    /// The factor of the data' covariance, errors included.
+    /// The factor of the data's covariance, errors included.
     factor: Cholesky<f64, Dyn>,
     /// Each datum less its prior mean, and the inverse covariance times those.
     residuals: Vec<f64>,
     pub(super) weights: Vec<f64>,
 }
 
-/// The posterior about one value.
+/// The posterior of one value.
 pub(super) struct Prediction {
     pub mean: f64,
     pub(super) variance: f64,
@@ -133,7 +133,7 @@ impl Posterior {
         self.kernel.gradient(x, self.inputs.view(), [rates.mean, rates.variance], &of_covariances)
     }
 
-    /// The inverse of the data' covariance, times a vector.
+    /// The inverse of the data's covariance, times a vector.
     pub(super) fn solve(&self, vector: &[f64]) -> Vec<f64> {
         let mut solution = vector.to_vec();
         self.substitute_forward(&mut solution);
@@ -141,7 +141,7 @@ impl Posterior {
         solution
     }
 
-    /// The inverse of the data' covariance.
+    /// The inverse of the data's covariance.
     pub(super) fn precision(&self) -> Array2<f64> {
         let count = self.weights.len();
         let mut precision = Array2::eye(count);

@@ -1,4 +1,6 @@
-//! The posterior about a measured objective: a Gaussian process through its values.
+//! The posterior of a measured objective: a Gaussian process through its values.
+//!
+//! Its parameters maximise the marginal likelihood, as in chapter 5 of Rasmussen and Williams.
 
 use unknown_lp_numbers::Random;
 use unknown_lp_numbers::normal::{log_cdf, mills};
@@ -197,7 +199,7 @@ impl Fit {
 
     /// The log of the expected improvement on a cost; about how much it curves, for the square of
     /// its gradient; and that gradient, if wanted.
-    pub fn log_improvement(
+    pub fn log_expected_improvement(
         &self,
         x: &[f64],
         cost: f64,

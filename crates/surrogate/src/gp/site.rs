@@ -1,4 +1,7 @@
 //! A *site*: the Gaussian datum that has the same effect on a posterior as a pass or a failure.
+//!
+//! It matches the moments of a probit likelihood, as in section 3.6 of Rasmussen and Williams.
+//! The *hazard* is the inverse Mills ratio, by which the mean moves.
 
 use unknown_lp_numbers::normal::{log_cdf, mills};
 
@@ -62,7 +65,7 @@ pub(super) fn match_moments(
     if hazard * share.sqrt() < NO_NEWS {
         return (None, log_chance + kept);
     }
-    // A uncertain answer can ask for more variance, which no datum gives.
+    // An uncertain answer can ask for more variance, which no datum gives.
     let least = SHRINKAGE[0].max(0.1 * share * hazard.min(1.0));
     let shrinkage = (share * hazard * (hazard + z)).clamp(least, SHRINKAGE[1]);
     let third_cumulant = (hazard * ((hazard + z) * (2.0 * hazard + z) - 1.0))

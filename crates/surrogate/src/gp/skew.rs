@@ -4,10 +4,12 @@
 //! tenth of its mass above zero, and a search that believes it circles that trial. The true posterior is
 //! cut off on one side, which is to say skewed. Each answer adds a known amount of skewness to the
 //! values near it, and allowing for that removes most of the error.
+//!
+//! To first order, the correction is the Cornish–Fisher expansion.
 
 /// Skewness is squashed into this size, which is that of the hardest cut that one answer makes.
 const MOST: f64 = 2.0;
-/// How strongly it curvature the tails. Theory says a third, for a soft edge, and these edges are hard.
+/// How strongly it bends the tails. Theory says a third, for a soft edge, and these edges are hard.
 const STRENGTH: f64 = 1.3;
 /// A tail that is cut off is at most this much steeper. More makes the acquisition function hard to climb.
 const STEEPEST: f64 = 3.0;

@@ -1,6 +1,7 @@
 //! The expectation that a check depends on few variables: a spike-and-slab prior on each slope.
 
 use super::kernel::Kernel;
+use crate::prior::{Likelihood, Moments};
 
 /// How many variables a sparse check is expected to use.
 const USED: f64 = 3.5;
@@ -25,26 +26,19 @@ impl Sparsity {
 
     /// Replaces slope `k`'s Gaussian prior by the one that acts most like the spike and slab.
     ///
-    /// `hazard` and `weight` are the data' residuals and their precision, along that feature.
-    pub(super) fn refit(&self, kernel: &mut Kernel, k: usize, hazard: f64, weight: f64) {
+    /// `residual` and `weight` are the data's residuals and their precision, along that feature.
+    pub(super) fn refit(&self, kernel: &mut Kernel, k: usize, residual: f64, weight: f64) {
         let (old_mean, old_variance) = (kernel.slopes[k], kernel.slope_variances[k]);
         let unexplained = 1.0 - old_variance * weight;
         // Data that nearly repeat each other can leave nonsense here.
-        if !(unexplained > 1e-9 && weight >= 0.0 && hazard.is_finite()) {
+        if !(unexplained > 1e-9 && weight >= 0.0 && residual.is_finite()) {
             return;
         }
         // The answers alone make the slope's likelihood exp(shift · w − precision · w² / 2).
-        let (shift, precision) = ((hazard + old_mean * weight) / unexplained, weight / unexplained);
-        let under = |prior: f64| {
-            let variance = (precision + prior.recip()).recip();
-            let log_log_evidence = ((variance / prior).ln() + shift * shift * variance) / 2.0;
-            (shift * variance, variance, log_log_evidence)
-        };
-        let (spike, slab) = (under(SPIKE * self.slab), under(self.slab));
-        let matters = 1.0 / (1.0 + (1.0 / self.chance - 1.0) * (spike.2 - slab.2).exp());
-        let mean = matters * slab.0 + (1.0 - matters) * spike.0;
-        let between = matters * (1.0 - matters) * (slab.0 - spike.0).powi(2);
-        let variance = matters * slab.1 + (1.0 - matters) * spike.1 + between;
+        let (shift, precision) =
+            ((residual + old_mean * weight) / unexplained, weight / unexplained);
+        let ((_, Moments { mean, variance }), matters) = Likelihood { shift, precision }
+            .spike_and_slab(self.chance, SPIKE * self.slab, self.slab);
 
         let prior_precision = (variance.recip() - precision).max(self.slab.recip());
         let prior_shift = mean * (prior_precision + precision) - shift;

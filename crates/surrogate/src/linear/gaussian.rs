@@ -1,4 +1,7 @@
 //! A Gaussian fitted to linear inequalities by expectation propagation.
+//!
+//! A *cavity* is the Gaussian without one site. Minka, "Expectation Propagation for Approximate
+//! Bayesian Inference", has the method.
 
 use nalgebra::DMatrix;
 use ndarray::Array2;

@@ -20,7 +20,7 @@ const DECADE_SPREAD: f64 = 0.6;
 const OFFSET_SPREAD: f64 = 0.7;
 /// The prior odds on each sparse kind. More finds sparse checks sooner, and misleads on dense ones.
 const SPARSE_ODDS: f64 = 0.03;
-/// The variance of a slope that is predicted to be zero. A smaller one is slower to give way.
+/// The variance of a slope that is taken to be zero. A smaller one is slower to give way.
 const SPIKE: f64 = 3e-4;
 /// The priors on slopes and on sizes count as so many checks. Fewer lets checks follow each other sooner.
 const INDEPENDENCE: [f64; 2] = [2.0, 10.0];
@@ -171,9 +171,8 @@ impl Hierarchy {
                 under(mean, variance + SPIKE)
             }
             (Slopes::Used(chance), _) if chance < 1.0 => {
-                let (spike, slab) =
-                    (under(0.0, SPIKE), under(0.0, (chance * dimension as f64).recip()));
-                mixed(&[((1.0 - chance).ln() + spike.0, spike.1), (chance.ln() + slab.0, slab.1)])
+                let (square, slab) = (kind.size.powi(2), (chance * dimension as f64).recip());
+                likelihood.spike_and_slab(chance, square * SPIKE, square * slab).0
             }
             _ => under(0.0, (dimension as f64).recip()),
         }

@@ -1,4 +1,4 @@
-//! A posterior about each check on its own, from the trials that it is known to pass or fail.
+//! A posterior of each check on its own, from the trials that it is known to pass or fail.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -31,12 +31,12 @@ impl IndependentPlanes {
         Self { ranks: Some(ranks), ..Self::default() }
     }
 
-    /// The likeliest posterior about each check, for searches.
+    /// The likeliest posterior of each check, for searches.
     pub fn iter(&self) -> impl Iterator<Item = &PlanePosterior> + Clone {
         self.posteriors.values().map(|rivals| rivals.leader(self.shared))
     }
 
-    /// The posterior about each check that assumes least, for proofs.
+    /// The posterior of each check that assumes least, for proofs.
     pub fn dense(&self) -> impl Iterator<Item = &PlanePosterior> + Clone {
         self.posteriors.values().map(|rivals| &rivals.dense)
     }

@@ -1,4 +1,4 @@
-//! One posterior about all checks together, for a checker that names the worst violation.
+//! One posterior of all checks together, for a checker that names the worst violation.
 //!
 //! Such an answer says that the named check's value is below every other's. That cannot show a
 //! tilt that all checks share. Under `furthest`, unit length settles the tilt.
@@ -88,7 +88,7 @@ impl JointPlanes {
         }
     }
 
-    /// A posterior about the checks that were named most lately, fitted to all their answers together.
+    /// A posterior of the checks that were named most lately, fitted to all their answers together.
     ///
     /// That is quick, but hundreds of close comparisons can leave it sure of a wrong system.
     fn at_once(transcript: &Transcript) -> Self {

@@ -1,4 +1,4 @@
-//! The posterior about one check.
+//! The posterior of one check.
 
 use ndarray::Array2;
 use unknown_lp_geometry::{Halfspace, Hull, Solving};
@@ -88,7 +88,7 @@ impl PlanePosterior {
         spread / norm(&self.mean()[..position.len()])
     }
 
-    /// The mean's half-space, given the benefit of its uncertainty near a position.
+    /// The mean's half-space, moved out by its uncertainty near a position.
     pub fn optimistic_plane(&self, near: &[f64]) -> Option<Halfspace> {
         let plane = self.plane()?;
         Some(Halfspace::new(plane.normal, plane.offset - self.uncertainty(near)))

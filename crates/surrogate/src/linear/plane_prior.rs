@@ -5,7 +5,7 @@ use unknown_lp_model::{Domain, Hint};
 use unknown_lp_numbers::vector::axis;
 
 use super::gaussian::{Form, Gaussian, MOST_SHRINKAGE, Site};
-use crate::prior::{Moments, hinted_slope};
+use crate::prior::{Likelihood, Moments, hinted_slope};
 
 /// The prior spread of an offset, where a normal has about length one. Planes that matter cross the
 /// domain, so a wider one makes the drawn normals worse.
@@ -15,7 +15,7 @@ pub(super) const USED: f64 = 2.5;
 /// The log of the odds on a check's hints, before any answer. More gains from good hints sooner, and
 /// takes longer to drop bad ones.
 pub(super) const TRUST_IN_HINTS: f64 = 3.0;
-/// The variance of a slope that is predicted to be zero, as a share of one that is not.
+/// The variance of a slope that is taken to be zero, as a share of one that is not.
 const SPIKE: f64 = 1e-8;
 
 #[derive(Debug)]
@@ -65,7 +65,15 @@ impl Prior {
         let chance = (USED / dimension as f64).min(0.5);
         for (k, site) in sites.iter_mut().enumerate() {
             let form = Form { blocks: &[(0, 1.0)], along: &axis(dimension + 1, k) };
-            gaussian.refit_to(form, site, |slab| spike_or_slab(slab, chance));
+            gaussian.refit_to(form, site, |cavity| {
+                let likelihood = Likelihood::new(cavity, USED.recip());
+                let ((_, Moments { mean, variance }), _) =
+                    likelihood.spike_and_slab(chance, SPIKE / USED, USED.recip());
+                Moments {
+                    mean,
+                    variance: variance.max(MOST_SHRINKAGE * cavity.variance).min(cavity.variance),
+                }
+            });
         }
     }
 }
@@ -84,13 +92,4 @@ pub(super) fn has_axes(domain: &Domain) -> bool {
 pub(super) fn hints(check: &str, domain: &Domain) -> Option<Vec<Option<Hint>>> {
     let hints = domain.problem().hints(check)?;
     Some(domain.problem().free_indices().map(|k| hints[k]).collect())
-}
-
-/// The moments of a slope that may well be zero, from those that it would have if it could not.
-fn spike_or_slab(Moments { mean, variance }: Moments, chance: f64) -> Moments {
-    // The odds on zero are the ratio of the densities there, with and without the answers.
-    let odds = (-mean * mean / (2.0 * variance)).exp() / (variance * USED).sqrt();
-    let matters = chance / (chance + (1.0 - chance) * odds);
-    let spread = matters * (variance + (1.0 - matters) * mean * mean);
-    Moments { mean: matters * mean, variance: spread.max(MOST_SHRINKAGE * variance).min(variance) }
 }

@@ -1,4 +1,4 @@
-//! The posteriors about one check, which compete by how well each has predicted its answers.
+//! The posteriors of one check, which compete by how well each has predicted its answers.
 
 use unknown_lp_model::{Domain, OracleKind};
 

@@ -1,4 +1,7 @@
 //! One coefficient, under a prior that is a mixture of Gaussians.
+//!
+//! See Hernández-Lobato, Hernández-Lobato and Suárez, "Expectation propagation in linear regression
+//! models with spike-and-slab priors".
 
 use super::Moments;
 
@@ -8,8 +11,8 @@ pub(crate) type Part = (f64, Moments);
 /// What the answers alone say of a coefficient `w`: `exp(shift · w − precision · w² / 2)`.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Likelihood {
-    shift: f64,
-    precision: f64,
+    pub(crate) shift: f64,
+    pub(crate) precision: f64,
 }
 
 impl Likelihood {
@@ -25,6 +28,17 @@ impl Likelihood {
         let mean = variance * (self.shift + prior.mean / prior.variance);
         let fit = mean * mean / variance - prior.mean * prior.mean / prior.variance;
         (((variance / prior.variance).ln() + fit) / 2.0, Moments { mean, variance })
+    }
+
+    /// The same for a prior that is a wide `slab` with some chance, and otherwise a narrow `spike`;
+    /// both are variances. It also gives the chance of the slab afterwards.
+    pub(crate) fn spike_and_slab(self, chance: f64, spike: f64, slab: f64) -> (Part, f64) {
+        let parts = [(1.0 - chance, spike), (chance, slab)].map(|(chance, variance)| {
+            let (log_evidence, posterior) = self.under(Moments { mean: 0.0, variance });
+            (chance.ln() + log_evidence, posterior)
+        });
+        let mixture = mixed(&parts);
+        (mixture, (parts[1].0 - mixture.0).exp())
     }
 }
 
@@ -56,8 +70,7 @@ mod tests {
                 .map(|w| density(w) * w.powi(power))
                 .sum()
         };
-        let (_, found) =
-            mixed(&variances.map(|variance| likelihood.under(Moments { mean: 0.0, variance })));
+        let ((_, found), _) = likelihood.spike_and_slab(0.5, variances[0], variances[1]);
         let mean = moment(1) / moment(0);
         assert!((found.mean - mean).abs() < 1e-9);
         assert!((found.variance - (moment(2) / moment(0) - mean * mean)).abs() < 1e-9);

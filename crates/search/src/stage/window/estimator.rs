@@ -148,15 +148,15 @@ impl Estimator<'_> {
         sure: f64,
         turn: &mut Turn,
     ) -> Option<Move> {
-        let mut doubtful = Vec::new();
+        let mut uncertain = Vec::new();
         for step in probes(outline, turn) {
             let odds = self.log_odds(&moved(&goal.position, goal.margin, &step), turn);
             if odds < sure {
-                doubtful.push((odds.max(0.0) + turn.random.uniform(0.0, JITTER), step));
+                uncertain.push((odds.max(0.0) + turn.random.uniform(0.0, JITTER), step));
             }
         }
-        doubtful.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (_, step) in doubtful {
+        uncertain.sort_by(|a, b| a.0.total_cmp(&b.0));
+        for (_, step) in uncertain {
             let [inside, outside] =
                 self.edge_along(&goal.position, &step, OVERSHOOT * goal.margin, 0.0, turn);
             let place = moved(&goal.position, turn.random.uniform(inside, outside), &step);

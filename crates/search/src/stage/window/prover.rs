@@ -85,13 +85,13 @@ impl<'a> Prover<'a> {
         let hyperbox = goal.hyperbox(turn.problem());
         let order = self.weakest_first(goal, turn);
         let sharp = SHARP[0] + SHARP[1] * turn.dimension() as f64;
-        let is_doubtful =
+        let is_uncertain =
             pace == Pace::Easy && order.first().is_some_and(|&(certainty, _)| certainty < sharp);
         let mut order: Vec<usize> = order.into_iter().map(|(_, index)| index).collect();
         // On steps a box may touch a limit, and then no plane is ever sure to clear it.
         let may_touch =
             turn.problem().has_steps() && lists_corners(&hyperbox, turn) && turn.random.chance(0.5);
-        if is_doubtful
+        if is_uncertain
             && !may_touch
             && let Some(trial) = self.sharpen(&order, goal, turn)
         {
