@@ -14,7 +14,7 @@ const DEPENDENT: f64 = 1e-13;
 /// Additions for each dimension, after which rounding must be making the method cycle.
 const PATIENCE: usize = 30;
 
-/// The point of a [`Cone`] that is nearest to a target.
+/// The point of a [`Cone`](crate::Cone) that is nearest to a target.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Combination {

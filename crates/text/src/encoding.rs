@@ -41,7 +41,6 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
 }
 
 /// What to tell the user, if [`decode`] has to guess the encoding of some bytes.
-
 pub fn encoding_note(bytes: &[u8]) -> Option<&'static str> {
     is_older_encoding(bytes).then_some(GUESSED_ENCODING)
 }

@@ -52,7 +52,7 @@ pub struct Classifier {
 pub struct Approximation {
     /// By how many standard deviations the check is taken to be easier than predicted.
     pub optimism: f64,
-    /// Whether to allow for [skewness](super::skew).
+    /// Whether to allow for skewness.
     pub is_skewed: bool,
 }
 

@@ -62,7 +62,7 @@ pub enum SimplexError {
 }
 
 impl Optimum {
-    /// An optimum, as a [`Backend`] gives it.
+    /// An optimum, as a [`Backend`](crate::Backend) gives it.
     pub fn new(point: Vec<f64>, multipliers: Vec<(usize, f64)>) -> Self {
         Self { point, multipliers }
     }
