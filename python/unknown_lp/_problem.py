@@ -26,7 +26,8 @@ class Problem:
             `{"range": (17, 28), "step": 1}`, `{"range": (1e-6, 1), "log": True}`,
             `{"values": [100, 220]}` or `{"choices": ["water", "ethanol"]}`.
         **keys: Any key of the problem file, such as `oracle="all"`, `curved=True`,
-            `known=["x + y <= 1"]` or `maximize={"measured": "yield"}`. `None` leaves one out.
+            `known=["x + y <= 1"]`, `limits={"gain": {"min": 85}}` or
+            `maximize={"measured": "yield"}`. `None` leaves one out.
 
     Raises:
         InputError: If the problem has a mistake.
@@ -39,6 +40,8 @@ class Problem:
         if not isinstance(variables, Mapping):
             raise InputError('the variables must be a dict, such as {"heat": (100, 250)}')
         described = {name: _described(values) for name, values in variables.items()}
+        if isinstance(limits := keys.get("limits"), Mapping):
+            keys["limits"] = {name: _described(ends) for name, ends in limits.items()}
         lines = _entries({"variables": described, **_without_none(keys)})
         self._native = _native.Problem.from_toml("\n".join(lines))
         self._file: Path | None = None

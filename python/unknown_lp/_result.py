@@ -3,11 +3,13 @@
 import copy
 import json
 import os
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from . import _native
+from ._errors import Error
 from ._problem import PathLike, Point, Problem
 
 
@@ -86,6 +88,16 @@ class Result(Report):
         """What was proved, in words."""
         return self._json.get("claim")
 
+    @property
+    def readings(self) -> dict[str, Any] | None:
+        """The readings at `point`, or else at the most promising trial."""
+        return self._json.get("readings")
+
+    @property
+    def relax(self) -> dict[str, dict[str, float]] | None:
+        """With no pass, the least changes to the limits that let some trial pass."""
+        return self._json.get("relax")
+
     @cached_property
     def certificate(self) -> str | None:
         """The text of the proof's file, which `verify` checks."""
@@ -95,8 +107,8 @@ class Result(Report):
         """The trials, as `pandas.DataFrame` takes them.
 
         A row has `trial`, the variables, `outcome` (`pass`, `fail`, `unknown`, `skipped` or
-        `open`), `failed` (a list of names) and any measured objective. A column gets a leading
-        underscore if a variable has its name.
+        `open`), `failed` (a list of names), the readings and any measured objective. A column
+        gets a leading underscore if a variable has its name.
         """
         return copy.deepcopy(self._rows)
 
@@ -108,8 +120,14 @@ class Result(Report):
         return self._svg
 
     def explain(self) -> Report:
-        """What has been learnt of each check, as an estimate. Print it, or read its `checks`."""
+        """What has been learnt, as an estimate. Print it, or read its `readings` and `checks`."""
         return Report(*self._lessons)
+
+    def predict(self, at: Mapping[str, object]) -> Report:
+        """An estimate of what a trial at a setting would give: its `chance` and `readings`."""
+        if self._findings is None:
+            raise Error("a result that was pickled cannot predict; use `status` on its journal")
+        return Report(*self._findings.predict([(name, str(value)) for name, value in at.items()]))
 
     @cached_property
     def _lessons(self) -> tuple[str, str]:
@@ -121,12 +139,11 @@ class Result(Report):
 
     @cached_property
     def _rows(self) -> list[dict[str, Any]]:
-        measured = self._problem._native.measured
-        titles = ["trial", "outcome", "failed", *([measured] if measured else [])]
+        titles = ["trial", "outcome", "failed", *self._problem._native.readings]
         trial, *others = _apart_from(titles, self._problem.names)
         return [
-            {trial: number, **point, **dict(zip(others, cells, strict=False))}
-            for number, point, *cells in self._findings.rows()
+            {trial: number, **point, **dict(zip(others, [*cells, *values], strict=True))}
+            for number, point, *cells, values in self._findings.rows()
         ]
 
     def _repr_html_(self) -> str:

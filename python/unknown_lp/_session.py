@@ -1,7 +1,7 @@
 """A run whose trials the caller runs."""
 
 import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -70,13 +70,26 @@ class Session:
         with self._turn() as notebook:
             return [Trial(number, point) for number, point in notebook.ask(count, bool(new))]
 
-    def tell(self, number: int, answer: Reply, *, at: Mapping[str, object] | None = None) -> None:
+    def tell(
+        self,
+        number: int,
+        answer: Reply,
+        *,
+        at: Mapping[str, object] | None = None,
+        pending: Sequence[str] = (),
+    ) -> None:
         """Record what a check returned. `at` has the values that were really run, if they differ.
+
+        A reading that is left out is still to come, and so are the checks in `pending`. Tell them
+        later, under the same number.
 
         Raises:
             Error: If the trial is not open, or the answer does not fit. Nothing then changes.
         """
-        self._finish(number, require_whole(read(answer), self._problem._native), at or {})
+        if isinstance(pending, str):
+            pending = [pending]
+        told = require_whole(read(answer), self._problem._native, may_wait=True)
+        self._finish(number, told, at or {}, pending)
 
     def skip(self, number: int) -> None:
         """Give up a trial that cannot be run. Later trials avoid its region."""
@@ -117,14 +130,24 @@ class Session:
         """What has been learnt of each check so far, as `Result.explain` gives it."""
         return self.result().explain()
 
+    def predict(self, at: Mapping[str, object]) -> Report:
+        """What a trial at a setting is expected to give, as `Result.predict` gives it."""
+        return self.result().predict(at)
+
     def __repr__(self) -> str:
         journal = "" if self._journal is None else f", journal={str(self._journal)!r}"
         return f"Session({self._problem!r}{journal})"
 
-    def _finish(self, number: int, answer: Answer | None, at: Mapping[str, object]) -> None:
+    def _finish(
+        self,
+        number: int,
+        answer: Answer | None,
+        at: Mapping[str, object],
+        pending: Sequence[str] = (),
+    ) -> None:
         values = [(name, str(value)) for name, value in at.items()]
         with self._turn() as notebook:
-            notebook.finish(whole("number", number), answer, values)
+            notebook.finish(whole("number", number), answer, values, list(pending))
 
     @contextmanager
     def _turn(self) -> Iterator[_native.Notebook]:

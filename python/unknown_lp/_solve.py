@@ -36,7 +36,7 @@ def solve(
     Args:
         problem: The settings to choose.
         check: Takes a dict of values by name. It returns the failed names, a dict from each name
-            to whether it passed, `True` or `False`, or an `Answer`.
+            to whether it passed or to its reading, `True` or `False`, or an `Answer`.
         budget: The most answered and skipped trials, resumed ones included (10,000).
         seed: With one job, the same seed and answers repeat a run.
         journal: A file that keeps every answer, and that the run resumes from. Without one, a new

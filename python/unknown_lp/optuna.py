@@ -1,4 +1,4 @@
-"""A sampler for Optuna 5, for studies whose constraints only pass or fail.
+"""A sampler for Optuna 5, for studies with constraints.
 
 >>> import optuna
 >>> def objective(trial):
@@ -30,11 +30,12 @@ __all__ = ["Sampler"]
 
 
 class Sampler(BaseSampler):
-    """Chooses trials by the sign of each constraint, and by the study's value.
+    """Chooses trials by each constraint's value, and by the study's.
 
-    A constraint fails if its `trial.set_constraint(name, value)` is above zero. Later trials avoid
-    the region of one that failed or was pruned. All that the sampler knows is read from the study,
-    so a stored study resumes, and several processes can share one.
+    A constraint fails if its `trial.set_constraint(name, value)` is above zero. One that takes
+    only two values is read as a pass or a failure. Later trials avoid the region of a trial that
+    failed or was pruned. All that the sampler knows is read from the study, so a stored study
+    resumes, and several processes can share one.
 
     Args:
         seed: With one job, the same seed and answers repeat a study.
@@ -74,6 +75,7 @@ class Sampler(BaseSampler):
                 study.direction,
                 search_space,
                 evidence.checks,
+                evidence.readings,
                 self._curved,
                 self._noisy,
             )

@@ -29,6 +29,8 @@ enum Task {
     Bench(bench::Arguments),
     /// Measure the search on curved checks against other tools, and rewrite docs/curved.md
     Curved(curved::Arguments),
+    /// Measure the search with readings against other tools, and rewrite docs/readings.md
+    Readings(curved::readings::Arguments),
     /// Kill runs, fill their disk and solve borderline systems, and count what goes wrong
     Soak(soak::Arguments),
     /// Measure the trials and time that a proved window takes
@@ -41,7 +43,9 @@ enum Task {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         // Timings need a release build, which takes too long for the other tasks.
-        Task::Bench(_) | Task::Curved(_) | Task::Windows(_) if cfg!(debug_assertions) => {
+        Task::Bench(_) | Task::Curved(_) | Task::Readings(_) | Task::Windows(_)
+            if cfg!(debug_assertions) =>
+        {
             run_command(
                 cargo()
                     .args(["run", "--quiet", "--release", "--package", "xtask", "--"])
@@ -52,6 +56,7 @@ fn main() -> ExitCode {
         Task::Regress(arguments) => regress::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
         Task::Curved(arguments) => curved::run(&arguments),
+        Task::Readings(arguments) => curved::readings::run(&arguments),
         Task::Soak(arguments) => soak::run(&arguments),
         Task::Windows(arguments) => windows::run(&arguments),
         #[cfg(target_os = "linux")]

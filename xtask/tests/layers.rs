@@ -14,7 +14,7 @@ const LAYERS: [(&str, &str); 18] = [
     ("worst-case", "numbers model geometry ellipsoid proof"),
     ("furthest", "numbers model geometry ellipsoid proof"),
     ("surrogate", "numbers model geometry worst-case furthest"),
-    ("curved", "numbers model surrogate"),
+    ("curved", "numbers model geometry surrogate"),
     ("search", "numbers model geometry proof worst-case furthest surrogate curved"),
     ("text", "model"),
     ("sheets", "model text"),

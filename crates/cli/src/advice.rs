@@ -4,7 +4,7 @@ use std::ffi::OsStr;
 
 use unknown_lp::runner::words::shell_word;
 use unknown_lp::runner::{Report, StopReason};
-use unknown_lp::{Entry, OracleKind, Session};
+use unknown_lp::{Entry, OracleKind, Problem, Session};
 
 use crate::args::{Run, Settings};
 
@@ -50,6 +50,9 @@ pub(crate) fn after_stop(
 pub(crate) fn how_to_tell(run: &Run, first: &Entry, session: &Session) -> String {
     let problem = session.problem();
     let tell = typed("tell", run, &first.number().to_string());
+    if !problem.limits().is_empty() {
+        return how_to_tell_readings(&tell, run, problem);
+    }
     let value = problem.measured().map(|name| format!(" {name}=VALUE")).unwrap_or_default();
     let names = if problem.oracle() == OracleKind::All { "NAME..." } else { "NAME" };
     let checks = session.transcript().checks();
@@ -69,10 +72,29 @@ pub(crate) fn how_to_tell(run: &Run, first: &Entry, session: &Session) -> String
     )
 }
 
+fn how_to_tell_readings(tell: &str, run: &Run, problem: &Problem) -> String {
+    let values: Vec<String> =
+        problem.readings().iter().take(LISTED).map(|name| format!("{name}=VALUE")).collect();
+    let values = values.join(" ") + if problem.readings().len() > LISTED { " ..." } else { "" };
+    let failing = problem.checks().map(|checks| {
+        format!(
+            "  {tell} fail NAME {values}      (NAME is one of: {})\n",
+            checks[..checks.len().min(LISTED)].join(", ")
+        )
+    });
+    format!(
+        "Run a trial, then give its readings, with its number:\n  {tell} {values}\n{}  {tell} skip      (if it cannot be run)\n\
+         Write `none` for a reading that cannot be taken, and leave out one that will come later.\n\
+         The answers are kept in {}.",
+        failing.unwrap_or_default(),
+        run.journal().display()
+    )
+}
+
 pub(crate) fn how_to_use_a_sheet(run: &Run) -> String {
     let (export, import) =
         (typed("export", run, "--open > batch.csv"), typed("import", run, "batch.csv"));
-    format!("Or fill in the column `failed` of a spreadsheet:\n  {export}\n  {import}")
+    format!("Or fill in the results in a spreadsheet:\n  {export}\n  {import}")
 }
 
 pub(crate) fn how_to_ask(run: &Run) -> String {

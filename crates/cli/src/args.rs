@@ -41,7 +41,7 @@ pub(crate) enum Command {
     /// Run trials through a command until there is a verdict
     #[command(
         after_help = "The command reads one line of values for each trial, and writes `pass`,\n\
-        `fail NAME...` or `error TEXT`. A measured objective follows, as in `pass yield=30.2`.\n\nExamples:\n  \
+        `fail NAME...` or `error TEXT`. Readings and a measured objective follow, as in `pass yield=30.2`.\n\nExamples:\n  \
         unknown-lp solve problem.toml -- python3 checker.py\n  \
         unknown-lp solve problem.toml --each --jobs 4 --journal run.jsonl -- ./rig --heat {heat}"
     )]
@@ -81,18 +81,21 @@ pub(crate) enum Command {
     /// Record the answer to a trial
     #[command(override_usage = "unknown-lp tell <PROBLEM> <NUMBER> <ANSWER>... [OPTIONS]")]
     #[command(after_help = "Examples:\n  unknown-lp tell problem.toml 7 pass\n  \
-        unknown-lp tell problem.toml 8 fail too_hot --at heat=71.5\n  unknown-lp tell problem.toml 9 pass yield=30.2")]
+        unknown-lp tell problem.toml 8 fail too_hot --at heat=71.5\n  unknown-lp tell problem.toml 9 gain=86.1 pH=7.1 --pending stable")]
     Tell {
         #[command(flatten)]
         run: Run,
         /// The trial's number, from `ask`
         number: usize,
-        /// `pass` or `fail NAME...`, with any measured NAME=VALUE; `skip` to give the trial up; or `error` to leave it open
+        /// Readings as NAME=VALUE, after any `pass` or `fail NAME...`; `skip` to give the trial up; or `error` to leave it open
         #[arg(required = true)]
         answer: Vec<String>,
         /// After the answer: the values that were really run, where they differ
         #[arg(long, value_name = "NAME=VALUE", num_args = 1..)]
         at: Vec<String>,
+        /// After the answer: the checks whose results are still to come. Tell those later, under the same number
+        #[arg(long, value_name = "NAME", num_args = 1..)]
+        pending: Vec<String>,
     },
     /// Withdraw a wrong answer or a skip, so that its trial is open again
     #[command(after_help = "Example:\n  unknown-lp undo problem.toml 7")]
@@ -105,13 +108,22 @@ pub(crate) enum Command {
     /// Show what the journal's answers prove so far
     #[command(after_help = "Example:\n  unknown-lp status problem.toml --plot run.svg")]
     Status(Run),
-    /// Estimate each check's limit from the journal's answers, without running a trial
+    /// Estimate each reading's formula and each check's limit from the journal's answers, without running a trial
     #[command(after_help = "Example:\n  unknown-lp explain problem.toml --journal run.jsonl")]
     Explain(Run),
+    /// Estimate what a trial would give at a setting, without running it
+    #[command(after_help = "Example:\n  unknown-lp predict problem.toml --at heat=180 minutes=25")]
+    Predict {
+        #[command(flatten)]
+        run: Run,
+        /// The setting: a value for each variable that is not fixed
+        #[arg(long, value_name = "NAME=VALUE", num_args = 1.., required = true)]
+        at: Vec<String>,
+    },
     /// Take in results from a CSV or .xlsx file: all of them or, on an error, none
     #[command(
         after_help = "The table has a column for each variable, and a column `failed` with the names\n\
-        of the failed checks, or `pass`. A row answers the open trial with its `trial` number\n\
+        of the failed checks, or `pass`, and a column for each reading. A row answers the open trial with its `trial` number\n\
         or at its point. Any other row adds a trial.\n\n\
         Example:\n  unknown-lp import problem.toml results.xlsx"
     )]

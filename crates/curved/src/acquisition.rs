@@ -7,14 +7,17 @@
 use std::borrow::Cow;
 
 use unknown_lp_numbers::Halfspace;
-use unknown_lp_surrogate::gp::{Approximation, Classifier, Fit, Scale, Scales};
+use unknown_lp_numbers::normal::{log_between, log_cdf, mills};
+use unknown_lp_surrogate::gp::{Approximation, Belief, Classifier, Features, Fit, Scale, Scales};
 
 use crate::escape::Cut;
 use crate::levenberg::{Quadratic, maximize};
 use crate::space::Space;
 
 /// Below this share of its span, the log of a linear objective's gain turns into a parabola.
-const LEAST_GAIN: f64 = 1e-6;
+pub(crate) const LEAST_GAIN: f64 = 1e-6;
+/// Derivatives by a belief are taken over this share of its standard deviation.
+const NUDGE: f64 = 1e-3;
 /// The weight of depth in a cut, against the log chance of passing the other checks.
 const BOLDNESS: f64 = 1.5;
 
@@ -22,12 +25,25 @@ pub(crate) struct Acquisition<'a> {
     pub(crate) space: &'a Space,
     pub(crate) scales: &'a Scales,
     pub(crate) checks: Vec<Check<'a>>,
-    pub(crate) improvement: Option<Improvement<'a>>,
+    pub(crate) readings: Vec<Reading<'a>>,
+    pub(crate) goal: Option<Goal>,
+    /// Whether a trial must improve on the goal's value to be of use. Until a pass, it need not.
+    pub(crate) must_improve: bool,
     /// The weight of the barrier on the ranges and known rows.
     pub(crate) walls: f64,
     /// The cut that stands in for a check that is being escaped.
     pub(crate) cut: Option<Cut>,
     pub(crate) approximation: Approximation,
+    pub(crate) daring: Daring,
+}
+
+/// How far the worth of a trial departs from its expected gain. One that just fails still teaches.
+#[derive(Clone, Copy)]
+pub(crate) struct Daring {
+    /// By how many standard deviations each limit is taken to be wider.
+    pub(crate) ease: f64,
+    /// The power to which a measured objective's expected improvement is raised.
+    pub(crate) greed: f64,
 }
 
 /// How much a check counts, and the hypothesis that was drawn for it.
@@ -38,14 +54,24 @@ pub(crate) struct Check<'a> {
     pub(crate) classifier: Cow<'a, Classifier>,
 }
 
-/// The improvement on some value of the objective.
-pub(crate) enum Improvement<'a> {
-    /// It is the slack of a half-space, as a share of the objective's span.
+/// A reading's fit, once it has imagined values for the trials in flight, and the levels that pass.
+pub(crate) struct Reading<'a> {
+    pub(crate) fit: Cow<'a, Fit>,
+    pub(crate) ends: [f64; 2],
+}
+
+/// An objective, and the value to improve on.
+pub(crate) enum Goal {
+    /// The improvement is the slack of a half-space, as a share of the objective's span.
     Linear(Halfspace),
-    Measured {
-        fit: &'a Fit,
-        cost: f64,
-    },
+    /// It is the gain of a reading over a level.
+    Measured { reading: usize, sense: f64, level: f64 },
+}
+
+impl Reading<'_> {
+    pub(crate) fn has_a_limit(&self) -> bool {
+        self.ends.iter().any(|end| end.is_finite())
+    }
 }
 
 impl Acquisition<'_> {
@@ -63,7 +89,9 @@ impl Acquisition<'_> {
 
     /// Whether nothing is known that favours one point over another.
     pub(crate) fn is_level(&self) -> bool {
-        self.checks.is_empty() && self.improvement.is_none()
+        self.checks.is_empty()
+            && !self.must_improve
+            && !self.readings.iter().any(Reading::has_a_limit)
     }
 
     fn shape(&self, point: &[f64], wants_gradient: bool) -> Quadratic {
@@ -87,17 +115,28 @@ impl Acquisition<'_> {
             let (depth, gradient) = cut.depth(features.on(cut.scale));
             shape.add_log(BOLDNESS, depth, self.by_coordinates(cut.scale, point, &gradient));
         }
-        match &self.improvement {
-            Some(Improvement::Linear(better)) => {
+        for Reading { fit, ends } in self.readings.iter().filter(|reading| reading.has_a_limit()) {
+            let log_chance = |mean: f64, spread: f64| {
+                let ease = self.daring.ease * spread;
+                log_between((ends[0] - ease - mean) / spread, (ends[1] + ease - mean) / spread)
+            };
+            self.add_belief(&mut shape, fit, &features, wants_gradient, log_chance);
+        }
+        match self.goal.as_ref().filter(|_| self.must_improve) {
+            Some(Goal::Linear(better)) => {
                 self.space.add_log_slack(&mut shape, 1.0, better, LEAST_GAIN, point)
             }
-            Some(Improvement::Measured { fit, cost }) => {
-                let (log, bend, gradient) =
-                    fit.log_expected_improvement(features.on(fit.scale()), *cost, wants_gradient);
-                shape.height += log;
-                if let Some(gradient) = gradient {
-                    shape.add(1.0, self.by_coordinates(fit.scale(), point, &gradient), bend);
-                }
+            Some(&Goal::Measured { reading, sense, level }) => {
+                let log_gain = |mean: f64, spread: f64| {
+                    self.daring.greed * log_expected_gain(sense * (mean - level), spread)
+                };
+                self.add_belief(
+                    &mut shape,
+                    &self.readings[reading].fit,
+                    &features,
+                    wants_gradient,
+                    log_gain,
+                );
             }
             None => {}
         }
@@ -107,7 +146,40 @@ impl Acquisition<'_> {
         shape
     }
 
+    /// Adds a function of the mean and the standard deviation of a fit's belief.
+    fn add_belief(
+        &self,
+        shape: &mut Quadratic,
+        fit: &Fit,
+        features: &Features,
+        wants_gradient: bool,
+        term: impl Fn(f64, f64) -> f64,
+    ) {
+        let Belief { mean, spread, gradients: [of_mean, of_spread] } =
+            fit.belief(features, wants_gradient);
+        let (height, step) = (term(mean, spread), NUDGE * spread);
+        shape.height += height;
+        if !wants_gradient || height == 0.0 {
+            return;
+        }
+        let (above, below) = (term(mean + step, spread), term(mean - step, spread));
+        let (by_mean, bend) =
+            ((above - below) / (2.0 * step), (2.0 * height - above - below) / (step * step));
+        let by_spread = (term(mean, spread + step) - height) / step;
+        let [of_mean, of_spread] = [of_mean, of_spread]
+            .map(|gradient| self.by_coordinates(fit.scale(), &features.point, &gradient));
+        shape.add_along(of_mean, by_mean, bend.max(0.0));
+        shape.add_along(of_spread, by_spread, by_spread.abs() / spread);
+    }
+
     fn by_coordinates(&self, scale: Scale, point: &[f64], by_feature: &[f64]) -> Vec<f64> {
         self.space.chain(point, self.scales.chain(scale, point, by_feature))
     }
+}
+
+/// The log of the mean of what is positive of a Gaussian.
+pub(crate) fn log_expected_gain(mean: f64, spread: f64) -> f64 {
+    let z = mean / spread;
+    let excess = if z > -25.0 { z + mills(z) } else { -z.recip() };
+    (spread * excess).ln() + log_cdf(z)
 }

@@ -6,12 +6,41 @@ use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::largest;
 use unknown_lp_surrogate::gp::{Data, Model, Observation};
 
-use crate::acquisition::Check;
+use crate::acquisition::{Acquisition, Check, Goal};
 
 /// Only so many of the latest open trials are imagined. Each costs a refit of every check.
 const MOST_IMAGINED: usize = 16;
+/// An imagined reading strays from its mean by this share of a true draw. More scatters a batch.
+const STRAY: f64 = 0.5;
 
-/// Teaches the checks, one for each surface, an answer to each open trial.
+/// Teaches the readings a value for each open trial, which is drawn from their fits. An imagined
+/// pass becomes the one to beat.
+pub(crate) fn read_open_trials(
+    acquisition: &mut Acquisition,
+    open: &[&[f64]],
+    random: &mut Random,
+) {
+    for point in &open[open.len().saturating_sub(MOST_IMAGINED)..] {
+        let (features, mut levels) = (acquisition.scales.features(point), Vec::new());
+        for reading in &mut acquisition.readings {
+            let belief = reading.fit.belief(&features, false);
+            let level = belief.mean + STRAY * belief.spread * random.normal();
+            reading.fit.to_mut().observe(&features, level);
+            levels.push(level);
+        }
+        let mut judged = acquisition.readings.iter().zip(&levels);
+        let passes =
+            judged.all(|(reading, level)| (reading.ends[0]..=reading.ends[1]).contains(level));
+        if let Some(Goal::Measured { reading, sense, level }) = &mut acquisition.goal
+            && passes
+            && *sense * (levels[*reading] - *level) > 0.0
+        {
+            *level = levels[*reading];
+        }
+    }
+}
+
+/// Teaches the checks, one for each ensemble, an answer to each open trial.
 pub(crate) fn answer_open_trials(
     model: &Model,
     checks: &mut [Check],

@@ -24,9 +24,14 @@ impl Quadratic {
 
     /// Adds a term that curves along its own gradient alone, by `bend` times that gradient's square.
     pub(crate) fn add(&mut self, weight: f64, gradient: Vec<f64>, bend: f64) {
+        self.add_along(gradient, weight, weight * bend);
+    }
+
+    /// Adds a term that depends on one function: that function's gradient, and the term's derivatives by it.
+    pub(crate) fn add_along(&mut self, gradient: Vec<f64>, rate: f64, bend: f64) {
         let gradient = DVector::from_vec(gradient);
-        self.slope.axpy(weight, &gradient, 1.0);
-        self.curvature.syger(weight * bend, &gradient, &gradient, 1.0);
+        self.slope.axpy(rate, &gradient, 1.0);
+        self.curvature.syger(bend, &gradient, &gradient, 1.0);
     }
 
     /// Adds a multiple of the log of a depth, which below one is continued as a parabola.

@@ -1,6 +1,7 @@
-//! Beliefs about curved and noisy checks, and the trials that they suggest.
+//! Beliefs about readings and about curved and noisy checks, and the trials that they suggest.
 //!
-//! Each check is taken to be the sign of a smooth function. Several kinds of function, planes among
+//! Each reading is taken to be a smooth function, and each other check the sign of one.
+//! Several kinds of function, planes among
 //! them, compete to predict its answers, and the next trial is the likeliest pass. Nothing here can
 //! give a verdict.
 //!
@@ -25,20 +26,23 @@
 //! ```
 
 mod acquisition;
+mod by_readings;
 mod escape;
 mod fantasy;
+mod fitted;
 mod levenberg;
 mod multistart;
 mod space;
+mod sqp;
 mod suggest;
 
 use unknown_lp_model::{Domain, Transcript};
 use unknown_lp_numbers::Random;
 use unknown_lp_surrogate::gp::{Model, Scope};
 
-pub use self::suggest::suggest;
+pub use self::suggest::{expected_gain, suggest};
 
-/// Beliefs about the checks of a problem, its measured objective, and where its checker crashes.
+/// Beliefs about the checks of a problem, its readings and measured objective, and where its checker crashes.
 ///
 /// They are estimates, which follow from the transcript alone.
 #[derive(Clone, Debug)]

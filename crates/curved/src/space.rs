@@ -66,24 +66,34 @@ impl Space {
 
     /// The point at some coordinates, with the choices of another.
     pub(crate) fn point(&self, coordinates: &[f64], like: &[f64]) -> Vec<f64> {
+        self.at_shares(&Vec::from_iter(coordinates.iter().map(|x| x.tanh())), like)
+    }
+
+    /// The point at some shares of the ranges, from −1 to 1, with the choices of another.
+    pub(crate) fn at_shares(&self, shares: &[f64], like: &[f64]) -> Vec<f64> {
         let mut point = self.middle.clone();
         self.choices.iter().for_each(|&(k, _)| point[k] = like[k]);
-        for (&(k, map), coordinate) in self.axes.iter().zip(coordinates) {
-            point[k] = map.value(coordinate.tanh());
-        }
+        self.axes.iter().zip(shares).for_each(|(&(k, map), &share)| point[k] = map.value(share));
         self.settled(point)
     }
 
-    /// A gradient by a point's values, as one by its coordinates.
-    pub(crate) fn chain(&self, point: &[f64], mut by_value: Vec<f64>) -> Vec<f64> {
+    /// A gradient by a point's values, as one by its shares.
+    pub(crate) fn by_shares(&self, point: &[f64], mut by_value: Vec<f64>) -> Vec<f64> {
         for (k, value) in &self.dependents {
             let rate = by_value[*k];
             add_scaled(&mut by_value, rate, &value.normal);
         }
-        let rate = |&(k, map): &(usize, Map)| {
-            by_value[k] / map.rate(point[k]) * (1.0 - map.feature(point[k]).powi(2))
-        };
-        self.axes.iter().map(rate).collect()
+        self.axes.iter().map(|&(k, map)| by_value[k] / map.rate(point[k])).collect()
+    }
+
+    /// The same, as one by its coordinates.
+    pub(crate) fn chain(&self, point: &[f64], by_value: Vec<f64>) -> Vec<f64> {
+        let rates = self.by_shares(point, by_value).into_iter().zip(self.shares(point));
+        rates.map(|(rate, share)| rate * (1.0 - share.powi(2))).collect()
+    }
+
+    pub(crate) fn walls(&self) -> &[Halfspace] {
+        &self.walls
     }
 
     /// A weight times the sum of the logs of a point's slacks to the ranges and rows.
@@ -157,7 +167,7 @@ impl Space {
         leeways
     }
 
-    fn shares(&self, point: &[f64]) -> Vec<f64> {
+    pub(crate) fn shares(&self, point: &[f64]) -> Vec<f64> {
         self.axes.iter().map(|&(k, map)| map.feature(point[k])).collect()
     }
 

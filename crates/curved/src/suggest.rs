@@ -2,15 +2,15 @@
 
 use std::borrow::Cow;
 
-use unknown_lp_model::Transcript;
+use unknown_lp_model::{Transcript, Trial};
 use unknown_lp_numbers::vector::{distance, largest, scaled};
 use unknown_lp_numbers::{Halfspace, Random};
 use unknown_lp_surrogate::gp::{Approximation, Ensemble, Features, Model, Scale};
 
-use crate::acquisition::{Acquisition, Check, Improvement};
+use crate::acquisition::{Acquisition, Check, Daring, Goal, LEAST_GAIN, Reading};
 use crate::escape::Cut;
 use crate::space::Space;
-use crate::{fantasy, multistart};
+use crate::{by_readings, fantasy, multistart};
 
 /// A check that keeps failing counts for more, by up to this power of its recent failures. More makes
 /// trials test the other checks' limits, and fail them more often.
@@ -28,7 +28,10 @@ const BARRIER_WHEN_IMPROVING: f64 = 0.01;
 const EXPLORATION: f64 = 0.8;
 /// Where the checker names one check, this share of the trials escapes from one that has never passed.
 const ESCAPES: f64 = 0.5;
-/// This share of the trials aims at the target at once, and not just past the best so far.
+/// A target is taken to be no more than so many spreads from the objective's values.
+const FURTHEST_LEVEL: f64 = 10.0;
+/// Among checks with no reading, this share of the trials aims at the target at once,
+/// and not just past the best so far.
 const AIM_AT_TARGET: f64 = 0.3;
 /// A trial may lose this much of its acquisition value for the sake of shorter numbers.
 const ROUNDING_LOSS: f64 = 0.02;
@@ -36,13 +39,27 @@ const ROUNDING_LOSS: f64 = 0.02;
 /// middle. A region that hides is seldom at the very edge.
 const CANDIDATES: usize = 100;
 const REACH: f64 = 0.8;
+/// Where there are readings, so many trials come before any fit, within this many half-ranges of the
+/// middle. More would be wasted on a reading that depends on few variables.
+const OPENING: usize = 3;
+const OPENING_REACH: f64 = 0.45;
+/// Among limits, trials dare so much. With less they creep along the limits, and with more few pass.
+const DARING: Daring = Daring { ease: 0.4, greed: 1.7 };
+const NO_DARING: Daring = Daring { ease: 0.0, greed: 1.0 };
+/// When the best candidate is below this height, and the lead has stood for so many trials, this share
+/// of the trials fills a gap instead. More finds other basins sooner, and polishes this one later.
+const HOPELESS: f64 = -12.0;
+const STALE: usize = 4;
+const RESTARTS: f64 = 0.5;
 
 /// What a trial is chosen from.
-struct Request<'a> {
-    model: &'a Model,
-    space: Space,
-    transcript: &'a Transcript,
-    open: &'a [&'a [f64]],
+pub(crate) struct Request<'a> {
+    pub(crate) model: &'a Model,
+    pub(crate) space: Space,
+    pub(crate) transcript: &'a Transcript,
+    pub(crate) open: &'a [&'a [f64]],
+    /// The trials that may yet pass, when their late results come.
+    pub(crate) waiting: Vec<&'a [f64]>,
 }
 
 /// [`Beliefs::suggest`](crate::Beliefs::suggest), for a model that has read the transcript.
@@ -54,22 +71,98 @@ pub fn suggest(
     to_beat: Option<f64>,
     random: &mut Random,
 ) -> Option<Vec<f64>> {
-    let request = Request { model, space: Space::new(transcript.domain()), transcript, open };
+    let request = Request::new(model, transcript, open);
     let mut acquisition = request.acquisition(to_beat, random);
     let peak = if model.trials.is_empty() && open.is_empty() {
         acquisition.maximize(request.space.middle()).0
-    } else if acquisition.is_level() || random.chance(request.share_of_exploration()) {
+    } else if acquisition.is_level()
+        || request.is_opening()
+        || random.chance(request.share_of_exploration())
+    {
         return request.widest_gap(&acquisition, random);
     } else if let Some(peak) = request.escape(&mut acquisition, random) {
         peak
+    } else if request.has_readings(&acquisition) {
+        match request.by_readings(&mut acquisition, random) {
+            Some(peak) => peak,
+            None => return request.widest_gap(&acquisition, random),
+        }
     } else {
         multistart::highest(&mut acquisition, transcript, random)?
     };
     request.round(&peak, &acquisition).or_else(|| request.widest_gap(&acquisition, random))
 }
 
-impl Request<'_> {
-    fn is_new(&self, point: &[f64]) -> bool {
+/// An estimate of the most that one more trial can be expected to gain on an objective's value.
+#[doc(hidden)]
+pub fn expected_gain(model: &Model, transcript: &Transcript, best: f64) -> Option<f64> {
+    let (request, random, problem) =
+        (Request::new(model, transcript, &[]), &mut Random::new(0), transcript.problem());
+    let mut acquisition = request.acquisition(Some(best), random);
+    (acquisition.goal, acquisition.walls) = (request.goal(best), 0.0);
+    acquisition.daring = NO_DARING;
+    acquisition.checks.iter_mut().for_each(|check| check.weight = 1.0);
+    let (point, _) = by_readings::best(&request, &mut acquisition, random)?;
+    let height = acquisition.height(&point);
+    let gain = match acquisition.goal? {
+        Goal::Linear(_) => {
+            LEAST_GAIN * height.exp() * problem.objective()?.span(problem.variables())
+        }
+        Goal::Measured { reading, sense, level } => {
+            (acquisition.readings[reading].fit.value(level + sense * height.exp()) - best).abs()
+        }
+    };
+    gain.is_finite().then_some(gain)
+}
+
+impl<'a> Request<'a> {
+    fn new(model: &'a Model, transcript: &'a Transcript, open: &'a [&'a [f64]]) -> Self {
+        let waiting = transcript
+            .trials()
+            .iter()
+            .filter(|trial| !trial.passed() && transcript.is_waiting(trial));
+        let waiting = waiting.map(Trial::point).collect();
+        Self { model, space: Space::new(transcript.domain()), transcript, open, waiting }
+    }
+
+    /// Whether there are limits, and too few trials yet for their readings to show a slope.
+    fn is_opening(&self) -> bool {
+        let problem = self.transcript.problem();
+        let is_by_value = !problem.ends().is_empty()
+            || (problem.measured().is_some() && self.model.ensembles().len() == 0);
+        is_by_value && self.transcript.trials().len() < OPENING
+    }
+
+    /// How many trials have been answered since the one that is best so far.
+    fn since_the_lead(&self) -> usize {
+        let lead = self.model.lead(self.transcript).map(Trial::point);
+        self.transcript
+            .trials()
+            .iter()
+            .rev()
+            .take_while(|trial| Some(trial.point()) != lead)
+            .count()
+    }
+
+    /// Whether some reading bears on the choice of a trial.
+    fn has_readings(&self, acquisition: &Acquisition) -> bool {
+        let is_measured = matches!(acquisition.goal, Some(Goal::Measured { .. }));
+        (is_measured && acquisition.must_improve)
+            || acquisition.readings.iter().any(Reading::has_a_limit)
+    }
+
+    /// The best candidate, unless the fits see so little in it that a trial elsewhere would teach more.
+    fn by_readings(&self, acquisition: &mut Acquisition, random: &mut Random) -> Option<Vec<f64>> {
+        if acquisition.checks.is_empty() {
+            acquisition.walls = 0.0;
+        }
+        let (peak, height) = by_readings::best(self, acquisition, random)?;
+        let is_hopeless =
+            height < HOPELESS && self.since_the_lead() >= STALE && random.chance(RESTARTS);
+        (!is_hopeless).then_some(peak)
+    }
+
+    pub(crate) fn is_new(&self, point: &[f64]) -> bool {
         let transcript = self.transcript;
         let may_repeat = transcript.problem().is_noisy()
             && !transcript.skipped().iter().any(|skipped| skipped == point);
@@ -89,48 +182,63 @@ impl Request<'_> {
         if self.transcript.hides_checks() { share / 2.0 } else { share }
     }
 
-    fn acquisition<'a>(&'a self, to_beat: Option<f64>, random: &mut Random) -> Acquisition<'a> {
+    fn acquisition(&self, to_beat: Option<f64>, random: &mut Random) -> Acquisition<'_> {
         let emphasis = random.uniform(0.0, EMPHASIS);
         let mut checks = Vec::new();
         for (ensemble, chances) in self.model.weighed() {
             let (drawn, weight) =
                 (ensemble.draw(&chances, random), (1.0 + ensemble.recent_failures).powf(emphasis));
+
             checks.push(Check { weight, drawn, classifier: Cow::Borrowed(drawn) });
         }
         fantasy::answer_open_trials(self.model, &mut checks, self.open, random);
-        let improvement = self.improvement(to_beat, random);
+        let problem = self.transcript.problem();
+        let is_by_signs = problem.ends().is_empty() && !checks.is_empty();
+        let aim =
+            problem.target().filter(|_| is_by_signs && random.chance(AIM_AT_TARGET)).or(to_beat);
+        // Until there is a pass, the objective only guides the solutions of the fitted problem.
+        let so_far = || self.model.lead(self.transcript)?.objective(problem);
+        let goal = aim.or_else(so_far).and_then(|value| self.goal(value));
+        let must_improve = aim.is_some() && goal.is_some();
         let walls = 10f64.powf(random.uniform(BARRIER[0], BARRIER[1]));
-        Acquisition {
+        let readings =
+            self.model.readings().map(|(_, fit, ends)| Reading { fit: Cow::Borrowed(fit), ends });
+        let mut acquisition = Acquisition {
             space: &self.space,
             scales: &self.model.scales,
-            walls: if improvement.is_some() { BARRIER_WHEN_IMPROVING * walls } else { walls },
+            walls: if must_improve { BARRIER_WHEN_IMPROVING * walls } else { walls },
             checks,
-            improvement,
+            readings: readings.collect(),
+            goal,
+            must_improve,
+            daring: if problem.ends().is_empty() { NO_DARING } else { DARING },
             cut: None,
             approximation: Approximation {
                 optimism: random.uniform(OPTIMISM[0], OPTIMISM[1]),
                 is_skewed: true,
             },
-        }
+        };
+        fantasy::read_open_trials(&mut acquisition, self.open, random);
+        acquisition
     }
 
-    /// What to improve on: the best pass or, some of the time, the target.
-    fn improvement(&self, to_beat: Option<f64>, random: &mut Random) -> Option<Improvement<'_>> {
+    /// The objective, with a value to improve on, unless it is measured and has no fit yet.
+    fn goal(&self, value: f64) -> Option<Goal> {
         let problem = self.transcript.problem();
-        let target = problem.target().filter(|_| random.chance(AIM_AT_TARGET));
-        let (value, sense) = (target.or(to_beat)?, problem.sense()?);
+        let sense = problem.sense()?;
         let Some(objective) = problem.objective() else {
-            return Some(Improvement::Measured {
-                fit: self.model.objective()?,
-                cost: -sense * value,
-            });
+            let wanted = problem.reading(problem.measured()?)?;
+            let mut fits = self.model.readings().enumerate();
+            let (reading, (_, fit, _)) = fits.find(|(_, (index, ..))| *index == wanted)?;
+            let level = fit.level(value).clamp(-FURTHEST_LEVEL, FURTHEST_LEVEL);
+            return Some(Goal::Measured { reading, sense, level });
         };
         let sum = objective.sum();
         let better = Halfspace::new(sum.coefficients().to_vec(), -sum.constant()).to_f64();
         let factor = sense / objective.span(problem.variables());
         let better =
             Halfspace::new(scaled(&better.normal, factor), (better.offset + value) * factor);
-        factor.is_finite().then_some(Improvement::Linear(better))
+        factor.is_finite().then_some(Goal::Linear(better))
     }
 
     /// Some of the time, the peak of an acquisition function in which a cut stands in for a check that never passed.
@@ -183,8 +291,15 @@ impl Request<'_> {
                 .fold(f64::MAX, f64::min);
             gap * hiding.iter().map(|(_, check)| check.drawn.chance(&here)).product::<f64>()
         };
-        let candidates: Vec<_> =
-            (0..CANDIDATES).map(|_| self.space.anywhere(REACH, allowed, random)).collect();
+        let candidates: Vec<_> = (0..CANDIDATES)
+            .map(|_| {
+                self.space.anywhere(
+                    if self.is_opening() { OPENING_REACH } else { REACH },
+                    allowed,
+                    random,
+                )
+            })
+            .collect();
         let widest = &candidates[largest(candidates.iter().map(gap))?.0];
         let leeways = self.space.leeways(widest, (1.0 - REACH) / CANDIDATES as f64);
         self.transcript.domain().point_near(widest, &leeways, |point| self.is_new(point))

@@ -20,7 +20,7 @@ pub use journal::{Event, Journal, Recorded};
 pub use plot::plot;
 pub use problem::read_problem;
 pub use protocol::{
-    Reply, Response, number_text, outcome_line, setting_line, trial_line, value_text,
+    Reply, Response, evidence_text, number_text, outcome_line, setting_line, trial_line, value_text,
 };
 pub use sheets::{
     Blank, Import, SheetError, SheetNote, read_sheet, read_table, write_table, write_worksheet,

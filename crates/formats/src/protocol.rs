@@ -17,7 +17,7 @@ pub enum Reply {
     Unreadable,
 }
 
-/// One line of a checker's output, which unlike a [`Reply`] may give a measured objective.
+/// One line of a checker's output, which unlike a [`Reply`] may give readings and a measured objective.
 ///
 /// ```
 /// use unknown_lp_formats::Response;
@@ -33,11 +33,11 @@ pub enum Reply {
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Response {
-    /// `pass`, or `fail` and some names, with any measured value.
+    /// `pass`, or `fail` and some names, with any readings or measured value.
     Outcome(Outcome),
     /// `error`, and any text. It is no evidence about the checks.
     Error(String),
-    /// An answer whose measured value cannot be used, for this cause.
+    /// An answer whose reading or measured value cannot be used, for this cause.
     BadValue(String),
     /// A blank line or a comment.
     Nothing,
@@ -49,44 +49,57 @@ impl Reply {
     /// Reads a line. Keywords may be in any letter case, and names are split at spaces and commas.
     pub fn read(line: &str) -> Self {
         match reply::read_plain(line) {
-            Line::Answer(answer, _) => Self::Answer(answer),
+            Line::Outcome(Outcome::Answered { answer, .. }) => Self::Answer(answer),
             Line::Error(text) => Self::Error(text),
             Line::Nothing => Self::Nothing,
-            Line::BadValue(_) | Line::Unreadable => Self::Unreadable,
+            _ => Self::Unreadable,
         }
     }
 }
 
 impl Response {
-    /// Reads a line as [`Reply::read`] does, and `NAME=VALUE` in it for the measured objective.
+    /// Reads a line as [`Reply::read`] does, and `NAME=VALUE` in it for the measured objective or, if
+    /// the problem has limits, for any reading. It may also be one JSON object.
     /// Colour codes are ignored, and so is the way that the accents of a listed name are encoded.
     pub fn read(line: &str, problem: &Problem) -> Self {
         match reply::read(line, problem) {
-            Line::Answer(answer, value) => {
-                Self::Outcome(Outcome::from(answer).with_measured(value))
-            }
+            Line::Outcome(outcome) => Self::Outcome(outcome),
             Line::Error(text) => Self::Error(text),
             Line::BadValue(cause) => Self::BadValue(cause),
             Line::Nothing => Self::Nothing,
             Line::Unreadable => Self::Unreadable,
         }
     }
+
+    /// Whether a line starts with `pass`, `fail` or `error`.
+    #[doc(hidden)]
+    pub fn has_keyword(line: &str) -> bool {
+        reply::has_keyword(line)
+    }
+}
+
+/// Evidence as a reply gives it after `NAME=`.
+#[doc(hidden)]
+pub fn evidence_text(evidence: Evidence) -> String {
+    reply::evidence_text(evidence)
 }
 
 /// An outcome as a checker writes it, or `skip`. Itemised evidence follows as `NAME=WHAT`.
 pub fn outcome_line(outcome: &Outcome, problem: &Problem) -> String {
     let mut words: Vec<String> = match outcome.rest() {
+        // Beside readings, `pass` would seem to speak of their limits.
+        Some(Answer::Pass) if outcome.readings().next().is_some() => Vec::new(),
         Some(Answer::Pass) => vec!["pass".into()],
         Some(Answer::Fail(names)) => [&["fail".into()], &names[..]].concat(),
         None if *outcome == Outcome::Skipped => vec!["skip".into()],
         None => Vec::new(),
     };
-    words.extend(outcome.items().iter().map(|(name, evidence)| match evidence {
-        Evidence::Passed => format!("{name}=passed"),
-        Evidence::Failed => format!("{name}=failed"),
-        Evidence::Value(value) => format!("{name}={}", number_text(*value)),
-        _ => format!("{name}=unknown"),
-    }));
+    words.extend(
+        outcome
+            .items()
+            .iter()
+            .map(|(name, evidence)| format!("{name}={}", evidence_text(*evidence))),
+    );
     let name = problem.measured().unwrap_or("value");
     words.extend(outcome.measured().map(|value| format!("{name}={}", number_text(value))));
     words.join(" ")

@@ -86,7 +86,7 @@ fn sheets_are_read_as_their_authors_meant() {
         (
             "oracle = 'first'\nchecks = ['a', 'b']",
             "x,a,b|1,NG,NG|2,NG,-|3,,NG|4,OK,NG",
-            "1 fail a; 2 fail a; 4 fail b",
+            "1 fail a; 2 fail a; 3 a=unknown b=failed; 4 fail b",
         ),
         (
             measured,

@@ -32,8 +32,10 @@ pub use lab::{Lab, Stop};
 pub use levels::Levels;
 pub use limits::{MAX_CHECKS, MAX_VARIABLES};
 pub use linear::{EQUALITY_ROUNDING, Known, Linear, Objective};
-pub use log::{Evidence, Outcome, Status, Transcript, Trial, TrialError};
+pub use log::{Evidence, Flat, Outcome, Status, Transcript, Trial, TrialError};
 pub use names::{did_you_mean, is_check_name, nearest_name};
-pub use problem::{CarryError, Curved, Field, Hint, Problem, ProblemBuilder, ProblemError, Roam};
+pub use problem::{
+    CarryError, Curved, End, Field, Hint, Limit, Problem, ProblemBuilder, ProblemError, Roam,
+};
 pub use rounding::{ROUNDING, shortest_within};
 pub use variable::{ValueError, Variable};

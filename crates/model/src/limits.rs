@@ -10,3 +10,6 @@ pub(crate) const MIN_TOLERANCE: f64 = 1e-12;
 pub(crate) const MAX_MAGNITUDE: f64 = 1e100;
 /// The longest name, in bytes.
 pub(crate) const MAX_NAME: usize = 1000;
+
+/// The most readings in a problem.
+pub(crate) const MAX_READINGS: usize = 2000;

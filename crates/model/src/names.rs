@@ -12,6 +12,10 @@ pub fn is_check_name(name: &str) -> bool {
     is_name(name) && !name.contains(|c: char| c.is_whitespace() || c == ',')
 }
 
+pub(crate) fn is_reading_name(name: &str) -> bool {
+    is_check_name(name) && !name.contains('=')
+}
+
 /// The candidate that `name` is most likely a misspelling of.
 pub fn nearest_name<'a>(
     name: &str,

@@ -48,6 +48,8 @@ pub struct Variable {
     log: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) was: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    unit: Option<String>,
     /// Worked out when the problem is built.
     #[serde(skip)]
     levels: Option<Levels>,
@@ -64,8 +66,18 @@ pub struct ValueError {
 impl Variable {
     /// A variable that takes any value in a range. Equal ends fix it.
     pub fn between(name: impl Into<String>, low: f64, high: f64) -> Self {
-        let (step, values, choices, log, was, levels) = Default::default();
-        Self { name: name.into(), range: [low, high], step, values, choices, log, was, levels }
+        let (step, values, choices, log, was, unit, levels) = Default::default();
+        Self {
+            name: name.into(),
+            range: [low, high],
+            step,
+            values,
+            choices,
+            log,
+            was,
+            unit,
+            levels,
+        }
     }
 
     /// A variable that takes one of some numbers.
@@ -101,6 +113,17 @@ impl Variable {
     #[must_use]
     pub fn formerly(self, value: f64) -> Self {
         Self { was: Some(value), ..self }
+    }
+
+    /// Names its unit, which is only shown.
+    #[must_use]
+    pub fn in_unit(self, unit: impl Into<String>) -> Self {
+        Self { unit: Some(unit.into()), ..self }
+    }
+
+    /// Its unit, if it has one.
+    pub fn unit(&self) -> Option<&str> {
+        self.unit.as_deref()
     }
 
     /// Its name.
@@ -224,6 +247,9 @@ impl Variable {
 
     /// Checks it, and works out its levels.
     pub(crate) fn prepare(&mut self) -> Result<(), String> {
+        if self.unit().is_some_and(|unit| !is_name(unit)) {
+            return Err("its `unit` must be a short line of text".into());
+        }
         require(is_name(&self.name), "a name must be printable, and 1 to 1000 bytes long")?;
         self.levels = match (self.step, &self.values, &self.choices) {
             (None, None, None) => None,

@@ -12,6 +12,7 @@
 
 mod gcd;
 mod halfspace;
+mod least_squares;
 #[doc(hidden)]
 pub mod normal;
 mod random;
@@ -19,5 +20,6 @@ mod rational;
 pub mod vector;
 
 pub use halfspace::Halfspace;
+pub use least_squares::LeastSquares;
 pub use random::Random;
 pub use rational::{ParseRationalError, Rational};

@@ -21,6 +21,15 @@ pub fn log_cdf(z: f64) -> f64 {
     libm::log(libm::erfc(-z / SQRT_2) / 2.0)
 }
 
+/// The logarithm of Φ(high) − Φ(low). Either end may be infinite.
+#[doc(hidden)]
+pub fn log_between(low: f64, high: f64) -> f64 {
+    // The lower tail keeps its digits.
+    let (low, high) = if low + high > 0.0 { (-high, -low) } else { (low, high) };
+    let (below, all) = (log_cdf(low), log_cdf(high));
+    if all == f64::NEG_INFINITY { all } else { all + libm::log(-libm::expm1(below - all)) }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -32,5 +41,12 @@ mod tests {
             assert!((slope / mills(z) - 1.0).abs() < 1e-4, "at {z}");
         }
         assert_eq!(log_cdf(0.0), 0.5f64.ln());
+    }
+
+    #[test]
+    fn chances_between_ends_match_the_tables() {
+        assert!((log_between(-1.0, 1.0).exp() - 0.682_689_492).abs() < 1e-9);
+        assert_eq!(log_between(f64::NEG_INFINITY, f64::INFINITY), 0.0);
+        assert_eq!(log_between(30.0, f64::INFINITY), log_cdf(-30.0));
     }
 }

@@ -1,6 +1,6 @@
 //! The self-contained file: a problem, some of its trials, and a proof.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use unknown_lp_model::{Answer, Evidence, Outcome, Problem, Status, Transcript};
@@ -35,6 +35,9 @@ pub(crate) struct Record {
     pub(crate) passed: Option<Vec<String>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) measured: Option<f64>,
+    /// The verifier judges these against the limits itself.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) readings: BTreeMap<String, Evidence>,
 }
 
 /// What any version of the format starts with.
@@ -55,9 +58,14 @@ impl Certificate {
         }
         let record = |&index: &usize| {
             let trial = transcript.trials().get(index)?;
+            let (limits, ends) = (transcript.problem().limits(), transcript.problem().ends());
+            let readings = ends
+                .iter()
+                .map(|end| (limits[end.reading].name().into(), trial.reading(end.reading)));
             Some(Record {
                 point: trial.point().to_vec(),
-                failed: transcript.answer(trial).failed().to_vec(),
+                readings: readings.filter(|(_, evidence)| evidence.number().is_some()).collect(),
+                failed: transcript.checks_with(Status::Failed, trial),
                 passed: (!trial.follows_oracle())
                     .then(|| transcript.checks_with(Status::Passed, trial)),
                 measured: trial.measured().filter(|_| proof.bound.is_some()),
@@ -115,17 +123,14 @@ impl Certificate {
 
     /// All that it takes on trust of each of those trials.
     pub fn outcomes(&self) -> impl ExactSizeIterator<Item = (&[f64], Outcome)> {
-        self.trials.iter().map(|Record { point, failed, passed, measured }| {
-            let outcome = match passed {
-                None => Answer::from_failed(failed).into(),
-                Some(passed) => {
-                    let passes = passed.iter().map(|name| (name, Evidence::Passed));
-                    Outcome::itemised(
-                        passes.chain(failed.iter().map(|name| (name, Evidence::Failed))),
-                    )
-                }
-            };
-            (point.as_slice(), outcome.with_measured(*measured))
+        self.trials.iter().map(|Record { point, failed, passed, measured, readings }| {
+            let mut items = readings.clone();
+            if let Some(passed) = passed {
+                items.extend(passed.iter().map(|name| (name.clone(), Evidence::Passed)));
+                items.extend(failed.iter().map(|name| (name.clone(), Evidence::Failed)));
+            }
+            let rest = passed.is_none().then(|| Answer::from_failed(failed));
+            (point.as_slice(), Outcome::from_parts(items, rest, *measured))
         })
     }
 
@@ -137,13 +142,8 @@ impl Certificate {
 
     /// The oldest version that can hold it, so that older releases read whatever they can.
     fn version_needed(&self) -> u64 {
-        if self.trials.iter().any(|trial| trial.passed.is_some()) {
-            3
-        } else if self.problem.needs_version_2() {
-            2
-        } else {
-            1
-        }
+        let is_itemised = |trial: &Record| trial.passed.is_some() || !trial.readings.is_empty();
+        if self.trials.iter().any(is_itemised) { 3 } else { self.problem.version() }
     }
 
     fn versioned(self) -> Self {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use unknown_lp_model::{OracleKind, Problem, Variable};
+use unknown_lp_model::{Curved, OracleKind, Problem, Variable};
 
 use crate::verifier::SAFETY;
 use crate::{Proved, Window};
@@ -30,9 +30,20 @@ impl Proved {
         self.certificate().problem()
     }
 
+    /// Whether it takes a check as linear that nobody has vouched for. A list in `curved` vouches for
+    /// no reading, as nobody has to list one.
+    #[doc(hidden)]
+    pub fn is_conditional(&self) -> bool {
+        let problem = self.problem();
+        let rests_on_readings = self.planes().iter().any(|check| problem.is_judged_by_value(check))
+            || (self.window().is_some() && !problem.ends().is_empty());
+        self.assumes_linear_checks()
+            && problem.curved().is_none_or(|curved| *curved != Curved::No && rests_on_readings)
+    }
+
     /// Writes a sentence, after its condition if nobody has vouched for that.
     fn state(&self, f: &mut fmt::Formatter<'_>, claim: &str) -> fmt::Result {
-        if self.assumes_linear_checks() && self.problem().curved().is_none() {
+        if self.is_conditional() {
             return writeln!(f, "If every check is linear, {claim}.");
         }
         let (first, rest) = claim.split_at(1);
@@ -105,10 +116,12 @@ impl Proved {
                 f,
                 "The proof needs no check: the ranges and known rows leave no such point."
             ),
-            [only] if self.bound().is_none() => writeln!(
-                f,
-                "The check `{only}` alone leaves no room anywhere. Is it a two-sided limit? Then give each side its own name."
-            ),
+            [only] if self.bound().is_none() && !self.problem().is_judged_by_value(only) => {
+                writeln!(
+                    f,
+                    "The check `{only}` alone leaves no room anywhere. Is it a two-sided limit? Then give each side its own name."
+                )
+            }
             checks => writeln!(f, "The proof rests on these checks: {}.", checks.join(", ")),
         }
     }
@@ -123,7 +136,9 @@ impl Proved {
         let mut words = format!(
             "It assumes linear checks, truthful answers, and a checker of the kind \"{oracle}\""
         );
-        if oracle == OracleKind::Furthest {
+        if problem.takes_readings() {
+            words = "It assumes linear checks, and truthful readings and answers".into();
+        } else if oracle == OracleKind::Furthest {
             words += " in which no two names are one half-space, even to rounding";
         }
         words += ".";

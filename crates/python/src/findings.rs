@@ -10,11 +10,11 @@ use unknown_lp::runner::Report;
 use unknown_lp::{Answer, Entry, Outcome, Session, Verdict};
 
 use crate::caller::interruptibly;
-use crate::errors::Error;
-use crate::problem::named_point;
+use crate::errors::{Error, mistake};
+use crate::problem::{moved, named_point};
 
-/// A trial's number, point, outcome in a word, failed checks and measured objective.
-type Row<'py> = (usize, Bound<'py, PyDict>, &'static str, Vec<String>, Option<f64>);
+/// A trial's number, point, outcome in a word, failed checks and the values of its readings.
+type Row<'py> = (usize, Bound<'py, PyDict>, &'static str, Vec<String>, Vec<Option<f64>>);
 
 #[pyclass(frozen, module = "unknown_lp._native")]
 pub(crate) struct Findings {
@@ -58,6 +58,28 @@ impl Findings {
         Ok((report.to_json(), report.to_string()))
     }
 
+    /// The same for what a trial would give. Each value is text, with its variable's name.
+    fn predict(&self, py: Python<'_>, at: Vec<(String, String)>) -> PyResult<(String, String)> {
+        let (transcript, variables) =
+            (Arc::clone(&self.transcript), self.transcript.problem().variables());
+        if let Some(lacking) = variables
+            .iter()
+            .find(|it| !it.is_fixed() && at.iter().all(|(name, _)| name != it.name()))
+        {
+            return Err(mistake(format!("the setting has no value for `{}`", lacking.name())));
+        } else if transcript.trials().is_empty() {
+            return Err(mistake("there is no answer yet to predict from"));
+        }
+        let point = moved(
+            transcript.problem(),
+            &Vec::from_iter(variables.iter().map(|it| it.range()[0])),
+            &at,
+        )?;
+        let report = interruptibly(py, move || Report::of_prediction(&transcript, &point))?
+            .map_err(mistake)?;
+        Ok((report.to_json(), report.to_string()))
+    }
+
     fn rows<'py>(&self, py: Python<'py>) -> PyResult<Vec<Row<'py>>> {
         self.entries.iter().map(|entry| self.row(py, entry)).collect()
     }
@@ -74,6 +96,12 @@ impl Findings {
         };
         let point = named_point(py, self.transcript.problem(), entry.point())?;
         let failed = entry.answer().map(Answer::failed).unwrap_or_default().to_vec();
-        Ok((entry.number(), point, word, failed, entry.outcome().and_then(Outcome::measured)))
+        let problem = self.transcript.problem();
+        let value = |name: &String| {
+            let outcome = entry.outcome()?;
+            let measured = outcome.measured().filter(|_| problem.measured() == Some(name));
+            measured.or_else(|| outcome.items().get(name)?.value())
+        };
+        Ok((entry.number(), point, word, failed, problem.readings().iter().map(value).collect()))
     }
 }

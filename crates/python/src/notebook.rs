@@ -8,7 +8,7 @@ use pyo3::types::PyDict;
 use unknown_lp::formats::{Blank, write_table, write_worksheet};
 use unknown_lp::geometry::Solving;
 use unknown_lp::runner::{self, Ending, Observer, OnError, Outputs, Report, Runner, StopReason};
-use unknown_lp::{Entry, Options, Outcome};
+use unknown_lp::{Entry, Evidence, Options, Outcome};
 
 use crate::caller::{Caller, detached};
 use crate::errors::{mistake, of_runner};
@@ -83,11 +83,19 @@ impl Notebook {
         number: usize,
         reply: Option<Reply>,
         at: Vec<(String, String)>,
+        pending: Vec<String>,
     ) -> PyResult<()> {
         let notebook = self.inner();
-        let asked = notebook.entry(number).map_err(mistake)?.point();
-        let point = moved(notebook.session().problem(), asked, &at)?;
-        let outcome = reply.map_or(Outcome::Skipped, Into::into);
+        let (entry, problem) =
+            (notebook.entry(number).map_err(mistake)?, notebook.session().problem());
+        let point = moved(problem, entry.point(), &at)?;
+        // A late dict says nothing of the checks that are still pending.
+        let is_late = entry.is_partial()
+            && reply.as_ref().is_some_and(|reply| reply.is_dict)
+            && problem.takes_readings();
+        let outcome = reply.map_or(Ok(Outcome::Skipped), |reply| reply.outcome(problem))?;
+        let outcome = if is_late { outcome.items_alone() } else { outcome };
+        let outcome = pending.into_iter().fold(outcome, |it, name| it.with(name, Evidence::NotRun));
         self.with(py, |notebook, _| notebook.finish(number, Some(&point), &outcome))
     }
 

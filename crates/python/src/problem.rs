@@ -58,6 +58,16 @@ impl Problem {
     }
 
     #[getter]
+    fn readings(&self) -> Vec<String> {
+        self.0.readings().to_vec()
+    }
+
+    #[getter]
+    fn takes_readings(&self) -> bool {
+        self.0.takes_readings()
+    }
+
+    #[getter]
     fn measured(&self) -> Option<&str> {
         self.0.measured()
     }

@@ -20,7 +20,8 @@ impl Search {
     #[new]
     fn new(problem: &Problem, seed: u64) -> PyResult<Self> {
         let options = Options::default().seed(seed).budget(usize::MAX);
-        let session = Session::new(problem.0.clone(), options).map_err(mistake)?;
+        let mut session = Session::new(problem.0.clone(), options).map_err(mistake)?;
+        session.repeat_partial_trials();
         Ok(Self(Arc::new(Mutex::new(session))))
     }
 
@@ -46,7 +47,8 @@ impl Search {
     ) -> PyResult<()> {
         let mut session = lock(&self.0);
         let at = at.map(|at| on_steps(&session, &at));
-        let outcome = reply.map_or(Outcome::Skipped, Into::into);
+        let outcome =
+            reply.map_or(Ok(Outcome::Skipped), |reply| reply.outcome(session.problem()))?;
         let outcome = unknown.into_iter().fold(outcome, |it, name| it.with(name, Evidence::NotRun));
         session.finish(number, at.as_deref(), outcome).map_err(mistake)
     }

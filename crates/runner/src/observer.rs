@@ -76,6 +76,10 @@ pub enum Notice {
     Skipped(usize, String),
     /// This name is in `curved` or `hints`, and no answer has used it.
     Unheard(String),
+    /// A reading of this name was given, and the problem does not declare it. The text may offer one that it does.
+    Undeclared(String, String),
+    /// Failures have been named like this, with an amount, in a problem that has no limits.
+    Amounts(String),
     /// How a sheet was read.
     Sheet(SheetNote),
     /// An import has brought these names of checks, which may be misspelt.
@@ -118,7 +122,7 @@ impl fmt::Display for Notice {
             Self::Outdated(count) => write!(
                 f,
                 "`checks` has changed, so some check is now unknown for {}; their failures stand, and none of \
-                 them is a pass until it is run again",
+                 them is a pass until that check is told",
                 trials(*count)
             ),
             Self::Retrying(trial, cause) => write!(f, "trial {trial}: {cause}; trying it again"),
@@ -127,6 +131,15 @@ impl fmt::Display for Notice {
                 f,
                 "`{name}` is in `curved` or `hints`, but no answer has named it so far; see that the \
                  checker spells it the same"
+            ),
+            Self::Undeclared(name, advice) => write!(
+                f,
+                "the reading `{name}` is kept, but it is not under [limits], so it cannot fail a trial{advice}"
+            ),
+            Self::Amounts(name) => write!(
+                f,
+                "names such as `{name}` each count as a new check. If they are readings, declare them under [limits], \
+                 and give their values in every reply: that needs far fewer trials"
             ),
             Self::Sheet(note) => note.fmt(f),
             Self::NewChecks(names) => write!(f, "these names are new checks: {}", names.join(", ")),

@@ -35,10 +35,16 @@ pub fn shell_word(word: &OsStr) -> String {
 pub fn measuring_hint(reply: &str, problem: &Problem) -> String {
     match problem.measured() {
         _ if reply.is_empty() => String::new(),
-        Some(name) => format!(". The measured objective goes last, as in `pass {name}=1.5`"),
+        _ if !problem.limits().is_empty() => format!(". Give each reading as NAME=VALUE, as in `{}=1.5`, or all in one JSON object", problem.limits()[0].name()),
+Some(name) => format!(". The measured objective goes last, as in `pass {name}=1.5`"),
         None if reply.contains('=') => {
-            ". To report a value, put `maximize = { measured = \"NAME\" }` or `minimize` in the problem".into()
+            ". To report readings, declare them under [limits]. For an objective alone, put `maximize = { measured = \"NAME\" }` or `minimize` in the problem".into()
         }
         None => String::new(),
     }
+}
+
+/// A value, followed by its unit if it has one.
+pub(crate) fn with_unit(value: String, unit: Option<&str>) -> String {
+    unit.map_or(value.clone(), |unit| format!("{value} {unit}"))
 }

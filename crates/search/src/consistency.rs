@@ -72,7 +72,9 @@ impl Consistency {
             .for_each(|&check| has_failed[check] = true);
         self.by_check.resize_with(has_failed.len(), Standing::default);
         for (check, standing) in self.by_check.iter_mut().enumerate() {
-            let is_plane = || transcript.problem().is_plane(&transcript.checks()[check]);
+            // A reading that no plane explains is just not flat.
+            let is_plane =
+                || check >= transcript.problem().ends().len() && transcript.is_plane(check);
             if self.conflict.is_none() && has_failed[check] && is_due(standing) && is_plane() {
                 self.conflict = standing
                     .update(check, transcript)

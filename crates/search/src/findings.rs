@@ -3,6 +3,7 @@
 use unknown_lp_model::{Outcome, Problem, Variable};
 use unknown_lp_proof::{Certificate, Proved, Window};
 
+use crate::certify::rests_on_planes;
 use crate::consistency::Consistency;
 use crate::incumbents::{Incumbents, Pass};
 use crate::log::Log;
@@ -73,8 +74,12 @@ impl Findings {
 
     /// Takes a proof. It is audited if that is wanted, and nobody has vouched for what it assumes.
     pub(crate) fn accept(&mut self, proof: Proved, wants_audit: bool) {
+        let problem = proof.certificate().problem();
+        // Readings have shown for themselves that they are flat.
+        let is_by_readings = !proof.planes().is_empty()
+            && proof.planes().iter().all(|check| problem.is_judged_by_value(check));
         let is_doubted =
-            proof.assumes_linear_checks() && proof.certificate().problem().curved().is_none();
+            proof.assumes_linear_checks() && problem.curved().is_none() && !is_by_readings;
         if wants_audit && is_doubted {
             let trials = self.audit.map_or(0, |earlier| earlier.trials);
             self.audit = Some(Audit { trials, ..Audit::default() });
@@ -117,7 +122,9 @@ impl Findings {
     /// Whether a proof settles the run: a bound near the result or, without one, infeasibility.
     pub(crate) fn is_final(&self, proof: &Proved, log: &Log) -> bool {
         let (problem, result) = (log.problem(), self.result(&log.incumbents));
-        if problem.has_steps() && log.incumbents.has_contradiction {
+        if (problem.has_steps() && log.incumbents.has_contradiction)
+            || !rests_on_planes(proof, &log.transcript)
+        {
             return false;
         }
         let Some(bound) = proof.bound() else {
@@ -138,11 +145,13 @@ impl Findings {
     /// Drops whatever the trial that has just ended speaks against.
     pub(crate) fn revise(&mut self, point: &[f64], was_skipped: bool, log: &Log, budget: usize) {
         let problem = log.problem();
-        let has_failed = log.transcript.trials().last().is_some_and(|trial| trial.has_failed());
+        let has_failed =
+            log.transcript.trials().last().is_some_and(|trial| trial.has_missed(problem));
         // Under noise, some trials in a window do fail.
         if (was_skipped || (has_failed && !problem.is_noisy())) && problem.allows(point) {
             self.window.take_if(|found| found.window.contains(point));
         }
+        self.window.take_if(|found| !found.is_borne_out(log));
         if self.is_auditing() {
             self.count_audit_trial(point, log, budget);
         }
@@ -190,11 +199,17 @@ impl Found {
 
     /// Whether its setting is a result, and no trial in it speaks against it.
     fn stands(&self, log: &Log) -> bool {
-        let failures = log.transcript.trials().iter().filter(|trial| trial.has_failed());
+        let failures =
+            log.transcript.trials().iter().filter(|trial| trial.has_missed(log.problem()));
         let skipped = log.transcript.skipped().iter().map(Vec::as_slice);
         let mut against = failures.map(|trial| trial.point()).chain(skipped);
         log.incumbents.at(self.window.point()).is_some_and(|pass| pass.is_confirmed)
             && !against.any(|point| self.window.contains(point) && log.problem().allows(point))
+            && self.is_borne_out(log)
+    }
+
+    fn is_borne_out(&self, log: &Log) -> bool {
+        self.proof.as_ref().is_none_or(|proof| rests_on_planes(proof, &log.transcript))
     }
 }
 

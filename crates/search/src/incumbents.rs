@@ -8,6 +8,8 @@ use unknown_lp_numbers::vector::key;
 /// With a result in hand, a better pass is confirmed only once it has led for this many trials.
 /// Sooner spends trials on passes that are soon beaten.
 const TRIALS_IN_THE_LEAD: usize = 10;
+/// A miss counts as nearer when its shortfall is below this share of the nearest so far.
+const NEARER: f64 = 0.9;
 /// Skipped trials stand in a proof's way when they are at least one in so many.
 const MANY_SKIPS: usize = 10;
 
@@ -21,8 +23,13 @@ pub(crate) struct Incumbents {
     /// The most checks that a trial has been seen to get through, up to a constant.
     nearest_miss: Option<usize>,
     /// The trials, and the skipped ones among them, since a better pass or a nearer miss.
-    idle: usize,
+    pub(crate) idle: usize,
     idle_skips: usize,
+    /// The objective when it last gained enough to count, and the worst of any pass.
+    last_gain: Option<f64>,
+    worst: Option<f64>,
+    /// The trial whose readings came nearest to passing, as far as that counts as progress.
+    nearest_readings: Option<usize>,
     pub(crate) has_contradiction: bool,
 }
 
@@ -94,8 +101,20 @@ impl Incumbents {
         is_due.then_some(candidate)
     }
 
-    /// Takes in the transcript's last trial.
-    pub(crate) fn record_answer(&mut self, transcript: &Transcript) {
+    /// A gain that is smaller than this is no progress. It is the `gap` of the objective's size, or
+    /// of its span among the passes if that is less.
+    pub(crate) fn least_gain(&self, problem: &Problem) -> f64 {
+        let Some((best, worst)) =
+            self.to_beat().zip(self.worst).filter(|_| !problem.readings().is_empty())
+        else {
+            return 0.0;
+        };
+        let span = (best - worst).abs();
+        problem.gap() * best.abs().max(problem.gap() * span).min(span)
+    }
+
+    /// Takes in the transcript's last trial. One that was imported spends no patience.
+    pub(crate) fn record_answer(&mut self, transcript: &Transcript, is_imported: bool) {
         let (Some(trial), problem) = (transcript.trials().last(), transcript.problem()) else {
             return;
         };
@@ -109,18 +128,42 @@ impl Incumbents {
         }
         let has_new_candidate =
             self.candidate != candidate && self.candidate != self.confirmed && best.is_some();
-        self.idle += 1;
-        if self.confirmed != best
-            || self.nearest_miss != miss
-            || (has_new_candidate && trial.passed())
-        {
-            (self.idle, self.idle_skips) = (0, 0);
+        self.idle += usize::from(!is_imported);
+        let has_new_best = self.confirmed != best || (has_new_candidate && trial.passed());
+        let is_first = best.is_none() && has_new_best;
+        let has_gained = self.has_gained(trial, problem) && has_new_best;
+        if is_first || has_gained || self.nearest_miss != miss || self.has_come_nearer(transcript) {
+            (self.idle, self.idle_skips, self.last_gain) = (0, 0, self.to_beat());
         }
     }
 
-    pub(crate) fn record_skip(&mut self, point: &[f64], problem: &Problem) {
-        self.idle += 1;
-        self.idle_skips += 1;
+    /// Whether the best objective is far enough beyond the last that counted.
+    fn has_gained(&mut self, trial: &Trial, problem: &Problem) -> bool {
+        if let Some(value) = trial.objective(problem).filter(|_| trial.passed()) {
+            self.worst =
+                self.worst.filter(|&worst| problem.gain(value, worst) > 0.0).or(Some(value));
+        }
+        self.to_beat()
+            .zip(self.last_gain)
+            .is_none_or(|(best, last)| problem.gain(best, last) >= self.least_gain(problem))
+    }
+
+    /// Whether, with no pass yet, the last trial's readings came clearly nearer to one.
+    fn has_come_nearer(&mut self, transcript: &Transcript) -> bool {
+        let (trials, last) = (transcript.trials(), transcript.trials().len() - 1);
+        let is_nearer = |nearest: usize| {
+            transcript.shortfall(&trials[last]) < NEARER * transcript.shortfall(&trials[nearest])
+        };
+        let has = self.passes.is_empty()
+            && !transcript.problem().ends().is_empty()
+            && self.nearest_readings.is_none_or(is_nearer);
+        self.nearest_readings = if has { Some(last) } else { self.nearest_readings };
+        has
+    }
+
+    pub(crate) fn record_skip(&mut self, point: &[f64], problem: &Problem, is_imported: bool) {
+        self.idle += usize::from(!is_imported);
+        self.idle_skips += usize::from(!is_imported);
         if let Some(&index) = self.pass_by_point.get(&key(point)) {
             self.passes[index].streak = 0;
             self.rank(index, problem);
@@ -172,9 +215,9 @@ impl Pass {
     }
 
     fn record(&mut self, trial: &Trial, problem: &Problem) {
-        if trial.has_failed() {
+        if trial.has_missed(problem) {
             self.streak = 0;
-            self.is_refuted |= !problem.is_noisy();
+            self.is_refuted |= trial.has_failed() && !problem.is_noisy();
         }
         if !trial.passed() {
             return;

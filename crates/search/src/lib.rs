@@ -42,7 +42,10 @@ mod turn;
 mod verdict;
 
 pub use error::{RunError, SetupError, TellError};
-pub use explain::{Estimate, Inequality, Influence, Lesson, explain, predictor};
+pub use explain::{
+    Estimate, Factor, Forecast, Formula, Inequality, Influence, Lesson, Prediction, Study, explain,
+    predict, predictor, study,
+};
 pub use log::Entry;
 pub use options::{Options, Solver, UnknownSolver};
 pub use session::Session;

@@ -16,10 +16,12 @@ pub struct Entry {
     outcome: Option<Outcome>,
     /// Where the outcome says that it was really run.
     at: Option<Vec<f64>>,
-    /// What an itemised outcome comes to, if the trial has passed or failed.
-    judged: Option<Answer>,
-    /// Whether its outcome is itemised, and leaves some check unknown.
+    /// What the outcome comes to, if the trial has passed or failed.
+    answer: Option<Answer>,
+    /// Whether its outcome leaves a reading or a check pending.
     is_partial: bool,
+    /// Whether the search had no part in it.
+    is_imported: bool,
 }
 
 pub(crate) struct Log {
@@ -45,10 +47,10 @@ impl Entry {
 
     /// Its answer, unless it is open, was skipped, or was partly run and has not failed.
     pub fn answer(&self) -> Option<&Answer> {
-        self.judged.as_ref().or(self.outcome.as_ref()?.answer())
+        self.answer.as_ref()
     }
 
-    /// Whether it was partly run. It may then be answered again.
+    /// Whether it was partly run, so that more may be added to it.
     pub fn is_partial(&self) -> bool {
         self.is_partial
     }
@@ -86,13 +88,13 @@ impl Log {
     }
 
     /// Opens a trial with the next number.
-    pub(crate) fn start(&mut self, point: Vec<f64>) -> &Entry {
+    pub(crate) fn start(&mut self, point: Vec<f64>, is_imported: bool) -> &Entry {
         let number = self.entries.len() + 1;
         if self.problem().permits(&point) {
             self.open.insert(number);
         }
-        let (outcome, at, judged, is_partial) = Default::default();
-        self.entries.push(Entry { number, point, outcome, at, judged, is_partial });
+        let (outcome, at, answer, is_partial) = Default::default();
+        self.entries.push(Entry { number, point, outcome, at, answer, is_partial, is_imported });
         &self.entries[number - 1]
     }
 
@@ -118,14 +120,16 @@ impl Log {
     ) -> Result<(), TrialError> {
         let (transcript, entry) = (&mut self.transcript, &mut self.entries[number - 1]);
         transcript.record_outcome(point, &outcome)?;
-        if outcome == Outcome::Skipped {
-            self.incumbents.record_skip(point, transcript.problem());
+        let problem = transcript.problem();
+        if let Some(trial) = transcript.trials().last().filter(|_| outcome != Outcome::Skipped) {
+            self.incumbents.record_answer(transcript, entry.is_imported);
+            let as_given = outcome.answer().filter(|_| !problem.takes_readings()).cloned();
+            entry.answer = as_given.or_else(|| {
+                (trial.passed() || trial.has_failed()).then(|| transcript.answer(trial))
+            });
+            entry.is_partial = trial.is_partial(problem);
         } else {
-            self.incumbents.record_answer(transcript);
-        }
-        if let (Outcome::Itemised { .. }, Some(trial)) = (&outcome, transcript.trials().last()) {
-            entry.judged = (trial.passed() || trial.has_failed()).then(|| transcript.answer(trial));
-            entry.is_partial = !trial.is_complete();
+            self.incumbents.record_skip(point, problem, entry.is_imported);
         }
         entry.at = (point != entry.point).then(|| point.to_vec());
         entry.outcome = Some(outcome);
@@ -143,7 +147,7 @@ impl Log {
         }
         let mut log = Self::new(self.transcript.domain().clone());
         for entry in &self.entries {
-            log.start(entry.point.clone());
+            log.start(entry.point.clone(), entry.is_imported);
         }
         for &number in &self.finished {
             if let Some(outcome) = outcomes[number - 1] {

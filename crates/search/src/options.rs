@@ -35,6 +35,7 @@ pub struct Options {
     pub(crate) seed: u64,
     pub(crate) backend: Solving,
     pub(crate) audits: bool,
+    pub(crate) repeats_partial_trials: bool,
 }
 
 impl Solver {
@@ -70,6 +71,7 @@ impl Default for Options {
             seed: 0,
             backend: Solving::default(),
             audits: false,
+            repeats_partial_trials: false,
         }
     }
 }
@@ -115,7 +117,7 @@ impl Options {
 
 impl fmt::Debug for Options {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { solver, budget, seed, audits, backend: _ } = self;
+        let Self { solver, budget, seed, audits, .. } = self;
         f.debug_struct("Options")
             .field("solver", solver)
             .field("budget", budget)

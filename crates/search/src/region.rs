@@ -48,6 +48,12 @@ impl Region {
         Self { backend: backend.clone(), ..self.clone() }
     }
 
+    /// All the allowed positions, whatever their objective.
+    pub(crate) fn whole(&self) -> Self {
+        let whole = Self { better: None, ..self.clone() };
+        Self { centre: whole.deepest().unwrap_or_else(|| self.centre.clone()), ..whole }
+    }
+
     /// The part that would beat the best pass, unless the walls leave no room beyond the bound.
     pub(crate) fn better_than(&self, claim: Claim, domain: &Domain) -> Option<Self> {
         let beyond_bound = self.beyond(domain, claim.bound)?;

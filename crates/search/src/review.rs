@@ -28,7 +28,8 @@ pub(crate) struct Review {
 
 impl Review {
     pub(crate) fn of(log: &Log, kept: &Findings, allowed: &Region, options: &Options) -> Self {
-        let options = options.clone().seed(0).budget(usize::MAX).audit(false);
+        let mut options = options.clone().seed(0).budget(usize::MAX).audit(false);
+        options.repeats_partial_trials = false;
         let (mut planner, mut findings) = (Planner::new(log, allowed, &options), kept.as_kept());
         let conflict = if findings.is_solved(&log.incumbents, log.problem()) {
             None
@@ -104,9 +105,15 @@ fn inconsistent(Conflict { check, trials }: &Conflict, log: &Log) -> Verdict {
 fn undecided(reason: Reason, transcript: &Transcript) -> Verdict {
     let trials = transcript.trials();
     let allowed = trials.iter().filter(|trial| transcript.problem().accepts(trial.point()));
-    let promising = allowed
-        .max_by_key(|trial| trial.nearness(transcript.problem().oracle()))
-        .map(|trial| trial.point().to_vec());
+    let promising = if transcript.problem().readings().is_empty() {
+        allowed.max_by_key(|trial| trial.nearness(transcript.problem().oracle()))
+    } else {
+        transcript
+            .lead()
+            .map(|lead| &trials[lead])
+            .filter(|lead| transcript.problem().accepts(lead.point()))
+    };
+    let promising = promising.map(|trial| trial.point().to_vec());
 
     let mut failures = vec![0usize; transcript.checks().len()];
     trials[trials.len() / 2..]

@@ -16,6 +16,8 @@ use crate::review::Review;
 use crate::stage::paper;
 use crate::turn::Move;
 use crate::{Entry, Note, Options, Reason, RunError, SetupError, TellError, Verdict, known};
+use unknown_lp_curved::expected_gain;
+use unknown_lp_surrogate::Models;
 
 /// A hinted check that has not failed in so many trials may be misspelt.
 const HINT_PATIENCE: usize = 20;
@@ -128,8 +130,10 @@ impl Session {
         let names = self.problem().hinted_checks().chain(curved.iter().map(String::as_str));
         let is_due =
             self.finished_trials() >= HINT_PATIENCE || self.log.incumbents.confirmed().is_some();
-        let is_unheard =
-            |name: &&str| !self.transcript().checks().iter().any(|check| check == name);
+        let is_unheard = |name: &&str| {
+            self.transcript().check_named(name).is_none()
+                && !self.problem().is_judged_by_value(name)
+        };
         names.filter(|_| is_due).filter(is_unheard).collect()
     }
 
@@ -142,7 +146,7 @@ impl Session {
             return None;
         }
         self.next = None;
-        Some(self.log.start(point.0).clone())
+        Some(self.log.start(point.0, false).clone())
     }
 
     /// Opens a trial at a point of your own choosing, such as one that was run before, and gives its
@@ -152,9 +156,22 @@ impl Session {
     ///
     /// If it does not have one usable number for each variable.
     pub fn add(&mut self, point: &[f64]) -> Result<usize, TellError> {
+        self.add_as(point, false)
+    }
+
+    /// Like [`add`](Self::add). A trial that is imported spends none of the search's patience.
+    #[doc(hidden)]
+    pub fn add_as(&mut self, point: &[f64], is_imported: bool) -> Result<usize, TellError> {
         self.transcript().admits(point, &Answer::Pass)?;
         self.next = None;
-        Ok(self.log.start(point.to_vec()).number())
+        Ok(self.log.start(point.to_vec(), is_imported).number())
+    }
+
+    /// Lets [`ask`](Self::ask) repeat a promising setting that was partly run, for a caller whose
+    /// results never come late.
+    #[doc(hidden)]
+    pub fn repeat_partial_trials(&mut self) {
+        self.options.repeats_partial_trials = true;
     }
 
     /// Answers an open trial.
@@ -180,9 +197,9 @@ impl Session {
         self.finish(number, Some(point), answer.into())
     }
 
-    /// Ends an open trial in any way: with a measured objective, or skipped. `at` is where it was
+    /// Ends an open trial in any way: with readings or a measured objective, or skipped. `at` is where it was
     /// really run, if not where it was asked for. A trial that [was partly run](Entry::is_partial) may
-    /// be ended again, and the new outcome replaces the old.
+    /// be ended again, which adds to what is known of it.
     ///
     /// ```
     /// use unknown_lp_model::{Answer, Outcome, Problem};
@@ -210,7 +227,12 @@ impl Session {
         at: Option<&[f64]>,
         outcome: Outcome,
     ) -> Result<(), TellError> {
-        self.transcript().admits_outcome(&self.log.place_of(number, at)?, &outcome)?;
+        let (point, earlier) = (self.log.place_of(number, at)?, self.log.entry(number)?.outcome());
+        let joined = earlier
+            .map(|earlier| self.transcript().joined(&point, earlier, &outcome))
+            .transpose()?;
+        let outcome = joined.unwrap_or(outcome);
+        self.transcript().admits_outcome(&point, &outcome)?;
         self.restore(number, at, outcome)
     }
 
@@ -323,6 +345,14 @@ impl Session {
     #[doc(hidden)]
     pub fn objective_at(&self, point: &[f64]) -> Option<f64> {
         self.log.incumbents.at(point)?.objective
+    }
+
+    /// An estimate of what another trial could add to the best pass's objective, where that is fitted.
+    #[doc(hidden)]
+    pub fn gain_left(&self) -> Option<f64> {
+        let best = self.best_objective().filter(|_| !self.problem().readings().is_empty())?;
+        let mut model = Models::new(self.transcript().domain(), &self.options.backend).curves;
+        expected_gain(model.updated(self.transcript()), self.transcript(), best)
     }
 
     /// Whether a proof is in hand, and the trials that are now asked for [audit](Options::audit) it.

@@ -106,7 +106,7 @@ impl<'a> Column<'a> {
             return Ok(Said::Blank);
         }
         match reply::read(cell, self.names.problem) {
-            Line::Answer(answer, value) => Ok(self.respelt(answer, value)),
+            Line::Outcome(outcome) if reply::has_keyword(cell) => Ok(self.respelt(outcome)),
             Line::BadValue(cause) => Err(cause),
             Line::Error(_) if !split(cell).all(|name| self.names.is_known(name)) => Ok(Said::Error),
             _ => match self.word_in(cell) {
@@ -120,17 +120,20 @@ impl<'a> Column<'a> {
     fn marked_as_names(&mut self, text: &str) -> Said {
         let names: Vec<String> = split(text).map(|name| self.names.spelling(name)).collect();
         match reply::read(text, self.names.problem) {
-            Line::Answer(answer, value) if names.len() > 1 => self.respelt(answer, value),
+            Line::Outcome(outcome) if names.len() > 1 && reply::has_keyword(text) => {
+                self.respelt(outcome)
+            }
             _ if names.is_empty() => Said::Blank,
             _ => Said::failure(names),
         }
     }
 
-    fn respelt(&mut self, mut answer: Answer, measured: Option<f64>) -> Said {
-        if let Answer::Fail(names) = &mut answer {
+    fn respelt(&mut self, outcome: Outcome) -> Said {
+        let mut answer = outcome.rest().cloned();
+        if let Some(Answer::Fail(names)) = &mut answer {
             names.iter_mut().for_each(|name| *name = self.names.spelling_in_a_reply(name));
         }
-        Said::Outcome(Outcome::from(answer).with_measured(measured))
+        Said::Outcome(Outcome::from_parts(outcome.items().clone(), answer, outcome.measured()))
     }
 
     /// The word that some text is, unless it names checks.

@@ -9,6 +9,7 @@ use crate::furniture::trial_rows;
 use crate::grid::{Grid, Row, SheetError, Source};
 use crate::header::{Header, Question};
 use crate::notes::{Notes, Remark};
+use crate::readings;
 use crate::values::Numbers;
 use crate::words::{Word, numeral, word};
 use unknown_lp_text::quoted;
@@ -20,6 +21,8 @@ pub(crate) struct Run<'a> {
     pub(crate) number: Option<usize>,
     pub(crate) point: Vec<f64>,
     pub(crate) outcome: Outcome,
+    /// Whether the row gives only readings, so that the other checks are merely taken to have passed.
+    pub(crate) is_bare: bool,
 }
 
 /// How the rows of one table are read.
@@ -66,6 +69,12 @@ pub(crate) fn read<'a>(
     Ok(runs)
 }
 
+impl Run<'_> {
+    pub(crate) fn said_outright(&self) -> Outcome {
+        if self.is_bare { self.outcome.clone().items_alone() } else { self.outcome.clone() }
+    }
+}
+
 impl Body<'_> {
     fn run<'r>(
         &self,
@@ -73,9 +82,20 @@ impl Body<'_> {
         said: Said,
         notes: &mut Notes,
     ) -> Result<Option<Run<'r>>, String> {
+        let is_given_up = said == Said::Error || said == Said::Outcome(Outcome::Skipped);
+        let readings = if is_given_up {
+            Vec::new()
+        } else {
+            readings::read(row, self.header, self.problem, self.numbers)?
+        };
+        let is_bare = !readings.is_empty() && matches!(said, Said::Blank | Said::NotRun);
         let (outcome, note) = match said {
+            _ if is_bare => (Some(self.beside_readings(row, &said)?), None),
             Said::Error => (None, Some(Remark::Errors)),
             Said::NotRun => (None, Some(Remark::NotRun)),
+            Said::Blank if self.header.readings.iter().any(Option::is_some) => {
+                (None, Some(Remark::NotRun))
+            }
             Said::Blank if self.is_blank_a_pass(row)? => {
                 (Some(Answer::Pass.into()), Some(Remark::BlankPasses))
             }
@@ -92,12 +112,22 @@ impl Body<'_> {
             notes.add_row(Remark::Decimals, row.number);
         }
         let number = self.header.number.and_then(|column| trial_number(row.cell(column)));
-        Ok(Some(Run {
-            row,
-            number,
-            point: self.point(row)?,
-            outcome: self.with_value(outcome, row)?,
-        }))
+        let outcome = self.with_value(outcome, row)?;
+        let outcome =
+            readings.into_iter().fold(outcome, |it, (name, evidence)| it.with(name, evidence));
+        Ok(Some(Run { row, number, point: self.point(row)?, outcome, is_bare }))
+    }
+
+    /// What a row with readings and no verdict says of the other checks. Listed ones are pending, unless
+    /// its blank means a pass.
+    fn beside_readings(&self, row: &Row, said: &Said) -> Result<Outcome, String> {
+        let has_passed = self.problem.checks().is_none()
+            || (*said == Said::Blank
+                && self.header.result.is_some()
+                && !self.marks_passes
+                && self.is_blank_a_pass(row)?)
+            || (*said == Said::Blank && self.blank == Blank::Pass);
+        Ok(Outcome::from_parts(Default::default(), has_passed.then_some(Answer::Pass), None))
     }
 
     fn is_blank(&self, row: &Row) -> bool {
@@ -175,8 +205,11 @@ fn numbers(grid: &Grid, header: &Header, rows: &[&Row]) -> Numbers {
 
 /// A blank cell can be a pass, so in CSV it must really be there.
 fn check_width(row: &Row, header: &Header) -> Result<(), &'static str> {
-    let last_needed =
-        header.result.map(|(column, _)| column).or(header.checks.iter().copied().min().flatten());
+    let last_needed = header
+        .result
+        .map(|(column, _)| column)
+        .or(header.checks.iter().copied().min().flatten())
+        .filter(|_| header.readings.is_empty());
     if row.cells.iter().skip(header.width).any(|cell| !cell.is_empty()) {
         Err(
             "the row has more cells than the header; put quotes around a cell that holds the delimiter",

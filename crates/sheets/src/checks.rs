@@ -23,6 +23,7 @@ pub(crate) struct CheckColumns<'a> {
     columns: Vec<Option<usize>>,
     oracle: OracleKind,
     blank_is_pass: bool,
+    has_readings: bool,
 }
 
 impl<'a> CheckColumns<'a> {
@@ -44,12 +45,20 @@ impl<'a> CheckColumns<'a> {
         };
         let columns: Vec<_> = header.checks.iter().map(|column| column.filter(is_read)).collect();
         let marks_passes = columns.iter().flatten().any(|&column| has(column, &[Mark::Pass]));
-        let blank_is_pass = blank == Blank::Pass || (blank == Blank::Infer && !marks_passes);
+        let blank_is_pass = blank == Blank::Pass
+            || (blank == Blank::Infer && !marks_passes && !problem.takes_readings());
         let is_used = header.result.is_none()
+            || (problem.takes_readings() && columns.iter().any(Option::is_some))
             || marks_passes
             || columns.iter().flatten().any(|&column| has(column, &[Mark::Failure]));
         let (names, oracle) = (problem.checks()?, problem.oracle());
-        is_used.then_some(Self { names, columns, oracle, blank_is_pass })
+        is_used.then_some(Self {
+            names,
+            columns,
+            oracle,
+            blank_is_pass,
+            has_readings: problem.takes_readings(),
+        })
     }
 
     /// Whether they say outright that some check passed, so that a blank row is not yet run.
@@ -108,7 +117,7 @@ impl<'a> CheckColumns<'a> {
             (OracleKind::First, Some(first)) => &marks[..first],
             _ => marks,
         };
-        if must_be_known.iter().any(is_unknown) {
+        if must_be_known.iter().any(is_unknown) || self.has_readings {
             let evidence = marks.iter().map(|mark| match mark {
                 Mark::Failure => Evidence::Failed,
                 _ if is_unknown(mark) => Evidence::NotRun,

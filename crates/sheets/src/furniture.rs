@@ -58,8 +58,13 @@ impl Table<'_> {
 
     /// Whether it has at most a number or a label, as rows that are prepared for later do.
     fn has_no_content(&self, row: &Row) -> bool {
-        let columns =
-            self.header.variables.iter().chain(&self.header.checks).chain([&self.header.measured]);
+        let columns = self
+            .header
+            .variables
+            .iter()
+            .chain(&self.header.checks)
+            .chain(&self.header.readings)
+            .chain([&self.header.measured]);
         self.result(row).is_empty() && columns.flatten().all(|&column| row.cell(column).is_empty())
     }
 

@@ -38,7 +38,10 @@ pub(crate) struct Header {
     pub(crate) width: usize,
     /// Each variable's column. One that is fixed, or has a former value, need have none.
     pub(crate) variables: Vec<Option<usize>>,
+    /// The measured objective's column, in a problem that has no other readings.
     pub(crate) measured: Option<usize>,
+    /// Otherwise each reading's column, if it has one.
+    pub(crate) readings: Vec<Option<usize>>,
     pub(crate) number: Option<usize>,
     pub(crate) result: Option<(usize, Question)>,
     /// Each listed check's column, if it has one.
@@ -84,15 +87,20 @@ impl Header {
         header.map_err(|cause| rows[index].error(cause))
     }
 
-    /// The columns of the variables and of the measured objective.
+    /// The columns of the variables and of the readings.
     pub(crate) fn values(&self) -> impl Iterator<Item = usize> + Clone {
-        self.variables.iter().chain([&self.measured]).flatten().copied()
+        self.variables.iter().chain(&self.readings).chain([&self.measured]).flatten().copied()
     }
 
     /// Whether a column holds none of the things that are read.
     pub(crate) fn is_spare(&self, column: usize) -> bool {
         let others = [self.measured, self.number, self.result.map(|(column, _)| column)];
-        !self.variables.iter().chain(&others).any(|&known| known == Some(column))
+        !self
+            .variables
+            .iter()
+            .chain(&self.readings)
+            .chain(&others)
+            .any(|&known| known == Some(column))
     }
 
     fn read(row: &Row, index: usize, problem: &Problem) -> Result<Self, String> {
@@ -102,8 +110,13 @@ impl Header {
             let is_needed = !variable.is_fixed() && variable.former_value().is_none();
             titles.check(variable.name(), column, is_needed)?;
         }
-        let measured = problem.measured().and_then(|name| titles.take(name));
-        problem.measured().map(|name| titles.check(name, measured, false)).transpose()?;
+        let names: Vec<&str> = problem.readings().iter().map(String::as_str).collect();
+        let mut readings = titles.take_each(&names);
+        names
+            .iter()
+            .zip(&readings)
+            .try_for_each(|(name, &column)| titles.check(name, column, false))?;
+        let measured = if problem.takes_readings() { None } else { readings.pop().flatten() };
         let listed: Vec<&str> =
             problem.checks().unwrap_or_default().iter().map(String::as_str).collect();
         let named = titles.take_result(&RESULTS[..1]);
@@ -114,6 +127,10 @@ impl Header {
         let result = exported.or_else(|| titles.take_result(&RESULTS[1..]));
         if let Some((column, _)) = result {
             titles.check(without_unit(titles.written[column]), Some(column), true)?;
+        } else if problem.takes_readings() {
+            // What has no column is pending, as when one lab's results come in a sheet of their own.
+            let has_results = readings.iter().chain(&checks).any(Option::is_some);
+            names.iter().take(1).try_for_each(|name| titles.check(name, None, !has_results))?;
         } else {
             check_has_every_check(&listed, &checks)?;
             listed.iter().zip(&checks).try_for_each(|(name, &at)| titles.check(name, at, true))?;
@@ -121,8 +138,15 @@ impl Header {
         let number = titles.take(&own_title("trial", problem));
         let number = number.or_else(|| NUMBERS.iter().find_map(|title| titles.take(title)));
         let states = titles.take_each(&STATES).into_iter().flatten().collect();
+        for (name, _) in names.iter().zip(&readings).filter(|(_, column)| column.is_none()) {
+            titles.check(
+                name,
+                None,
+                !did_you_mean(name, titles.free().map(without_unit)).is_empty(),
+            )?;
+        }
         let width = row.cells.len();
-        Ok(Self { index, width, variables, measured, number, result, checks, states })
+        Ok(Self { index, width, variables, measured, readings, number, result, checks, states })
     }
 }
 
@@ -223,9 +247,10 @@ fn with_checks_below(rows: &[Row], problem: &Problem) -> Option<Row> {
     variables.into_iter().flatten().all(has_no_value).then_some(Row { cells, ..*upper })
 }
 
-/// A title for a column of ours that is the name of no variable or measured objective.
+/// A title for a column of ours that is the name of no variable or reading.
 pub(crate) fn own_title(title: &str, problem: &Problem) -> String {
-    let names = variable_names(problem).into_iter().chain(problem.measured());
+    let names =
+        variable_names(problem).into_iter().chain(problem.readings().iter().map(String::as_str));
     let taken: HashSet<String> = names.map(folded).collect();
     let mut titles = (0..).map(|marks| format!("{title}{}", "_".repeat(marks)));
     titles.find(|title| !taken.contains(title)).unwrap_or_default()

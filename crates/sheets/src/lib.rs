@@ -17,6 +17,7 @@ mod header;
 mod lookup;
 mod matching;
 mod notes;
+mod readings;
 mod values;
 mod words;
 mod workbook;
@@ -120,7 +121,7 @@ fn open(bytes: &[u8], transcript: &Transcript, notes: &mut Notes) -> Result<Grid
         .flat_map(|variable| {
             variable.choices().into_iter().flatten().map(String::as_str).chain([variable.name()])
         })
-        .chain(transcript.checks().iter().map(String::as_str));
+        .chain(transcript.checks().iter().chain(problem.readings()).map(String::as_str));
     let (text, is_guessed) = decode_with_clues(bytes, clues);
     if is_binary(&text) {
         return Err(SheetError::in_file(

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use unknown_lp_model::{Answer, Outcome, Problem, Transcript};
+use unknown_lp_model::{Answer, Outcome, Problem, Transcript, TrialError};
 
 use crate::body::Run;
 use crate::grid::SheetError;
@@ -51,22 +51,38 @@ pub(crate) fn import(runs: &[Run], log: &Log, notes: &mut Notes) -> Result<Chang
             }
             Role::Answers(_) | Role::New => &run.point,
         };
-        rehearse(point, &run.outcome, &mut rehearsal).map_err(|cause| run.row.error(cause))?;
+        let outcome =
+            with_what_is_known(run, role, log.transcript).map_err(|cause| run.row.error(cause))?;
+        rehearse(point, &outcome, &mut rehearsal).map_err(|cause| run.row.error(cause))?;
         if let Role::Answers(entry) = role {
             if point != entry.point {
                 notes.add_row(Remark::Moved, run.row.number);
             }
             // Withdrawing a partial outcome takes the trial back to the point that was asked for.
             let at = (point != entry.point || entry.is_partial).then(|| point.to_vec());
-            changes.answers.push((entry.number, at, run.outcome.clone()));
+            changes.answers.push((entry.number, at, outcome));
         } else {
             if matcher.contradicts(run) {
                 notes.add_row(Remark::Disagreements, run.row.number);
             }
-            changes.additions.push((run.point.clone(), run.outcome.clone()));
+            changes.additions.push((run.point.clone(), outcome));
         }
     }
     Ok(changes)
+}
+
+/// A row's outcome, joined to that of any partly run trial which it adds to.
+fn with_what_is_known(
+    run: &Run,
+    role: Role,
+    transcript: &Transcript,
+) -> Result<Outcome, TrialError> {
+    match role {
+        Role::Answers(Logged { outcome: Some(earlier), point, .. }) => {
+            transcript.joined(point, earlier, &run.said_outright())
+        }
+        _ => Ok(run.outcome.clone()),
+    }
 }
 
 /// An answer's names in any order, with the one that a bare failure stands for.
@@ -160,7 +176,8 @@ impl<'a> Matcher<'a> {
         let measured = entry.outcome.and_then(Outcome::measured);
         let is_its_value =
             |cell| measured.is_some_and(|value| is_rounded(cell, value, MANY_DIGITS));
-        run.outcome.measured().is_none_or(is_its_value) && transcript.shows(trial, &run.outcome)
+        run.outcome.measured().is_none_or(is_its_value)
+            && transcript.shows(trial, &run.said_outright())
     }
 
     /// A finished trial that says what a row does.
@@ -180,7 +197,7 @@ fn key(run: &Run) -> (Vec<u64>, Option<BTreeSet<String>>, String) {
     let numbers = run.point.iter().copied().chain(run.outcome.measured());
     let items = format!("{:?}", run.outcome.items());
     // Adding zero makes -0 and 0 one key.
-    (numbers.map(|x| (x + 0.0).to_bits()).collect(), run.outcome.answer().map(names), items)
+    (numbers.map(|x| (x + 0.0).to_bits()).collect(), run.outcome.rest().map(names), items)
 }
 
 /// Records a trial on a copy of the transcript, so that none is refused after others were taken.
@@ -188,8 +205,11 @@ fn rehearse(point: &[f64], outcome: &Outcome, rehearsal: &mut Transcript) -> Res
     check_is_on_steps(point, rehearsal.problem())?;
     if let (Some(name), Some(Answer::Pass), None) =
         (rehearsal.problem().measured(), outcome.answer(), outcome.measured())
+        && !rehearsal.problem().takes_readings()
     {
-        return Err(format!("a pass needs its measured value, in a column headed `{name}`"));
+        return Err(format!(
+            "a pass needs its measured value, but its cell is blank, or no column is headed `{name}`"
+        ));
     }
     rehearsal.record_outcome(point, outcome).map_err(|error| error.to_string())
 }

@@ -8,7 +8,7 @@ use crate::grid::trimmed;
 use crate::header::own_title;
 use crate::values::as_text;
 use crate::words::{folded, is_spreadsheet_error, word};
-use crate::{Log, Logged};
+use crate::{Log, Logged, readings};
 use unknown_lp_text::number_text;
 use unknown_lp_text::reply::{self, Line};
 
@@ -37,7 +37,9 @@ pub fn write_worksheet(log: &Log) -> String {
 struct Writer<'a> {
     problem: &'a Problem,
     /// The checks that have a column: all, if names alone cannot tell what some trial showed.
-    marked: &'a [String],
+    marked: Vec<(usize, &'a str)>,
+    /// The readings that have a column: the problem's, and then those that it does not name.
+    readings: Vec<&'a str>,
     /// Whether some checks differ only by letter case, which only a reply keeps.
     keeps_case: bool,
     open: &'static str,
@@ -51,15 +53,24 @@ impl<'a> Writer<'a> {
         let free = |words: [&'static str; 3]| words.into_iter().find(|word| !names.contains(*word));
         let [open, skipped] = [OPEN, SKIPPED].map(|words| free(words).unwrap_or_default());
         let (transcript, keeps_case) = (log.transcript, names.len() < checks.len());
-        let marked =
-            if transcript.trials().iter().all(Trial::follows_oracle) { &[] } else { checks };
-        Self { problem: transcript.problem(), marked, keeps_case, open, skipped }
+        let problem = transcript.problem();
+        let is_told_by_names =
+            |entry: &Logged| entry.outcome.is_none_or(|outcome| is_told_by_names(outcome, entry));
+        // Beside readings, a `pass` of the listed checks would seem to speak of the limits.
+        let needs_columns = !problem.ends().is_empty() && problem.checks().is_some();
+        let marked = if !needs_columns && log.entries.iter().all(is_told_by_names) {
+            Vec::new()
+        } else {
+            transcript.marks().collect()
+        };
+        let readings =
+            problem.readings().iter().map(String::as_str).chain(transcript.undeclared()).collect();
+        Self { problem, marked, readings, keeps_case, open, skipped }
     }
 
     fn titles(&self) -> Vec<String> {
         let variables = self.problem.variables().iter().map(|variable| as_text(variable.name()));
-        let others =
-            self.problem.measured().into_iter().chain(self.marked.iter().map(String::as_str));
+        let others = self.readings.iter().copied().chain(self.marked.iter().map(|(_, name)| *name));
         variables.chain([own_title("failed", self.problem)]).chain(others.map(as_text)).collect()
     }
 
@@ -72,18 +83,25 @@ impl<'a> Writer<'a> {
         cells.push(match (entry.outcome, entry.trial) {
             (Some(_), None) => self.skipped.into(),
             (_, Some(trial)) if trial.passed() => pass.into(),
-            (_, Some(trial)) if trial.follows_oracle() => self.failures(
-                &entry.outcome.and_then(Outcome::answer).map(Answer::names).unwrap_or_default(),
-            ),
-            (_, Some(_)) => String::new(),
+
+            (Some(outcome), Some(_)) => match self.names_to_write(outcome, entry) {
+                names if names.is_empty() => String::new(),
+                names => self.failures(&names),
+            },
+            (None, Some(_)) => String::new(),
             (None, None) => self.open.into(),
         });
-        let measured = entry.outcome.and_then(Outcome::measured);
-        cells
-            .extend(self.problem.measured().map(|_| measured.map(number_text).unwrap_or_default()));
-        let itemised = entry.trial.filter(|trial| !trial.follows_oracle());
-        cells.extend((0..self.marked.len()).map(
-            |check| match itemised.map(|it| it.status(check)) {
+        let reading = |name: &&str| match self.problem.reading(name) {
+            Some(reading) => entry.trial.map(|trial| trial.reading(reading)),
+            None => entry.outcome?.items().get(*name).copied(),
+        };
+        cells.extend(
+            self.readings.iter().map(|name| reading(name).map(readings::cell).unwrap_or_default()),
+        );
+        let itemised =
+            entry.trial.filter(|trial| !trial.follows_oracle() || self.problem.takes_readings());
+        cells.extend(self.marked.iter().map(
+            |&(check, _)| match itemised.map(|it| it.status(check)) {
                 Some(Status::Passed) => "pass".into(),
                 Some(Status::Failed) => "fail".into(),
                 Some(Status::Unknown) => "not run".into(),
@@ -91,6 +109,21 @@ impl<'a> Writer<'a> {
             },
         ));
         cells
+    }
+
+    /// The failed checks for the column of results. Listed ones that have columns of their own need not be.
+    fn names_to_write(&self, outcome: &Outcome, entry: &Logged) -> Vec<String> {
+        if is_told_by_names(outcome, entry)
+            && (self.problem.ends().is_empty() || self.problem.checks().is_none())
+        {
+            return outcome.rest().map(Answer::names).unwrap_or_default();
+        }
+        let has_failed = |&&(check, _): &&(usize, &str)| {
+            entry.trial.is_some_and(|trial| trial.status(check) == Status::Failed)
+        };
+        let failed =
+            self.marked.iter().filter(has_failed).filter(|_| self.problem.checks().is_none());
+        failed.map(|(_, name)| (*name).to_owned()).collect()
     }
 
     /// The names, after the word `fail` if they would otherwise be read back as something else.
@@ -112,6 +145,12 @@ impl<'a> Writer<'a> {
             && matches!(reply::read_plain(&cell), Line::Unreadable | Line::Nothing);
         if is_plain { as_text(&cell) } else { format!("fail {cell}") }
     }
+}
+
+/// Whether `pass`, or the names of the failed checks, says all that an outcome does of those with no reading.
+fn is_told_by_names(outcome: &Outcome, entry: &Logged) -> bool {
+    entry.trial.is_none_or(Trial::passed)
+        || (outcome.rest().is_some() && outcome.items().values().all(|it| it.is_reading()))
 }
 
 fn to_csv(titles: Vec<String>, rows: impl Iterator<Item = Vec<String>>) -> String {

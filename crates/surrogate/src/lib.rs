@@ -25,7 +25,7 @@ pub struct Models {
     pub order: GuessedOrder,
     /// All the planes together, learnt from comparisons between them.
     pub joint: JointPlanes,
-    /// Checks that are as curved or noisy as the problem says, and a measured objective.
+    /// Checks that are as curved or noisy as the problem says, and the readings.
     pub curves: gp::Model,
     /// The same as if every check might be curved, whatever the problem says.
     pub all_curved: gp::Model,

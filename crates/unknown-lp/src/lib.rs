@@ -28,16 +28,17 @@ pub use unknown_lp_geometry as geometry;
 pub use unknown_lp_instances as instances;
 pub use unknown_lp_model as model;
 pub use unknown_lp_model::{
-    Answer, Curved, Evidence, Hint, Oracle, OracleKind, Outcome, Problem, ProblemError, Roam,
-    Status, Variable,
+    Answer, Curved, Evidence, Hint, Limit, Oracle, OracleKind, Outcome, Problem, ProblemError,
+    Roam, Status, Variable,
 };
 pub use unknown_lp_numbers as numbers;
 pub use unknown_lp_proof as proof;
 pub use unknown_lp_proof::{Certificate, Proved, Window};
 pub use unknown_lp_runner as runner;
 pub use unknown_lp_search::{
-    Entry, Estimate, Inequality, Influence, Lesson, Note, Options, Reason, RunError, Session,
-    SetupError, Solver, TellError, UnknownSolver, Verdict, explain,
+    Entry, Estimate, Factor, Forecast, Formula, Inequality, Influence, Lesson, Note, Options,
+    Prediction, Reason, RunError, Session, SetupError, Solver, Study, TellError, UnknownSolver,
+    Verdict, explain, predict, study,
 };
 pub use unknown_lp_worst_case as worst_case;
 

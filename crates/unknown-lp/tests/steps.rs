@@ -343,7 +343,7 @@ fn keys_that_only_guide_the_search_leave_a_certificate_at_version_1() {
     let guided = plain().patience(50).hint("c0", "x", Hint::Up);
     let (verdict, session) = run(guided, &rows, OracleKind::All, 0);
     assert_eq!(json_of(&verdict)["version"], 1);
-    assert!(session.problem().needs_version_2());
+    assert!(session.problem().version() == 2);
 
     let (verdict, _) = run(plain().curved(Curved::No), &rows, OracleKind::All, 0);
     assert!(verdict.proof().unwrap().to_string().starts_with("No point"));

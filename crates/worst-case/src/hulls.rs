@@ -42,7 +42,7 @@ impl Hulls {
     pub fn update(&mut self, transcript: &Transcript) {
         self.by_check.resize_with(transcript.checks().len(), Region::default);
         for (check, region) in self.by_check.iter_mut().enumerate() {
-            if transcript.problem().is_plane(&transcript.checks()[check]) {
+            if transcript.is_plane(check) {
                 region.update(check, transcript, &self.backend);
             }
         }

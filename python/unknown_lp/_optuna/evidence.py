@@ -1,5 +1,6 @@
 """What a study's trials show about its constraints, and no more than that."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
@@ -33,7 +34,7 @@ class Fact(NamedTuple):
 
 
 class Evidence:
-    """A study's trials, with each constraint as passed, failed or unknown."""
+    """A study's trials, with each constraint as a reading, or as passed, failed or unknown."""
 
     def __init__(self, trials: Sequence[FrozenTrial]) -> None:
         ended = (TrialState.COMPLETE, TrialState.PRUNED)
@@ -47,9 +48,16 @@ class Evidence:
         order = sorted(counts, key=lambda key: (-counts[key], key))
         # Optuna's keys may hold spaces and commas, which the name of a check may not.
         self._names = {key: f"c{index}" for index, key in enumerate(order)}
-        self.checks = tuple(self._names.values())
+        seen: dict[str, set[float]] = {key: set() for key in order}
+        for signs in self._signs.values():
+            for key, size in signs.items():
+                seen[key].add(size if math.isfinite(size) else math.inf)
+        self._sized = {key for key in order if len(seen[key]) > 2}
+        self.checks = tuple(name for key, name in self._names.items() if key not in self._sized)
+        self.readings = tuple(name for key, name in self._names.items() if key in self._sized)
         self.facts = [Fact(trial, self._outcome(trial)) for trial in trials]
-        if any(outcome == Answered(Answer([PRUNED])) for _, outcome in self.facts):
+        answers = (outcome.answer for _, outcome in self.facts if isinstance(outcome, Answered))
+        if any(PRUNED in answer.failed for answer in answers):
             self.checks += (PRUNED,)
 
     def _outcome(self, trial: FrozenTrial) -> Outcome:
@@ -59,16 +67,37 @@ class Evidence:
             return "skipped"
 
         signs, value = self._signs[trial.number], _value(trial)
-        failed = [name for key, name in self._names.items() if not signs.get(key, 0) <= 0]
-        unset = {key: name for key, name in self._names.items() if key not in signs}
+        failed = [key for key in self._names if not signs.get(key, 0) <= 0]
+        unset = [key for key in self._names if key not in signs]
         if failed:
             # An objective that returns at a failure, with constraints unset, makes its value up.
-            return Answered(Answer(failed, None if unset else value), tuple(unset.values()))
+            return self._answered(signs, failed, None if unset else value, unset)
         if trial.state == TrialState.PRUNED:
-            return "skipped" if unset else Answered(Answer([PRUNED]))
+            return "skipped" if unset else self._answered(signs, [], None, [], is_pruned=True)
         # It may be older than a constraint. One that it knew of, and left out, does not apply to it.
-        newer = tuple(name for key, name in unset.items() if self._first_set[key] > trial.number)
-        return "skipped" if value is None else Answered(Answer([], value), newer)
+        newer = [key for key in unset if self._first_set[key] > trial.number]
+        return "skipped" if value is None else self._answered(signs, [], value, newer)
+
+    def _answered(
+        self,
+        signs: dict[str, float],
+        failed: list[str],
+        value: float | None,
+        unknown: list[str],
+        is_pruned: bool = False,
+    ) -> Answered:
+        names = [self._names[key] for key in failed if key not in self._sized]
+        sized = (key for key in self._names if key in self._sized and key not in unknown)
+        readings = {self._names[key]: _reading(signs.get(key, -math.inf)) for key in sized}
+        answer = Answer(names + [PRUNED] * is_pruned, value, readings)
+        return Answered(answer, tuple(self._names[key] for key in unknown))
+
+
+def _reading(size: float) -> float | str:
+    """A size that is no usable number keeps only its sign. As in Optuna, NaN fails."""
+    if abs(size) <= _MAX_MAGNITUDE:
+        return size
+    return "<0" if size <= 0 else ">0"
 
 
 def _value(trial: FrozenTrial) -> float | None:

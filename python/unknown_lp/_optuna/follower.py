@@ -26,6 +26,7 @@ class Setup:
     direction: StudyDirection
     space: Space
     checks: tuple[str, ...]
+    readings: tuple[str, ...]
     curved: bool
     noisy: bool
 
@@ -35,6 +36,7 @@ class Setup:
         keys: dict[str, Any] = {
             "oracle": "all",
             "checks": self.checks or None,
+            "limits": {name: {"max": 0} for name in self.readings} or None,
             "curved": self.curved or ([PRUNED] if PRUNED in self.checks else False),
             "noisy": self.noisy,
             "patience": _ENDLESS_PATIENCE,

@@ -2,9 +2,10 @@
 
 use unknown_lp::geometry::deepest_point;
 use unknown_lp::instances::{Family, System};
+use unknown_lp::model::ProblemBuilder;
 use unknown_lp::numbers::Random;
 use unknown_lp::numbers::vector::{difference, dot};
-use unknown_lp::{Answer, Curved, OracleKind, Outcome, Problem};
+use unknown_lp::{Answer, Curved, Limit, OracleKind, Outcome, Problem};
 
 use super::published;
 use crate::Fallible;
@@ -64,9 +65,34 @@ impl Case {
     }
 
     pub(super) fn problem(&self, oracle: OracleKind) -> Fallible<Problem> {
+        let names = self.names();
+        self.posed(Problem::builder().oracle(oracle).checks(names).curved(Curved::Yes))
+    }
+
+    pub(super) fn problem_with_limits(&self) -> Fallible<Problem> {
+        self.posed(Problem::builder().limits(self.names().map(|name| Limit::on(name).at_most(0.0))))
+    }
+
+    fn names(&self) -> impl Iterator<Item = String> {
         let lowest: Vec<f64> = self.ranges.iter().map(|range| range[0]).collect();
-        let names = (0..self.trial(&lowest).0.len()).map(|check| format!("c{check}"));
-        let mut builder = Problem::builder().oracle(oracle).checks(names).curved(Curved::Yes);
+        (0..self.trial(&lowest).0.len()).map(|check| format!("c{check}"))
+    }
+
+    /// The values, with one that is no finite number as a gross failure.
+    pub(super) fn values_at(&self, point: &[f64]) -> (Vec<f64>, Option<f64>) {
+        let (values, cost) = (self.values)(point);
+        (
+            values.into_iter().map(|value| if value.is_finite() { value } else { 1e12 }).collect(),
+            cost,
+        )
+    }
+
+    pub(super) fn readings(&self, point: &[f64]) -> Outcome {
+        let (values, cost) = self.values_at(point);
+        Outcome::reading(self.names().zip(values)).with_measured(cost)
+    }
+
+    fn posed(&self, mut builder: ProblemBuilder) -> Fallible<Problem> {
         for (k, [low, high]) in self.ranges.iter().enumerate() {
             builder = builder.variable(format!("x{k}"), *low, *high);
         }

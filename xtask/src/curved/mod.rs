@@ -3,6 +3,7 @@
 mod case;
 mod costs;
 mod published;
+pub(crate) mod readings;
 mod rival;
 
 use std::fmt::Write;
@@ -78,7 +79,7 @@ fn row(name: &str, arguments: &Arguments) -> Fallible<String> {
         |oracle| over_seeds(name, arguments.seeds, |case, seed| ours(case, oracle, seed, BUDGET));
     let theirs = |method, budget| match &arguments.rivals {
         Some(python) => over_seeds(name, arguments.rival_seeds, |case, seed| {
-            rival::run(python, method, case, seed, budget)
+            rival::run(python, method, rival::Told::Signs, case, seed, budget)
         }),
         None => Ok(Vec::new()),
     };

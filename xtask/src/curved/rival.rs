@@ -9,9 +9,17 @@ use super::Run;
 use super::case::Case;
 use crate::{Fallible, root};
 
+/// What it is told of each check. Either way, above zero fails.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Told {
+    Signs,
+    Readings,
+}
+
 pub(super) fn run(
     python: &str,
     method: &str,
+    told: Told,
     case: &Case,
     seed: u64,
     budget: usize,
@@ -23,7 +31,7 @@ pub(super) fn run(
         .stdout(Stdio::piped())
         .spawn()?;
     let (mut answers, points) = child.stdin.take().zip(child.stdout.take()).ok_or("no pipes")?;
-    writeln!(answers, "{}", json!({"method": method, "ranges": case.ranges, "seed": seed}))?;
+    writeln!(answers, "{}", json!({"method": method,  "ranges": case.ranges, "seed": seed}))?;
     let mut run = Run::default();
     for line in BufReader::new(points).lines().take(budget) {
         let (point, seconds): (Vec<f64>, f64) = serde_json::from_str(&line?)?;
@@ -33,7 +41,16 @@ pub(super) fn run(
             child.wait()?;
             return Ok(run);
         }
-        writeln!(answers, "{}", json!(case.trial(&point)))?;
+        let (mut values, cost) = case.values_at(&point);
+        if told == Told::Signs {
+            values = case
+                .trial(&point)
+                .0
+                .into_iter()
+                .map(|fails| if fails { 1.0 } else { -1.0 })
+                .collect();
+        }
+        writeln!(answers, "{}", json!((values, cost)))?;
     }
     child.wait()?;
     Err(format!("{python} could not run {method}; pip install cma optuna scipy torch").into())

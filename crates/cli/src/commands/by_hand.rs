@@ -82,6 +82,20 @@ pub(super) fn explain(run: &Run) -> Result<Report, Failure> {
     Ok(Report::of_lessons(notebook.session().transcript()))
 }
 
+pub(super) fn predict(run: &Run, at: &[String]) -> Result<Report, Failure> {
+    let notebook = to_read(run)?;
+    let transcript = notebook.session().transcript();
+    if transcript.trials().is_empty() {
+        return Err(Failure::Mistake(format!(
+            "{} has no answer yet to predict from",
+            run.journal().display()
+        )));
+    }
+    let point = super::setting::whole(at, transcript.problem())?;
+    Report::of_prediction(transcript, &point)
+        .map_err(|error| Failure::Mistake(format!("--at: {error}")))
+}
+
 pub(super) fn export(run: &Run, with_open: bool) -> Result<Report, Failure> {
     let mut notebook = to_read(run)?;
     let write = if with_open { write_worksheet } else { write_table };
@@ -131,7 +145,9 @@ pub(super) fn after(notebook: &mut Notebook, run: &Run, done: &str) -> Result<Re
     let mut report = standing(notebook, run)?;
     let verdict = report.text().to_owned();
     let is_over = is_over(&report);
-    report.set_text(String::new()).line(done);
+    let waiting =
+        report.summary().filter(|_| !is_over).map(Summary::waiting_text).unwrap_or_default();
+    report.set_text(String::new()).line(format!("{done}\n{waiting}").trim_end());
     match notebook.session().open().len() {
         _ if is_over => report.line(verdict.trim_end()),
         0 => report.line(advice::how_to_ask(run)),

@@ -2,6 +2,7 @@
 
 mod by_hand;
 mod init;
+mod setting;
 mod simulate;
 mod solve;
 mod tell;
@@ -29,8 +30,9 @@ pub(crate) fn run(command: Command) -> Result<Report, Failure> {
             Ok(Report::of_proof(&files::verify_with_patience(&certificate, patience)?))
         }
         Command::Ask { run, count, new } => by_hand::ask(&run, count.into(), new),
-        Command::Tell { run, number, answer, at } => {
-            tell::run(&run, number, &answer.join(" "), &at)
+        Command::Predict { run, at } => by_hand::predict(&run, &at),
+        Command::Tell { run, number, answer, at, pending } => {
+            tell::run(&run, number, &answer.join(" "), &at, &pending)
         }
         Command::Undo { run, number } => by_hand::undo(&run, number),
         Command::Import { run, table, blank } => {

@@ -1,21 +1,28 @@
 //! `tell`: how one trial went.
 
 use unknown_lp::formats::{Response, outcome_line};
-use unknown_lp::model::did_you_mean;
+
 use unknown_lp::runner::Report;
-use unknown_lp::{Outcome, Problem, TellError, Variable};
+use unknown_lp::{Evidence, Outcome, Problem, TellError};
 
 use super::by_hand::{after, note_news, note_strays, to_write};
+use super::setting::moved;
 use crate::args::Run;
 use crate::failure::Failure;
 use unknown_lp::runner::words::measuring_hint;
 
-pub(super) fn run(run: &Run, number: usize, reply: &str, at: &[String]) -> Result<Report, Failure> {
+pub(super) fn run(
+    run: &Run,
+    number: usize,
+    reply: &str,
+    at: &[String],
+    pending: &[String],
+) -> Result<Report, Failure> {
     let mut notebook = to_write(run, &[])?;
     let (entry, problem) = (notebook.entry(number), notebook.session().problem().clone());
     let entry = entry.map_err(|error| Failure::from(error).and("`ask` gives the open trials."))?;
     let point = moved(entry.point(), at, &problem)?;
-    let Some(outcome) = outcome(reply, &problem)? else {
+    let Some(mut outcome) = outcome(reply, &problem)? else {
         if entry.outcome().is_some() && !entry.is_partial() {
             return Err(TellError::Answered(number).into());
         }
@@ -25,6 +32,20 @@ pub(super) fn run(run: &Run, number: usize, reply: &str, at: &[String]) -> Resul
         );
         return after(&mut notebook, run, &advice);
     };
+    // Late readings say nothing of the checks that are still pending.
+    if entry.is_partial() && outcome != Outcome::Skipped && !Response::has_keyword(reply) {
+        outcome = outcome.items_alone();
+    }
+    for name in pending.iter().flat_map(|names| names.split(',')) {
+        let is_told = outcome.items().contains_key(name)
+            || outcome.rest().is_some_and(|rest| rest.failed().iter().any(|it| it == name));
+        if is_told || outcome == Outcome::Skipped {
+            return Err(Failure::Mistake(format!(
+                "`{name}` cannot be pending, as the answer gives its result"
+            )));
+        }
+        outcome = outcome.with(name, Evidence::NotRun);
+    }
     notebook.take_news(); // The notes from before this command are not repeated.
     notebook.finish(number, Some(&point), &outcome)?;
     note_news(&mut notebook);
@@ -50,28 +71,4 @@ fn outcome(reply: &str, problem: &Problem) -> Result<Option<Outcome>, Failure> {
             Err(Failure::Mistake(cause + &measuring_hint(reply, problem)))
         }
     }
-}
-
-/// A point with the values of `--at` put in.
-fn moved(point: &[f64], at: &[String], problem: &Problem) -> Result<Vec<f64>, Failure> {
-    let mut point = point.to_vec();
-    for setting in at {
-        let (index, value) = read_setting(setting, problem.variables())
-            .map_err(|cause| Failure::Mistake(format!("--at {setting}: {cause}")))?;
-        point[index] = value;
-    }
-    Ok(point)
-}
-
-/// A variable's index and its value. Both names and choices may hold an `=`.
-fn read_setting(setting: &str, variables: &[Variable]) -> Result<(usize, f64), String> {
-    for (at, _) in setting.rmatch_indices('=') {
-        if let Some(index) = variables.iter().position(|known| known.name() == &setting[..at]) {
-            let value = variables[index].read(&setting[at + 1..]);
-            return value.map(|value| (index, value)).map_err(|error| error.to_string());
-        }
-    }
-    let (name, _) = setting.rsplit_once('=').ok_or("write it as NAME=VALUE")?;
-    let advice = did_you_mean(name, variables.iter().map(Variable::name));
-    Err(format!("there is no such variable{advice}"))
 }

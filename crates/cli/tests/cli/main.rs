@@ -8,6 +8,7 @@ mod curved;
 mod journal;
 mod manual;
 mod mishaps;
+mod readings;
 mod releases;
 mod windows;
 

@@ -55,3 +55,14 @@ fn journals_of_version_two_still_open() {
         assert_eq!(exported.1["csv"], desk.read(&format!("{name}.csv")));
     }
 }
+
+#[test]
+fn files_of_version_three_still_open() {
+    let desk = desk_with("v3");
+    desk.run("verify readings.json", &[]).is(0, "valid");
+    for name in ["readings", "late"] {
+        let exported = desk.run(&format!("export {name}.toml --open"), &[]);
+        assert_eq!(exported.1["csv"], desk.read(&format!("{name}.csv")));
+    }
+    desk.run("status readings.toml", &[]).is(3, "infeasible");
+}

@@ -9,6 +9,7 @@ use unknown_lp_model::{Answer, Evidence, OracleKind, Outcome, Problem};
 
 /// How the problem differs between the time of an answer and now.
 pub(super) struct Change<'a> {
+    before: &'a Problem,
     now: &'a Problem,
     /// The checks that the checker ran then, as far as any list says, and the place of each.
     then: &'a [String],
@@ -26,13 +27,16 @@ impl<'a> Change<'a> {
         let (mut changes, mut then) = (Vec::new(), &[][..]);
         for problem in problems.iter().rev() {
             let now = problems[problems.len() - 1];
-            then = problem.checks().unwrap_or(then);
+            // Beside limits, a checker that lists no check may well have none.
+            let unlisted = if problem.ends().is_empty() { then } else { &[] };
+            then = problem.checks().unwrap_or(unlisted);
             let places_then: HashMap<_, _> = then.iter().zip(0..).collect();
             let still_listed: HashSet<_> = now.checks().unwrap_or_default().iter().collect();
             changes.push(Self {
                 has_new_check: still_listed.iter().any(|name| !places_then.contains_key(name)),
                 was_listed: problem.checks().is_some(),
                 is_same_measure: problem.measured() == now.measured(),
+                before: problem,
                 now,
                 then,
                 places_then,
@@ -45,12 +49,20 @@ impl<'a> Change<'a> {
 
     /// All that an old outcome says of today's checks. A value of another measure says nothing.
     pub(super) fn carry_over(&self, old: &Outcome) -> Outcome {
+        let old = &super::readings::carried(old, self.before, self.now);
         let is_same_list = self.was_listed && self.now.checks() == Some(self.then);
         let carried = if is_same_list || self.now.checks().is_none() || *old == Outcome::Skipped {
             old.clone()
         } else {
-            let whole = old.answer().and_then(|answer| self.whole_answer(answer.failed()));
-            whole.map_or_else(|| self.itemised(old), Outcome::from)
+            let has_no_marks = old.items().values().all(|evidence| evidence.is_reading());
+            let whole = old
+                .rest()
+                .filter(|_| has_no_marks)
+                .and_then(|answer| self.whole_answer(answer.failed()));
+            whole.map_or_else(
+                || self.itemised(old),
+                |answer| Outcome::from_parts(old.items().clone(), Some(answer), None),
+            )
         };
         carried.with_measured(old.measured().filter(|_| self.is_same_measure))
     }
@@ -88,13 +100,13 @@ impl<'a> Change<'a> {
             _ => false,
         };
         let evidence = |name: &String| match (old.items().get(name), self.places_then.get(name)) {
-            (Some(own), _) => *own,
+            (Some(own), _) if !own.is_reading() => *own,
             _ if named.is_some_and(|names| names.contains(name)) => Evidence::Failed,
             (_, Some(&place)) if has_passed(place) => Evidence::Passed,
             _ => Evidence::NotRun,
         };
         let mut items: BTreeMap<_, _> = old.items().clone();
-        items.retain(|_, evidence| matches!(evidence, Evidence::Value(_)));
+        items.retain(|_, evidence| evidence.is_reading());
         items.extend(self.still_listed.iter().map(|&name| (name.clone(), evidence(name))));
         Outcome::itemised(items)
     }

@@ -7,7 +7,7 @@ use unknown_lp_model::{Answer, Evidence, Outcome, Problem};
 use unknown_lp_proof::Certificate;
 use unknown_lp_search::{Session, TellError};
 
-use super::{first_version, json_line};
+use super::json_line;
 
 /// Something that happened in a run.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -67,7 +67,7 @@ pub enum Event {
     // Readers of version 1 refuse an unknown event by showing its name, so the name is their message.
     #[serde(rename = "the rest of this journal has a newer version; upgrade unknown-lp to read it")]
     Version(u64),
-    /// A trial was answered check by check. [`Event::ending`] makes one.
+    /// A trial was answered with readings, or check by check. [`Event::ending`] makes one.
     #[non_exhaustive]
     Itemised {
         /// Its number.
@@ -99,7 +99,7 @@ pub struct Recorded {
 /// The smallest changes that events are made of.
 #[derive(Clone)]
 pub(super) enum Step<'a> {
-    Start { number: usize, point: Vec<f64> },
+    Start { number: usize, point: Vec<f64>, is_imported: bool },
     End { number: usize, at: Option<Vec<f64>>, outcome: Outcome },
     Undo(Vec<usize>),
     Problem(&'a Problem),
@@ -139,7 +139,11 @@ impl Event {
         match self {
             Self::Trial { number, point } => {
                 *trials += 1;
-                steps.push(Step::Start { number: *number, point: point.clone() });
+                steps.push(Step::Start {
+                    number: *number,
+                    point: point.clone(),
+                    is_imported: false,
+                });
             }
             Self::Answer { number, failed, at } => steps.push(end(number, at, plain(failed))),
             Self::Measured { number, failed, value, at } => {
@@ -153,7 +157,11 @@ impl Event {
             Self::Import(imported) => {
                 for Recorded { point, failed } in imported {
                     *trials += 1;
-                    steps.push(Step::Start { number: *trials, point: point.clone() });
+                    steps.push(Step::Start {
+                        number: *trials,
+                        point: point.clone(),
+                        is_imported: true,
+                    });
                     steps.push(Step::End { number: *trials, at: None, outcome: plain(failed) });
                 }
             }
@@ -166,7 +174,16 @@ impl Event {
             Self::Proof(certificate) => {
                 steps.push(Step::Proof { certificate, starts_audit: false })
             }
-            Self::Batch(events) => events.iter().for_each(|event| event.add_steps(trials, steps)),
+            Self::Batch(events) => {
+                let first = steps.len();
+                events.iter().for_each(|event| event.add_steps(trials, steps));
+                // Only an import opens trials in a batch.
+                for step in &mut steps[first..] {
+                    if let Step::Start { is_imported, .. } = step {
+                        *is_imported = true;
+                    }
+                }
+            }
             Self::Version(_) => {}
         }
     }
@@ -175,7 +192,7 @@ impl Event {
     pub(crate) fn version(&self) -> u64 {
         match self {
             Self::Trial { .. } | Self::Answer { .. } | Self::Undo(_) | Self::Import(_) => 1,
-            Self::Problem(problem) => first_version(problem),
+            Self::Problem(problem) => problem.version(),
             Self::Proof(certificate) => certificate.version(),
             Self::Measured { .. } | Self::Skip { .. } | Self::Version(_) => 2,
             Self::Batch(events) => events.iter().map(Self::version).fold(2, u64::max),
@@ -187,9 +204,9 @@ impl Event {
 impl Step<'_> {
     pub(super) fn apply(self, session: &mut Session) -> Result<(), TellError> {
         match self {
-            Self::Start { number, point } => {
+            Self::Start { number, point, is_imported } => {
                 check_is_next(number, session.entries().len())?;
-                session.add(&point)?;
+                session.add_as(&point, is_imported)?;
             }
             Self::End { number, at, outcome } => session.restore(number, at.as_deref(), outcome)?,
             Self::Undo(numbers) => session.undo_all(&numbers)?,

@@ -85,9 +85,11 @@ impl<'a> History<'a> {
                 }
             };
             Ok(match step {
-                Step::Start { number, point } => {
-                    Step::Start { number: *number, point: since_then(point)? }
-                }
+                Step::Start { number, point, is_imported } => Step::Start {
+                    number: *number,
+                    point: since_then(point)?,
+                    is_imported: *is_imported,
+                },
                 Step::End { number, at, outcome } => {
                     let (asked, asked_under) = &self.asked[number - 1];
                     // A trial that stayed open through a change was run as it was shown after it.
@@ -109,7 +111,7 @@ impl<'a> History<'a> {
     fn take(&mut self, line: usize, step: Step<'a>) -> Result<(), TellError> {
         let problem = self.problems.len() - 1;
         match &step {
-            Step::Start { number, point } => {
+            Step::Start { number, point, .. } => {
                 check_is_next(*number, self.asked.len())?;
                 self.check_length(point)?;
                 self.asked.push((point.clone(), problem));

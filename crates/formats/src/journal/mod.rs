@@ -4,6 +4,7 @@ mod checks;
 mod event;
 mod history;
 mod points;
+mod readings;
 
 use std::collections::HashSet;
 
@@ -42,7 +43,7 @@ struct Header<P> {
 impl Journal {
     /// The first line of a new journal, with its end.
     pub fn header(problem: &Problem) -> String {
-        json_line(&Header { format: FORMAT.into(), version: first_version(problem), problem })
+        json_line(&Header { format: FORMAT.into(), version: problem.version(), problem })
     }
 
     /// Makes this the journal's problem, and gives the lines to append for that, if any.
@@ -50,7 +51,7 @@ impl Journal {
     pub fn set_problem(&mut self, problem: &Problem) -> String {
         match &self.problem {
             None => {
-                self.begin(problem.clone(), first_version(problem));
+                self.begin(problem.clone(), problem.version());
                 Self::header(problem)
             }
             Some(recorded) if recorded == problem => String::new(),
@@ -255,10 +256,6 @@ fn check_version(version: u64) -> Result<(), String> {
     Err(format!(
         "the journal has version {version}, and this release reads versions 1 to {VERSION}; upgrade unknown-lp"
     ))
-}
-
-fn first_version(problem: &Problem) -> u64 {
-    if problem.needs_version_2() { 2 } else { 1 }
 }
 
 fn json_line(value: &impl Serialize) -> String {

@@ -36,14 +36,14 @@ pub(super) fn pair(canvas: &mut Canvas, run: &Run, pair: [usize; 2], frame: Fram
 
 /// The regions that planes rule out, and the chance of a pass where planes do not tell all.
 pub(super) fn backdrop(canvas: &mut Canvas, run: &Run, pair: [usize; 2], frame: Frame) -> Backdrop {
-    let (transcript, problem) = (run.transcript, run.transcript.problem());
+    let transcript = run.transcript;
     let frame = Frame { axes: pair.map(|k| Axis::of_variable(transcript, k)), ..frame };
-    let has_map = !problem.has_only_planes() && !transcript.trials().is_empty();
+    let has_map = !transcript.has_only_planes() && !transcript.trials().is_empty();
     if has_map {
         chances::map(canvas, run, pair, &frame);
     }
     let is_flat = frame.axes.iter().all(Axis::is_even);
-    let is_plane = |check: &&usize| is_flat && problem.is_plane(&transcript.checks()[**check]);
+    let is_plane = |check: &&usize| is_flat && transcript.is_plane(**check);
     let mut has_regions = false;
     for &check in run.ranked.iter().filter(is_plane).take(LINES) {
         let corners = ruled_out(transcript, check, pair, frame.axes.map(|axis| axis.ends));

@@ -1,5 +1,6 @@
 //! The problem file, in TOML.
 
+mod limits;
 mod values;
 mod variables;
 
@@ -14,7 +15,7 @@ use self::variables::{entries, hints, variables};
 use crate::FormatError;
 use unknown_lp_text::{quoted, with_plain_lines};
 
-const KEYS: [&str; 18] = [
+const KEYS: [&str; 19] = [
     "variables",
     "oracle",
     "checks",
@@ -33,6 +34,7 @@ const KEYS: [&str; 18] = [
     "centre",
     "margin",
     "hints",
+    "limits",
 ];
 
 /// Reads a problem file. Keywords may be in any letter case, and accented names need no quotes.
@@ -95,6 +97,7 @@ fn set(
         "centre" => builder.centre(switch(value, key)?),
         "margin" => builder.margin(a_number()?),
         "hints" => hints(builder, value)?,
+        "limits" => limits::limits(builder, value)?,
         _ => return Err((at, not_a_key(key, value))),
     })
 }
@@ -113,6 +116,9 @@ fn not_a_key(key: &str, value: &Value) -> String {
     let describes = |(key, _): &(String, _)| ["range", "values", "choices"].contains(&key.as_str());
     if range(value).is_some() || entries(value).iter().any(describes) {
         return format!("{shown} looks like a variable; put it under [variables]");
+    }
+    if entries(value).iter().any(|(key, _)| key == "min" || key == "max") {
+        return format!("{shown} looks like a limit; put it under [limits]");
     }
     match did_you_mean(key, KEYS).as_str() {
         "" => format!("{shown} is not a key; the keys are {}", KEYS.join(", ")),
@@ -171,6 +177,7 @@ fn locate(field: &Field, entries: &[(String, &Value)]) -> Option<Range<usize>> {
         |key: &str| entries.iter().find(|(written, _)| written == key).map(|(_, value)| *value);
     let value = match field {
         Field::Variable(name) => entry("variables")?.get_ref().get(name.as_str()),
+        Field::Limit(name) => entry("limits")?.get_ref().get(name.as_str()),
         Field::Hint(check) => entry("hints")?.get_ref().get(check.as_str()),
         Field::Known(index) => entry("known")?.get_ref().get(*index),
         Field::Objective => entry("minimize").or(entry("maximize")),

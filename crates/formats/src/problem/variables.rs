@@ -7,7 +7,7 @@ use super::KEYS;
 use super::values::{Mistake, Value, needs, number, range, switch, text, texts};
 use unknown_lp_text::quoted;
 
-const VARIABLE_KEYS: [&str; 6] = ["range", "step", "log", "values", "choices", "was"];
+const VARIABLE_KEYS: [&str; 7] = ["range", "step", "log", "values", "choices", "was", "unit"];
 
 pub(super) fn variables(
     mut builder: ProblemBuilder,
@@ -86,6 +86,9 @@ fn described(name: &str, table: &Value, entries: &[(String, &Value)]) -> Result<
     }
     if entry("log").map(|log| switch(log, "log")).transpose()? == Some(true) {
         variable = variable.on_log_scale();
+    }
+    if let Some(unit) = entry("unit") {
+        variable = variable.in_unit(text(unit, "unit")?);
     }
     match entry("was") {
         Some(was) => Ok(variable.clone().formerly(former_value(&variable, was)?)),

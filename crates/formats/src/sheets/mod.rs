@@ -147,6 +147,6 @@ fn events(Changes { answers, additions }: Changes, session: &Session) -> Vec<Eve
             }
         }
     }
-    let may_batch = session.problem().needs_version_2() || events.iter().any(|it| it.version() > 1);
+    let may_batch = session.problem().version() > 1 || events.iter().any(|it| it.version() > 1);
     if may_batch && events.len() > 1 { vec![Event::Batch(events)] } else { events }
 }

@@ -43,4 +43,22 @@ pub enum TrialError {
     /// The point's number for the choice of this name is the index of none of its words.
     #[error("the value of `{0}` is none of its choices")]
     BadChoice(String),
+    /// A failure names no check, in a problem whose limits judge the readings.
+    #[error(
+        "`fail` speaks only of checks that have no reading, so it must name one; the limits judge the readings"
+    )]
+    NoNameBesideReadings,
+    /// A reading of this name, or an end of its limit, was said to pass or to fail.
+    #[error("`{0}` is judged by a reading; give that reading's value, and not a verdict")]
+    IsAReading(String),
+    /// A number was given for the check of this name.
+    #[error(
+        "`{0}` is a check, which passes or fails, so it takes no number; a reading goes under [limits] instead"
+    )]
+    HasNoReading(String),
+    /// The trial has another result under this name.
+    #[error(
+        "the trial has another result for `{0}` already; to correct a result, `undo` the trial first"
+    )]
+    Differs(String),
 }

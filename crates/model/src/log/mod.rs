@@ -4,6 +4,9 @@
 //! keeps a [`Trial`], which gives the [`Status`] of every check.
 
 mod error;
+mod flatness;
+mod judge;
+mod late;
 mod outcome;
 mod transcript;
 mod trial;
@@ -12,3 +15,5 @@ pub use self::error::TrialError;
 pub use self::outcome::{Evidence, Outcome};
 pub use self::transcript::Transcript;
 pub use self::trial::{Status, Trial};
+
+pub use self::flatness::Flat;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Answer;
+use crate::{Answer, Problem};
 
 /// What a trial showed under one name.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -15,11 +15,39 @@ pub enum Evidence {
     Passed,
     /// The check failed.
     Failed,
-    /// The check was not run, so the trial is no pass.
+    /// The check was not run, or the reading is still to come. So the trial is no pass yet.
     NotRun,
-    /// A number, which is kept with the trial.
+    /// The reading could not be taken. The trial is no pass, and later ones avoid such settings.
+    NotTaken,
+    /// The reading is less than this, which is the least that the instrument shows.
+    Below(f64),
+    /// The reading is more than this.
+    Above(f64),
+    /// The reading.
     #[serde(untagged)]
     Value(f64),
+}
+
+impl Evidence {
+    /// The reading, if it is known.
+    pub fn value(self) -> Option<f64> {
+        if let Self::Value(value) = self { Some(value) } else { None }
+    }
+
+    /// The reading, or the bound that it lies beyond.
+    #[doc(hidden)]
+    pub fn number(self) -> Option<f64> {
+        match self {
+            Self::Value(number) | Self::Below(number) | Self::Above(number) => Some(number),
+            _ => None,
+        }
+    }
+
+    /// Whether it is what became of a reading.
+    #[doc(hidden)]
+    pub fn is_reading(self) -> bool {
+        self == Self::NotTaken || self.number().is_some()
+    }
 }
 
 /// How a trial ended: with an answer, which may come with a measured objective, or with none.
@@ -46,7 +74,7 @@ pub enum Outcome {
     /// The trial gave no answer, and is given up. It is never evidence for a proof, but later
     /// trials avoid its neighbourhood.
     Skipped,
-    /// The checker spoke of checks one by one. That is believed whatever the oracle kind.
+    /// The checker gave readings, or spoke of checks one by one. That is believed whatever the oracle kind.
     #[non_exhaustive]
     Itemised {
         /// The evidence under each name.
@@ -75,6 +103,42 @@ impl Outcome {
     pub fn itemised(items: impl IntoIterator<Item = (impl Into<String>, Evidence)>) -> Self {
         let items = items.into_iter().map(|(name, evidence)| (name.into(), evidence)).collect();
         Self::Itemised { items, rest: None, measured: None }
+    }
+
+    /// Some readings, of a trial in which every check that has no reading passed. One that is left
+    /// out is pending. [`with`](Self::with) adds other evidence.
+    pub fn reading(values: impl IntoIterator<Item = (impl Into<String>, f64)>) -> Self {
+        let items = values.into_iter().map(|(name, value)| (name.into(), Evidence::Value(value)));
+        Self::from_parts(items.collect(), Some(Answer::Pass), None)
+    }
+
+    /// The same outcome, once it is known that no more readings will come.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn closed(self, problem: &Problem) -> Self {
+        if self == Self::Skipped || !problem.takes_readings() {
+            return self;
+        }
+        let mut items = self.items().clone();
+        let measured = problem.measured().filter(|_| self.measured().is_some());
+        for name in problem.readings().iter().filter(|name| Some(name.as_str()) != measured) {
+            items.entry(name.clone()).or_insert(Evidence::NotTaken);
+        }
+        Self::from_parts(items, self.rest().cloned(), self.measured())
+    }
+
+    /// The same items, with nothing said of any other check.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn items_alone(self) -> Self {
+        Self::from_parts(self.items().clone(), None, self.measured())
+    }
+
+    /// The items that are readings, whether or not they were declared.
+    #[doc(hidden)]
+    pub fn readings(&self) -> impl Iterator<Item = (&str, Evidence)> {
+        let items = self.items().iter().map(|(name, evidence)| (name.as_str(), *evidence));
+        items.filter(|(_, evidence)| evidence.is_reading())
     }
 
     /// An outcome from all its parts. With no items, it is a plain answer if it can be.

@@ -1,19 +1,15 @@
 //! The trials so far: the only state that matters.
 
-use std::collections::{BTreeMap, HashMap, HashSet};
+use std::collections::{BTreeSet, HashMap, HashSet};
+use std::sync::OnceLock;
 
 use unknown_lp_numbers::vector::key;
 
-use super::trial::Rest;
-use crate::answer::UNNAMED;
-use crate::limits::MAX_MAGNITUDE;
-use crate::{
-    Answer, Curved, Domain, Evidence, MAX_CHECKS, OracleKind, Outcome, Problem, Status, Trial,
-    TrialError, is_check_name, nearest_name,
-};
+use super::flatness;
+use crate::{Answer, Domain, End, Flat, OracleKind, Outcome, Problem, Status, Trial, TrialError};
 
-/// How far from the ranges a recorded point may be, in half-ranges: squares must stay finite.
-const MAX_REACH: f64 = 1e50;
+/// What a reading with no value adds to a trial's shortfall. It is worse than most misses.
+const UNREAD: f64 = 2.0;
 
 /// The answered trials of a problem, in the order of their answers.
 #[derive(Clone, Debug)]
@@ -26,18 +22,37 @@ pub struct Transcript {
     checks: Vec<String>,
     check_by_name: HashMap<String, usize>,
     trials_by_point: HashMap<Vec<u64>, Vec<usize>>,
+    /// The readings that were given, and that the problem does not name.
+    undeclared: BTreeSet<String>,
+    /// For each end of a limit, the sum of the logs of the readings' distances from it, and their count.
+    distances: Vec<(f64, f64)>,
+    /// Each reading's plane, once that has been asked for.
+    planes: OnceLock<Vec<Option<Flat>>>,
 }
-
-/// The names that an outcome uses for the first time, and the indices that they would get.
-type NewChecks = HashMap<String, usize>;
 
 impl Transcript {
     /// A transcript with no trials.
     pub fn new(domain: Domain) -> Self {
-        let checks = domain.problem().checks().unwrap_or_default().to_vec();
-        let check_by_name = checks.iter().cloned().zip(0..).collect();
-        let (trials, skipped, skipped_keys, trials_by_point) = Default::default();
-        Self { domain, trials, skipped, skipped_keys, checks, check_by_name, trials_by_point }
+        let (ends, listed) =
+            (domain.problem().ends(), domain.problem().checks().unwrap_or_default());
+        let checks: Vec<String> =
+            ends.iter().map(|end| &end.check).chain(listed).cloned().collect();
+        let (check_by_name, distances) =
+            (checks.iter().cloned().zip(0..).collect(), vec![(0.0, 0.0); ends.len()]);
+        let (trials, skipped, skipped_keys, trials_by_point, undeclared, planes) =
+            Default::default();
+        Self {
+            domain,
+            trials,
+            skipped,
+            skipped_keys,
+            checks,
+            check_by_name,
+            trials_by_point,
+            undeclared,
+            distances,
+            planes,
+        }
     }
 
     /// The domain.
@@ -65,9 +80,86 @@ impl Transcript {
         self.find(point).is_some() || self.skipped_keys.contains(&key(point))
     }
 
-    /// The listed checks, or else those named so far, in order of first appearance.
+    /// The ends of the limits, and then the listed checks, or else those named so far in order of
+    /// first appearance.
     pub fn checks(&self) -> &[String] {
         &self.checks
+    }
+
+    /// The checks that have no reading, each with its index.
+    #[doc(hidden)]
+    pub fn marks(&self) -> impl Iterator<Item = (usize, &str)> {
+        self.checks.iter().map(String::as_str).enumerate().skip(self.problem().ends().len())
+    }
+
+    /// The index of a check.
+    #[doc(hidden)]
+    pub fn check_named(&self, name: &str) -> Option<usize> {
+        self.check_by_name.get(name).copied()
+    }
+
+    /// The names of the readings that were given, and that the problem does not name.
+    #[doc(hidden)]
+    pub fn undeclared(&self) -> impl Iterator<Item = &str> {
+        self.undeclared.iter().map(String::as_str)
+    }
+
+    /// The plane on which a reading lies, if there is one.
+    #[doc(hidden)]
+    pub fn plane_of(&self, reading: usize) -> Option<&Flat> {
+        self.planes.get_or_init(|| flatness::planes(&self.domain, &self.trials))[reading].as_ref()
+    }
+
+    /// Whether a proof may take a check as a plane: the problem lets it, and so do its readings.
+    #[doc(hidden)]
+    pub fn is_plane(&self, check: usize) -> bool {
+        self.problem().is_plane(&self.checks[check])
+            && self.problem().ends().get(check).is_none_or(|end| self.is_flat(end))
+    }
+
+    /// Whether [that](Self::is_plane) holds for every check, named or not.
+    #[doc(hidden)]
+    pub fn has_only_planes(&self) -> bool {
+        self.problem().has_only_planes()
+            && self.problem().ends().iter().all(|end| self.is_flat(end))
+    }
+
+    fn is_flat(&self, end: &End) -> bool {
+        self.plane_of(end.reading).is_some_and(|flat| flat.is_shown)
+    }
+
+    /// The index of the best allowed pass or, without one, of the trial that came nearest.
+    #[doc(hidden)]
+    pub fn lead(&self) -> Option<usize> {
+        let problem = self.problem();
+        let rank = |trial: &Trial| {
+            let gain = trial.objective(problem).map_or(f64::MIN, |value| problem.gain(value, 0.0));
+            // Where the first failure hides the rest, a later one is nearer.
+            let progress = if problem.oracle() == OracleKind::First && problem.ends().is_empty() {
+                trial.nearness(problem.oracle())
+            } else {
+                0
+            };
+            (problem.accepts(trial.point()), trial.passed(), progress, -self.shortfall(trial), gain)
+        };
+        let ranks = self.trials.iter().map(rank).enumerate();
+        ranks
+            .reduce(|best, next| if next.1 >= best.1 { next } else { best })
+            .map(|(index, _)| index)
+    }
+
+    /// How far a trial is from passing. A reading counts by how its miss compares with its usual
+    /// distance from the limit, and any other check that has not passed counts as one.
+    #[doc(hidden)]
+    pub fn shortfall(&self, trial: &Trial) -> f64 {
+        let of_check = |check: usize| {
+            let Some(end) = self.problem().ends().get(check) else { return 1.0 };
+            let Some(value) = trial.reading(end.reading).value() else { return UNREAD };
+            let (sum, count) = self.distances[check];
+            (-end.room(value) / (sum / count).exp()).ln_1p()
+        };
+        let unknown = trial.items.iter().filter(|(_, status)| *status == Status::Unknown);
+        trial.failed.iter().copied().chain(unknown.map(|(check, _)| *check)).map(of_check).sum()
     }
 
     /// The index of the first trial at exactly this point.
@@ -94,32 +186,20 @@ impl Transcript {
         (status != Status::Unknown).then_some(status == Status::Passed)
     }
 
-    /// Whether a trial is known to bear out all that an outcome says of the checks.
-    #[doc(hidden)]
-    pub fn shows(&self, trial: &Trial, outcome: &Outcome) -> bool {
-        let Ok((said, new)) = self.judge(trial.point(), outcome) else { return false };
-        let is_borne_out =
-            |check| [Status::Unknown, trial.status(check)].contains(&said.status(check));
-        match outcome {
-            Outcome::Skipped => false,
-            Outcome::Answered { .. } if trial.follows_oracle() => said.failed == trial.failed,
-            Outcome::Answered { .. } => false,
-            Outcome::Itemised { .. } => new.is_empty() && (0..self.checks.len()).all(is_borne_out),
-        }
-    }
-
     /// Whether a failure seems to hide other checks: by the oracle kind, or in the latest trial.
     #[doc(hidden)]
     pub fn hides_checks(&self) -> bool {
-        self.problem().oracle() != OracleKind::All
-            || self.trials.last().is_some_and(|trial| trial.has_failed() && !trial.is_complete())
+        let is_hidden =
+            |trial: &Trial| self.marks().any(|(check, _)| trial.status(check) == Status::Unknown);
+        (self.problem().oracle() != OracleKind::All && !self.problem().takes_readings())
+            || self.trials.last().is_some_and(|trial| trial.has_failed() && is_hidden(trial))
     }
 
-    /// The names of the checks that have some status at a trial.
+    /// The names of the checks that have no reading, and some status at a trial.
     #[doc(hidden)]
     pub fn checks_with(&self, status: Status, trial: &Trial) -> Vec<String> {
-        let checks = (0..self.checks.len()).filter(|&check| trial.status(check) == status);
-        checks.map(|check| self.checks[check].clone()).collect()
+        let checks = self.marks().filter(|&(check, _)| trial.status(check) == status);
+        checks.map(|(_, name)| name.into()).collect()
     }
 
     /// Says whether [`record`](Self::record) would accept a trial.
@@ -130,12 +210,14 @@ impl Transcript {
     /// Says whether an outcome is a whole and fitting reply to a trial at this point.
     ///
     /// That is stricter than [`record_outcome`](Self::record_outcome): a pass must give the measured
-    /// objective, and nothing else may be measured.
+    /// objective, unless it may be pending like other readings, and nothing else may be measured.
     #[doc(hidden)]
     pub fn admits_outcome(&self, point: &[f64], outcome: &Outcome) -> Result<(), TrialError> {
         let (trial, _) = self.judge(point, outcome)?;
-        match (self.problem().measured(), outcome.measured()) {
-            (Some(name), None) if trial.passed() => Err(TrialError::NotMeasured(name.into())),
+        match (self.problem().measured(), trial.measured.or(outcome.measured())) {
+            (Some(name), None) if trial.passed() && !self.problem().takes_readings() => {
+                Err(TrialError::NotMeasured(name.into()))
+            }
             (None, Some(_)) => Err(TrialError::NothingToMeasure),
             _ => Ok(()),
         }
@@ -156,113 +238,29 @@ impl Transcript {
         new_checks.iter().for_each(|(name, &check)| self.checks[check].clone_from(name));
         self.check_by_name.extend(new_checks);
         self.trials_by_point.entry(key(point)).or_default().push(self.trials.len());
+        self.note_readings(&trial, outcome);
         self.trials.push(trial);
         Ok(())
+    }
+
+    fn note_readings(&mut self, trial: &Trial, outcome: &Outcome) {
+        let problem = self.domain.problem();
+        let undeclared = outcome.readings().filter(|(name, _)| problem.reading(name).is_none());
+        self.undeclared.extend(undeclared.map(|(name, _)| name.to_owned()));
+        for (end, (sum, count)) in problem.ends().iter().zip(&mut self.distances) {
+            if let Some(value) =
+                trial.reading(end.reading).value().filter(|&value| value != end.value)
+            {
+                *sum += end.room(value).abs().ln();
+                *count += 1.0;
+            }
+        }
+        self.planes.take();
     }
 
     /// Adds a trial. On an error, nothing changes.
     pub fn record(&mut self, point: &[f64], answer: &Answer) -> Result<&Trial, TrialError> {
         self.record_outcome(point, &answer.clone().into())?;
         Ok(&self.trials[self.trials.len() - 1])
-    }
-
-    /// The trial that an outcome stands for. This is the one place that knows what each oracle kind
-    /// says about the checks that it does not name.
-    fn judge(&self, point: &[f64], outcome: &Outcome) -> Result<(Trial, NewChecks), TrialError> {
-        let (problem, position) = (self.problem(), self.position(point)?);
-        let (mut statuses, mut values, mut new) = (BTreeMap::new(), Vec::new(), NewChecks::new());
-        for name in outcome.rest().map(|answer| self.named_by(answer)).transpose()?.iter().flatten()
-        {
-            statuses.insert(self.index_of(name, &mut new)?, Status::Failed);
-        }
-        let mut rest = match (outcome.rest(), problem.oracle(), statuses.keys().next()) {
-            (Some(Answer::Pass), ..) | (Some(_), OracleKind::All, _) => Rest::Passed,
-            (_, OracleKind::First, Some(&named)) => Rest::PassedBefore(named),
-            _ => Rest::Unknown,
-        };
-        for (name, &evidence) in outcome.items() {
-            let status = match evidence {
-                Evidence::Passed => Status::Passed,
-                Evidence::Failed => Status::Failed,
-                Evidence::NotRun => Status::Unknown,
-                Evidence::Value(value) => {
-                    values.push((name.clone(), usable(name, value)?));
-                    continue;
-                }
-            };
-            statuses.insert(self.index_of(name, &mut new)?, status);
-        }
-        if problem.checks().is_some_and(|listed| listed.len() == statuses.len()) {
-            rest = Rest::Passed; // None is left.
-        }
-        let (failed, items): (Vec<_>, _) =
-            statuses.into_iter().partition(|(_, status)| *status == Status::Failed);
-        let measured = problem.measured().zip(outcome.measured());
-        let trial = Trial {
-            point: point.to_vec(),
-            position,
-            in_domain: self.domain.holds(point),
-            failed: failed.into_iter().map(|(check, _)| check).collect(),
-            items,
-            rest,
-            is_itemised: outcome.answer().is_none(),
-            measured: measured.map(|(name, value)| usable(name, value)).transpose()?,
-            values,
-        };
-        Ok((trial, new))
-    }
-
-    fn position(&self, point: &[f64]) -> Result<Vec<f64>, TrialError> {
-        let (variables, position) = (self.problem().variables(), self.domain.position(point));
-        let is_usable =
-            point.iter().all(|x| x.is_finite()) && position.iter().all(|x| x.abs() <= MAX_REACH);
-        if point.len() != variables.len() || !is_usable {
-            return Err(TrialError::BadPoint(variables.len()));
-        }
-        for (variable, &value) in variables.iter().zip(point) {
-            let choices = variable.choices().and(variable.levels());
-            if choices.is_some_and(|choices| !choices.contains(value)) {
-                return Err(TrialError::BadChoice(variable.name().into()));
-            }
-        }
-        Ok(position)
-    }
-
-    /// The checks that an answer names, if the oracle kind could give that answer.
-    fn named_by(&self, answer: &Answer) -> Result<Vec<String>, TrialError> {
-        let (problem, names) = (self.problem(), answer.names());
-        let may_be_bare = problem.curved() == Some(&Curved::Yes)
-            && (problem.checks().is_none() || self.check_by_name.contains_key(UNNAMED));
-        if names.len() > answer.failed().len() && !may_be_bare {
-            return Err(TrialError::NoName);
-        }
-        if problem.oracle() != OracleKind::All && names.iter().any(|name| *name != names[0]) {
-            return Err(TrialError::SeveralNames(problem.oracle()));
-        }
-        Ok(names)
-    }
-
-    fn index_of(&self, name: &str, new: &mut NewChecks) -> Result<usize, TrialError> {
-        if let Some(&check) = self.check_by_name.get(name).or(new.get(name)) {
-            return Ok(check);
-        }
-        if !is_check_name(name) {
-            return Err(TrialError::BadName(name.chars().take(80).collect()));
-        }
-        let listed = self.problem().checks().unwrap_or_default().iter().map(String::as_str);
-        if let Some(nearest) = nearest_name(name, listed) {
-            return Err(TrialError::Unlisted { name: name.into(), nearest: nearest.into() });
-        }
-        let check = self.checks.len() + new.len();
-        new.insert(name.into(), check);
-        if check < MAX_CHECKS { Ok(check) } else { Err(TrialError::TooManyChecks) }
-    }
-}
-
-fn usable(name: &str, value: f64) -> Result<f64, TrialError> {
-    if value.abs() <= MAX_MAGNITUDE {
-        Ok(value)
-    } else {
-        Err(TrialError::BadMeasurement(name.into()))
     }
 }

@@ -1,6 +1,6 @@
 //! One answered trial, and what is known of each check there.
 
-use crate::{OracleKind, Problem};
+use crate::{Evidence, OracleKind, Problem};
 
 /// What is known of one check at one trial.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -25,7 +25,8 @@ pub struct Trial {
     pub(super) rest: Rest,
     pub(super) is_itemised: bool,
     pub(super) measured: Option<f64>,
-    pub(super) values: Vec<(String, f64)>,
+    /// In the order of the problem's readings.
+    pub(super) readings: Vec<Evidence>,
 }
 
 /// What is known of the checks that an outcome does not mention.
@@ -115,9 +116,45 @@ impl Trial {
         problem.objective().map(|sum| sum.value(&self.point)).or(self.measured)
     }
 
-    /// The [number](crate::Evidence::Value) that it gave under a name, if any.
-    pub fn value(&self, name: &str) -> Option<f64> {
-        self.values.iter().find(|(own, _)| own == name).map(|(_, value)| *value)
+    /// What it gave for a reading, by its index in [`Problem::readings`].
+    #[doc(hidden)]
+    pub fn reading(&self, reading: usize) -> Evidence {
+        self.readings[reading]
+    }
+
+    /// Whether more may be added to it, as it was itemised and has something unknown.
+    #[doc(hidden)]
+    pub fn is_partial(&self, problem: &Problem) -> bool {
+        self.is_itemised
+            && (!self.knows_every_mark(problem) || self.readings.contains(&Evidence::NotRun))
+    }
+
+    /// Whether every check that has no reading is known to have passed.
+    #[doc(hidden)]
+    pub fn passes_apart_from_readings(&self, problem: &Problem) -> bool {
+        self.knows_every_mark(problem)
+            && self.failed.iter().all(|&check| check < problem.ends().len())
+    }
+
+    fn knows_every_mark(&self, problem: &Problem) -> bool {
+        let mut marks = self.items.iter().filter(|(check, _)| *check >= problem.ends().len());
+        self.rest == Rest::Passed && marks.all(|(_, status)| *status == Status::Passed)
+    }
+
+    /// Whether it has failed, or can never pass for want of a reading.
+    #[doc(hidden)]
+    pub fn has_missed(&self, problem: &Problem) -> bool {
+        self.has_failed() || (!self.passed() && self.lacks_a_reading(problem))
+    }
+
+    /// Whether a reading that has a limit, or the objective, could not be taken.
+    #[doc(hidden)]
+    pub fn lacks_a_reading(&self, problem: &Problem) -> bool {
+        let objective = problem.measured().and_then(|name| problem.reading(name));
+        // A failure need not give the objective.
+        let objective = objective.filter(|_| !self.has_failed());
+        let mut needed = problem.ends().iter().map(|end| end.reading).chain(objective);
+        needed.any(|reading| self.readings[reading] == Evidence::NotTaken)
     }
 
     /// A number that is larger for a trial that came nearer to passing, as far as names can tell.

@@ -4,12 +4,12 @@ use serde::{Deserialize, Serialize};
 
 use super::error::require;
 use crate::limits::MAX_MAGNITUDE;
-use crate::names::is_check_name;
+use crate::names::is_reading_name;
 use crate::{Field, Objective, Problem, ProblemBuilder, ProblemError};
 
 /// The default patience is the first number, plus the second for each variable.
 const PATIENCE: [usize; 2] = [100, 20];
-/// Until the first pass, the default patience is so many times as long.
+/// Until the first pass, the default patience is so many times as long, unless readings show progress.
 const PATIENCE_BEFORE_A_PASS: usize = 5;
 
 /// An objective as it is written: a linear sum, or the name under which the checker reports it.
@@ -64,7 +64,7 @@ impl ProblemBuilder {
         let has_objective = self.written_objective().is_some();
         if let Some(WrittenObjective::Measured { measured }) = self.written_objective() {
             let cause = format!("the measured name {measured:?} must be one word, with no `=`");
-            require(is_check_name(measured) && !measured.contains('='), Field::Objective, cause)?;
+            require(is_reading_name(measured), Field::Objective, cause)?;
             let is_taken = self.variables.iter().any(|variable| variable.name == *measured);
             let cause = format!("`{measured}` is a variable, so it is set and not measured");
             require(!is_taken, Field::Objective, cause)?;
@@ -84,6 +84,13 @@ impl ProblemBuilder {
         require(!(self.centre && has_objective && self.margin.is_none()), Field::Centre, cause)
     }
 
+    pub(super) fn measured_name(&self) -> Option<&str> {
+        match self.written_objective()? {
+            WrittenObjective::Measured { measured } => Some(measured),
+            WrittenObjective::Sum(_) => None,
+        }
+    }
+
     fn written_objective(&self) -> Option<&WrittenObjective> {
         self.maximize.as_ref().or(self.minimize.as_ref())
     }
@@ -92,10 +99,7 @@ impl ProblemBuilder {
 impl Problem {
     /// The name under which the checker reports the objective, if it is measured.
     pub fn measured(&self) -> Option<&str> {
-        match self.source.written_objective()? {
-            WrittenObjective::Measured { measured } => Some(measured),
-            WrittenObjective::Sum(_) => None,
-        }
+        self.source.measured_name()
     }
 
     /// With an objective of either kind, 1 if higher values are better, and −1 if lower ones are.
@@ -118,8 +122,13 @@ impl Problem {
     /// After how many trials without progress a run stops, if no proof can end it.
     pub fn patience(&self, has_passed: bool) -> usize {
         let usual = PATIENCE[0] + PATIENCE[1] * self.variables().len();
-        let factor = if has_passed { 1 } else { PATIENCE_BEFORE_A_PASS };
+        let factor =
+            if has_passed || self.has_only_readings() { 1 } else { PATIENCE_BEFORE_A_PASS };
         self.source.patience.unwrap_or(factor * usual)
+    }
+
+    fn has_only_readings(&self) -> bool {
+        !self.ends().is_empty() && self.checks().is_none()
     }
 
     /// Whether the [patience](Self::patience) was set, and is not the default.

@@ -92,14 +92,22 @@ impl ProblemBuilder {
         self.prepare_variables()?;
         self.check_checks()?;
         self.check_numbers()?;
-        self.check_nature()?;
+        let ends = self.checked_ends()?;
+        let mut readings: Vec<String> =
+            self.limits.iter().flatten().map(|limit| limit.name().into()).collect();
+        let objective = self.measured_name().filter(|name| readings.iter().all(|own| own != name));
+        readings.extend(objective.map(String::from));
+        self.check_nature(&readings, &ends)?;
         self.check_aim()?;
         let (known, objective) = (self.parse_known()?, self.parse_objective()?);
         if let Some(size) = self.coefficients {
             self.tolerance.radius = self.tolerance_from(size, &known)?;
         }
-        let curved_names = self.curved_names().iter().cloned().collect();
-        Ok(Problem { known, objective, curved_names, source: self })
+        let mut curved_names: HashSet<String> = self.curved_names().iter().cloned().collect();
+        let curved_ends =
+            ends.iter().filter(|end| self.curved_names().contains(&readings[end.reading]));
+        curved_names.extend(curved_ends.map(|end| end.check.clone()));
+        Ok(Problem { known, objective, curved_names, readings, ends, source: self })
     }
 
     fn prepare_variables(&mut self) -> Result<(), ProblemError> {

@@ -38,6 +38,8 @@ pub enum Field {
     Margin,
     /// The hints for the check of this name.
     Hint(String),
+    /// The limit on the reading of this name.
+    Limit(String),
 }
 
 impl fmt::Display for Field {
@@ -58,6 +60,7 @@ impl fmt::Display for Field {
             Self::Patience => f.write_str("patience"),
             Self::Centre => f.write_str("centre"),
             Self::Margin => f.write_str("margin"),
+            Self::Limit(name) => write!(f, "the limit on `{name}`"),
             Self::Hint(check) => write!(f, "hints for `{check}`"),
         }
     }

@@ -5,6 +5,7 @@ mod builder;
 mod carry;
 mod coefficients;
 mod error;
+mod limit;
 mod nature;
 mod rank;
 mod written;
@@ -16,6 +17,7 @@ use serde::{Deserialize, Serialize};
 use self::aim::WrittenObjective;
 pub use self::carry::CarryError;
 pub use self::error::{Field, ProblemError};
+pub use self::limit::{End, Limit};
 use self::nature::Hints;
 pub use self::nature::{Curved, Hint};
 use self::written::Tolerance;
@@ -70,6 +72,8 @@ pub struct Problem {
     objective: Option<Objective>,
     /// The list in `curved`, for looking names up.
     curved_names: HashSet<String>,
+    readings: Vec<String>,
+    ends: Vec<End>,
 }
 
 /// A [`Problem`] under construction. Nothing is checked before [`build`](Self::build).
@@ -110,6 +114,8 @@ pub struct ProblemBuilder {
     margin: Option<f64>,
     #[serde(default, skip_serializing_if = "Hints::is_empty")]
     hints: Hints,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    limits: Option<Vec<Limit>>,
 }
 
 fn default_gap() -> f64 {
@@ -137,6 +143,7 @@ impl Default for ProblemBuilder {
             centre: false,
             margin: None,
             hints: Hints::new(),
+            limits: None,
         }
     }
 }
@@ -207,7 +214,7 @@ impl Problem {
         }
     }
 
-    /// The names of the checks, if they were listed.
+    /// The names of the checks that have no reading, if they were listed.
     pub fn checks(&self) -> Option<&[String]> {
         self.source.checks.as_deref()
     }
@@ -222,9 +229,12 @@ impl Problem {
         self.source.coefficients
     }
 
-    /// Whether it uses anything that a journal or certificate of version 1 cannot hold.
+    /// The oldest version of a journal or certificate that can hold it.
     #[doc(hidden)]
-    pub fn needs_version_2(&self) -> bool {
+    pub fn version(&self) -> u64 {
+        if self.takes_readings() || self.variables().iter().any(|it| it.unit().is_some()) {
+            return 3;
+        }
         let ProblemBuilder { curved, noisy, confirm, target, patience, hints, .. } = &self.source;
         let has_new_key = self.coefficients().is_some()
             || self.measured().is_some()
@@ -234,7 +244,7 @@ impl Problem {
             || confirm.or(*patience).is_some()
             || target.is_some()
             || !hints.is_empty();
-        has_new_key || !self.variables().iter().all(Variable::is_plain)
+        if has_new_key || !self.variables().iter().all(Variable::is_plain) { 2 } else { 1 }
     }
 
     /// The rows that every trial obeys.

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::error::require;
 use crate::names::is_check_name;
-use crate::{Field, Problem, ProblemBuilder, ProblemError, Variable, did_you_mean};
+use crate::{End, Field, Problem, ProblemBuilder, ProblemError, Variable, did_you_mean};
 
 /// How many more passes in a row confirm one under noise, unless the problem says.
 const CONFIRMATIONS: usize = 5;
@@ -70,8 +70,16 @@ impl ProblemBuilder {
         self
     }
 
-    pub(super) fn check_nature(&self) -> Result<(), ProblemError> {
-        let listed: HashSet<&String> = self.checks.iter().flatten().collect();
+    pub(super) fn check_nature(
+        &self,
+        readings: &[String],
+        ends: &[End],
+    ) -> Result<(), ProblemError> {
+        let by_value = readings
+            .iter()
+            .chain(ends.iter().map(|end| &end.check))
+            .filter(|_| self.limits.is_some());
+        let listed: HashSet<&String> = self.checks.iter().flatten().chain(by_value).collect();
         let curved = self.curved_names().iter().map(|name| (name, Field::Curved));
         let hinted = self.hints.keys().map(|name| (name, Field::Hint(name.clone())));
         for (name, field) in curved.chain(hinted).filter(|(name, _)| !listed.contains(name)) {

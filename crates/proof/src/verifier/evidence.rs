@@ -4,7 +4,7 @@ use std::cell::OnceCell;
 use std::collections::{HashMap, HashSet};
 use std::fmt;
 
-use unknown_lp_model::{OracleKind, Problem, is_check_name};
+use unknown_lp_model::{End, OracleKind, Problem, Status, is_check_name};
 use unknown_lp_numbers::Rational;
 
 use super::rounding::Leverage;
@@ -14,10 +14,14 @@ use super::{Checked, cited, exact, require};
 use crate::certificate::Record;
 use crate::{Certificate, Witness};
 
+/// Comparing so many names costs about as much as one operation on numbers.
+const NAMES_FOR_ONE: usize = 16;
+
 pub(super) struct Evidence<'a> {
     problem: &'a Problem,
     oracle: OracleKind,
-    /// The place of each check: the listed ones in order, or else as they are first named.
+    /// The place of each check: the listed ones in order, the ends of limits, and then any others as
+    /// they are first named.
     places: HashMap<&'a str, usize>,
     named: HashSet<usize>,
     trials: Vec<Trial<'a>>,
@@ -25,9 +29,10 @@ pub(super) struct Evidence<'a> {
 
 pub(super) struct Trial<'a> {
     pub(super) record: &'a Record,
-    /// The places of the checks that it names, in increasing order.
+    /// The places of the checks that it fails, in increasing order.
     failed: Vec<usize>,
-    /// The same for those that it lists as passed, if the oracle kind does not speak for it.
+    pub(super) failed_names: Vec<&'a str>,
+    /// The places of those that it is known to pass, if the oracle kind does not speak for it.
     passed: Option<Vec<usize>>,
     size: OnceCell<Rational>,
 }
@@ -63,13 +68,18 @@ pub(super) struct Witnessed {
 }
 
 impl<'a> Evidence<'a> {
-    pub(super) fn new(certificate: &'a Certificate) -> Checked<Self> {
+    pub(super) fn new(certificate: &'a Certificate, work: &Work) -> Checked<Self> {
         let (problem, oracle) = (&certificate.problem, certificate.problem.oracle());
         let listed = problem.checks().unwrap_or_default();
-        let places = listed.iter().map(String::as_str).zip(0..).collect();
+        let ends = problem.ends().iter().map(|end| &end.check);
+        let places = listed.iter().chain(ends).map(String::as_str).zip(0..).collect();
         let mut evidence =
             Self { problem, oracle, places, named: HashSet::new(), trials: Vec::new() };
         for (index, record) in certificate.trials.iter().enumerate() {
+            let names = record.readings.len()
+                + record.failed.len()
+                + record.passed.as_ref().map_or(0, Vec::len);
+            work.pay(INTEGERS, problem.limits().len() * (1 + names / NAMES_FOR_ONE), [0, 0])?;
             evidence
                 .add(record, problem.variables().len(), !listed.is_empty())
                 .map_err(|cause| format!("trials[{index}] {cause}"))?;
@@ -149,20 +159,56 @@ impl<'a> Evidence<'a> {
         )?;
         let is_measurable = record.measured.is_none() || self.problem.measured().is_some();
         require(is_measurable, "has a measured value, and the objective is not measured")?;
-        let failed = self.places_of(&record.failed, are_listed)?;
-        let passed =
+        let mut failed = self.places_of(&record.failed, are_listed)?;
+        let mut passed =
             record.passed.as_ref().map(|names| self.places_of(names, are_listed)).transpose()?;
         let is_clear = passed.iter().flatten().all(|place| failed.binary_search(place).is_err());
         require(is_clear, "has a check that both passed and failed")?;
+        let [ends_failed, ends_passed] = self.judge_readings(record)?;
+        let failed_names =
+            record.failed.iter().map(String::as_str).chain(ends_failed.iter().copied()).collect();
+        failed.extend(ends_failed.iter().map(|name| self.places[name]));
+        failed.sort_unstable();
+        if let Some(passed) = &mut passed {
+            passed.extend(ends_passed.iter().map(|name| self.places[name]));
+            passed.sort_unstable();
+        } else if !self.problem.ends().is_empty() {
+            let is_pass = failed.is_empty() && ends_passed.len() == self.problem.ends().len();
+            require(is_pass, "is no pass, so beside limits it needs the list `passed`")?;
+        }
         self.named.extend(&failed);
-        self.trials.push(Trial { record, failed, passed, size: OnceCell::new() });
+        self.trials.push(Trial { record, failed, failed_names, passed, size: OnceCell::new() });
         Ok(())
+    }
+
+    /// The ends of limits that a trial's readings fail, and those that they pass.
+    fn judge_readings(&self, record: &Record) -> Checked<[Vec<&'a str>; 2]> {
+        let problem = self.problem;
+        let is_sound = |(name, evidence): (&String, &unknown_lp_model::Evidence)| {
+            problem.reading(name).is_some() && evidence.number().is_some_and(f64::is_finite)
+        };
+        require(
+            record.readings.iter().all(is_sound),
+            "has a reading that is undeclared, or no number",
+        )?;
+        let with = |status| {
+            let has_it = |end: &&End| {
+                let evidence = record.readings.get(&problem.readings()[end.reading]);
+                evidence.is_some_and(|&evidence| end.status(evidence) == status)
+            };
+            problem.ends().iter().filter(has_it).map(|end| end.check.as_str()).collect()
+        };
+        Ok([with(Status::Failed), with(Status::Passed)])
     }
 
     fn places_of(&mut self, names: &'a [String], are_listed: bool) -> Checked<Vec<usize>> {
         let mut places = Vec::new();
         for name in names {
             require(is_check_name(name), "has a name that is not one printable word")?;
+            require(
+                !self.problem.is_judged_by_value(name),
+                "names a check that only its reading can judge",
+            )?;
             let next = self.places.len();
             let place = *self.places.entry(name).or_insert(next);
             require(!are_listed || place < next, "names a check that is not listed")?;

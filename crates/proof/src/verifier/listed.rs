@@ -5,6 +5,7 @@ use std::collections::HashSet;
 use unknown_lp_model::Variable;
 use unknown_lp_numbers::vector::key;
 
+use super::evidence::Trial;
 use super::work::{FRACTIONS, INTEGERS, longest};
 use super::{Checked, Verifier, require};
 use crate::certificate::Record;
@@ -18,12 +19,12 @@ impl<'a> Verifier<'a> {
         let (problem, work) = (self.space.problem, self.space.work);
         let mut answered = HashSet::new();
         for &index in trials {
-            let record = self.evidence.trial(index)?.record;
-            work.pay(INTEGERS, record.point.len() + record.failed.len(), [0, 0])?;
+            let Trial { record, failed_names, .. } = self.evidence.trial(index)?;
+            work.pay(INTEGERS, record.point.len() + failed_names.len(), [0, 0])?;
             let cause =
                 format!("trials[{index}] passed, and no measured value puts it within the bound");
-            require(!record.failed.is_empty() || self.measures_no_better(record), cause)?;
-            self.checks.extend(record.failed.iter().map(String::as_str));
+            require(!failed_names.is_empty() || self.measures_no_better(record), cause)?;
+            self.checks.extend(failed_names);
             answered.insert(key(&record.point));
         }
         for (variable, [low, high]) in problem.variables().iter().zip(&self.bounds) {

@@ -72,7 +72,8 @@ impl Certificate {
         let window = window.map_err(|cause| Refusal::new(format!("proof.window: {cause}")))?;
         let (thickness, assumes) = (verifier.thickness(), verifier.assumes);
         let checks = verifier.checks.into_iter().map(String::from).collect();
-        Ok(Proved { certificate: Box::new(self), checks, thickness, window, assumes })
+        let planes = verifier.planes.into_iter().map(String::from).collect();
+        Ok(Proved { certificate: Box::new(self), checks, planes, thickness, window, assumes })
     }
 }
 
@@ -94,6 +95,8 @@ struct Verifier<'a> {
     known_walls: usize,
     /// The checks that the steps so far have used, and the greatest doubt in their failing points.
     checks: BTreeSet<&'a str>,
+    /// Those of them whose answers were carried over to other points.
+    planes: BTreeSet<&'a str>,
     doubt: Rational,
     assumes: Assumptions,
 }
@@ -105,7 +108,7 @@ impl<'a> Verifier<'a> {
         let space = Space::new(problem, work)?;
         let walls = space.walls()?;
         let mut verifier = Self {
-            evidence: Evidence::new(certificate)?,
+            evidence: Evidence::new(certificate, work)?,
             is_on_steps: problem.has_steps(),
             bound: proof.bound,
             leeway: proof.leeway,
@@ -117,6 +120,7 @@ impl<'a> Verifier<'a> {
             polytope: None,
             open: Vec::new(),
             checks: BTreeSet::new(),
+            planes: BTreeSet::new(),
             doubt: Rational::zero(),
             assumes: Assumptions::default(),
         };
@@ -201,6 +205,7 @@ impl<'a> Verifier<'a> {
 
     fn rely_on(&mut self, check: &'a str, doubt: Rational) {
         self.checks.insert(check);
+        self.planes.insert(check);
         self.doubt = doubt.max(self.doubt.clone());
         self.assumes.planes = true;
     }

@@ -7,6 +7,7 @@ use crate::{Certificate, Window};
 pub struct Proved {
     pub(super) certificate: Box<Certificate>,
     pub(super) checks: Vec<String>,
+    pub(super) planes: Vec<String>,
     pub(super) thickness: Option<f64>,
     pub(super) window: Option<Window>,
     pub(crate) assumes: Assumptions,
@@ -65,5 +66,11 @@ impl Proved {
     /// The checks that the proof uses, sorted by name: the requirements in conflict.
     pub fn checks(&self) -> &[String] {
         &self.checks
+    }
+
+    /// Those that its hulls, intervals and corners take as linear.
+    #[doc(hidden)]
+    pub fn planes(&self) -> &[String] {
+        &self.planes
     }
 }

@@ -12,6 +12,7 @@ mod file;
 mod hull;
 mod interval;
 mod listed;
+mod readings;
 mod support;
 mod window;
 mod work;

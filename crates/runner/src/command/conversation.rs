@@ -8,7 +8,7 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use unknown_lp_formats::{Response, setting_line};
-use unknown_lp_model::{Answer, Outcome};
+use unknown_lp_model::{Answer, Outcome, Problem};
 
 use super::process::{Output, Process};
 use super::stopwatch::Stopwatch;
@@ -52,6 +52,8 @@ pub(super) struct Conversation<'a> {
     has_been_asked: bool,
     /// The replies since the last trial was sent, up to two, and the last lines of any kind.
     replies: Vec<Response>,
+    /// With --each, the last line that is a reply only if there is no other, as it may be a log's.
+    doubtful: Option<Response>,
     printed: VecDeque<String>,
 }
 
@@ -59,7 +61,7 @@ impl<'a> Conversation<'a> {
     pub(super) fn start(command: &[OsString], setup: &'a Setup) -> io::Result<Self> {
         let process = Process::start(command, &setup.reaper)?;
         let (replies, printed) = (Vec::new(), VecDeque::new());
-        Ok(Self { setup, process, has_been_asked: false, replies, printed })
+        Ok(Self { setup, process, has_been_asked: false, doubtful: None, replies, printed })
     }
 
     pub(super) fn ask(&mut self, point: &[f64]) -> Result<Outcome, Trouble> {
@@ -140,7 +142,11 @@ impl<'a> Conversation<'a> {
             _ if status.success() => true,
             _ if was_killed(status) || !self.setup.each => false,
             // `pass` may be the start of `passing stage 1`, and `pass yield=3` of `pass yield=30`.
-            Response::Outcome(outcome) if outcome.answer() == Some(&Answer::Pass) => false,
+            Response::Outcome(outcome)
+                if outcome.answer().is_none_or(|answer| *answer == Answer::Pass) =>
+            {
+                false
+            }
             Response::Outcome(_) => status.code().is_some_and(|code| code < FIRST_LAUNCHER_CODE),
             _ => true,
         };
@@ -154,7 +160,7 @@ impl<'a> Conversation<'a> {
 
     fn take_reply(&mut self) -> Result<Outcome, Trouble> {
         let has_replied = self.setup.has_replied.load(Ordering::Relaxed);
-        match self.replies.pop() {
+        match self.replies.pop().or(self.doubtful.take()) {
             Some(_) if !self.replies.is_empty() => Err(self.too_many_replies()),
             Some(Response::Outcome(outcome)) => {
                 self.setup.has_replied.store(true, Ordering::Relaxed);
@@ -199,11 +205,25 @@ impl<'a> Conversation<'a> {
                     )));
                 }
                 Response::Unreadable | Response::Nothing => {}
+                reply if self.setup.each && !self.is_surely_a_reply(&line) => {
+                    self.doubtful = Some(reply)
+                }
                 reply if self.replies.len() < 2 => self.replies.push(reply),
                 _ => {}
             }
         }
         Ok(())
+    }
+
+    pub(super) fn problem(&self) -> &Problem {
+        &self.setup.problem
+    }
+
+    fn is_surely_a_reply(&self, line: &str) -> bool {
+        let mut words = line.split(|c: char| c.is_whitespace() || "{}\",=".contains(c));
+        let problem = &self.setup.problem;
+        Response::has_keyword(line)
+            || (problem.takes_readings() && words.any(|word| problem.reading(word).is_some()))
     }
 
     fn look_for_terminal(&self, waited: Duration) -> Result<(), Trouble> {

@@ -10,7 +10,7 @@ use std::time::{Duration, Instant};
 
 use crate::Fault;
 use unknown_lp_formats::{Response, setting_line};
-use unknown_lp_model::{Answer, Outcome};
+use unknown_lp_model::{Answer, End, Evidence, Outcome, Problem, Status};
 use unknown_lp_search::Entry;
 
 use super::Setup;
@@ -230,7 +230,7 @@ impl<'a> Job<'a> {
 
     fn answer_in(&self, line: &str) -> Option<Answer> {
         match Response::read(line, &self.setup.problem) {
-            Response::Outcome(outcome) => outcome.answer().cloned(),
+            Response::Outcome(outcome) => gist(&outcome, &self.setup.problem),
             _ => None,
         }
     }
@@ -242,7 +242,7 @@ impl Checker<'_> {
         let outcome = self.conversation.ask(trial.point())?;
         self.longest = self.longest.max(start.elapsed());
         self.answered.push(trial.number());
-        if let Some(answer) = outcome.answer() {
+        if let Some(answer) = &gist(&outcome, self.conversation.problem()) {
             let before = self.last.replace((trial.point().to_vec(), answer.clone()));
             self.telling = before.filter(|(_, earlier)| earlier != answer).or(self.telling.take());
         }
@@ -260,4 +260,21 @@ fn fault(trouble: Trouble, step: Step) -> Fault {
         | Trouble::OutOfStep(cause)
         | Trouble::Fatal(cause) => Fault::fatal(cause),
     }
+}
+
+/// What an outcome says has failed, which the same trial should say again.
+fn gist(outcome: &Outcome, problem: &Problem) -> Option<Answer> {
+    if let Outcome::Itemised { items, rest, .. } = outcome {
+        let fails = |end: &&End| {
+            items
+                .get(&problem.readings()[end.reading])
+                .is_some_and(|&it| end.status(it) == Status::Failed)
+        };
+        let ends = problem.ends().iter().filter(fails).map(|end| &end.check);
+        let marks = items.iter().filter(|(_, it)| **it == Evidence::Failed).map(|(name, _)| name);
+        return Some(Answer::from_failed(
+            ends.chain(marks).chain(rest.iter().flat_map(Answer::failed)),
+        ));
+    }
+    outcome.answer().cloned()
 }

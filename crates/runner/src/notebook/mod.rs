@@ -9,13 +9,17 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use unknown_lp_formats::{Event, Journal};
-use unknown_lp_model::{Answer, Outcome, Problem};
+use unknown_lp_model::{Answer, Outcome, Problem, did_you_mean};
 use unknown_lp_search::{Entry, Options, Session, SetupError, TellError};
 
 use self::file::JournalFile;
 
 use crate::{Error, Notice};
 
+/// The most undeclared readings that each get a note.
+const UNDECLARED: usize = 10;
+/// So many names with amounts in them are taken for readings.
+const AMOUNTS: usize = 3;
 const LOST: &str = "the session was lost in an earlier panic";
 
 /// A [`Session`] whose every change is on disk before it returns, once it is [kept](Self::keep_in)
@@ -146,7 +150,28 @@ impl Notebook {
     pub fn notes(&self) -> Vec<Notice> {
         let unheard = self.session().unheard_names().into_iter().map(Into::into);
         let notes = self.session().notes().into_iter().map(Notice::Solver);
-        notes.chain(unheard.map(Notice::Unheard)).collect()
+        let (transcript, problem) = (self.session().transcript(), self.session().problem());
+        let undeclared =
+            transcript.undeclared().filter(|_| problem.takes_readings()).take(UNDECLARED).map(
+                |name| {
+                    Notice::Undeclared(
+                        name.into(),
+                        did_you_mean(name, problem.readings().iter().map(String::as_str)),
+                    )
+                },
+            );
+        notes.chain(unheard.map(Notice::Unheard)).chain(undeclared).chain(self.amounts()).collect()
+    }
+
+    /// The advice for a checker that puts amounts in its names, as in `fail weak=3.00`.
+    fn amounts(&self) -> Option<Notice> {
+        let has_amount = |name: &&str| {
+            name.split_once('=').is_some_and(|(_, amount)| amount.parse::<f64>().is_ok())
+        };
+        let names = self.session().transcript().marks().map(|(_, name)| name).filter(has_amount);
+        let name =
+            names.take_while(|_| self.session().problem().checks().is_none()).nth(AMOUNTS - 1)?;
+        Some(Notice::Amounts(name.into()))
     }
 
     /// The [notices](Self::take_notices), and the [notes](Self::notes) that this has not given before.
@@ -204,8 +229,7 @@ impl Notebook {
         self.finish(number, None, &answer.clone().into())
     }
 
-    /// Ends an open trial in any way: with a measured objective, or skipped. `at` is where it was
-    /// really run, if not where it was asked for.
+    /// Ends an open trial in any way, or adds to one that was partly run, as [`Session::finish`] does.
     ///
     /// # Errors
     /// As for [`tell`](Self::tell).
@@ -221,8 +245,13 @@ impl Notebook {
         let at = (is_partial || point != entry.point()).then_some(point);
         self.session_mut().finish(number, at.as_deref(), outcome.clone())?;
         self.has_marked_audit &= self.session().is_auditing();
-        let undo = is_partial.then_some(Event::Undo(number));
-        self.append(undo.into_iter().chain([Event::ending(number, at, outcome)]))
+        let ending = Event::ending(number, at, self.entry(number)?.outcome().unwrap_or(outcome));
+        // One line takes the place of what was known, so that a power cut cannot lose that.
+        self.append([if is_partial {
+            Event::Batch(vec![Event::Undo(number), ending])
+        } else {
+            ending
+        }])
     }
 
     /// Withdraws answers or skips, so that their trials are open again.
@@ -254,6 +283,10 @@ impl Notebook {
         let file = JournalFile::create_beside(problem, &text)
             .or_else(|_| JournalFile::create_beside(&elsewhere, &text))?;
         Ok(self.file.insert(file).path().into())
+    }
+
+    pub(crate) fn repeat_partial_trials(&mut self) {
+        self.session_mut().repeat_partial_trials();
     }
 
     pub(crate) fn notify(&mut self, notice: Notice) {

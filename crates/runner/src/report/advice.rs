@@ -27,6 +27,8 @@ pub(super) enum Advice {
     Relax {
         ranges: String,
         never_passed: Option<String>,
+        /// Whether the checks in the way are all limits, which can change without a new journal.
+        are_limits: bool,
     },
     DoBetter {
         rests_on_checks: bool,
@@ -54,7 +56,13 @@ impl Advice {
             }
             Verdict::Infeasible(proof) if proof.checks().is_empty() => Self::LoosenKnown { ranges },
             Verdict::Infeasible(proof) => {
-                Self::Relax { ranges, never_passed: never_passed(proof, transcript).cloned() }
+                let are_limits =
+                    proof.checks().iter().all(|check| problem.is_judged_by_value(check));
+                Self::Relax {
+                    ranges,
+                    never_passed: never_passed(proof, transcript).cloned(),
+                    are_limits,
+                }
             }
             // A window's own shortfall says what to change.
             Verdict::Feasible { window: Some(_), .. } if problem.measured().is_none() => {
@@ -98,7 +106,7 @@ impl fmt::Display for Advice {
                  been changed since its first answer."
             ),
             Self::LoosenKnown { ranges } => write!(f, "To go on, loosen `known`, or widen a range: {ranges}."),
-            Self::Relax { ranges, never_passed } => {
+            Self::Relax { ranges, never_passed, are_limits } => {
                 match never_passed {
                     Some(check) => writeln!(
                         f,
@@ -106,7 +114,11 @@ impl fmt::Display for Advice {
                     )?,
                     None => writeln!(f, "To go on, relax one of those checks, or widen a range: {ranges}.")?,
                 }
-                f.write_str("A changed check makes its old answers untrue, so then start a new journal.")
+                f.write_str(if *are_limits {
+                    "A journal keeps its readings when a limit changes, and judges them again."
+                } else {
+                    "A changed check makes its old answers untrue, so then start a new journal."
+                })
             }
             Self::DoBetter { rests_on_checks: true } => f.write_str(
                 "To do better, relax one of those checks or widen a range. For a closer bound, lower `gap`.",

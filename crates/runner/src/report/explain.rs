@@ -2,20 +2,29 @@
 
 use serde_json::{Map, Value, json};
 use unknown_lp_model::{Hint, Problem, Transcript};
-use unknown_lp_search::{Estimate, Inequality, Lesson, explain};
+use unknown_lp_search::{Estimate, Inequality, Influence, Lesson, explain, study};
 
 use super::Report;
 use crate::words::{figure, trials};
 
 /// A term with less than this share of a check's variation is left out of the words.
 const LEAST_SHOWN: f64 = 0.002;
+const OPENINGS: [(Option<Hint>, &str); 4] = [
+    (Some(Hint::Up), "It helps to raise"),
+    (Some(Hint::Down), "It helps to lower"),
+    (Some(Hint::Either), "Neither up nor down always helps, but it seems to depend on"),
+    (None, "No clear effect has been seen of"),
+];
 
 impl Report {
-    /// The report of what a run's answers have taught about each check. It runs no trial.
+    /// The report of what a run's answers have taught about each reading and check. It runs no trial.
     pub fn of_lessons(transcript: &Transcript) -> Self {
         let (problem, lessons) = (transcript.problem(), explain(transcript));
         let (mut report, answered) = (Self::default(), transcript.trials().len());
-        report.line(if lessons.iter().any(|lesson| lesson.estimate.is_some()) {
+        let studies = study(transcript);
+        let has_estimates = lessons.iter().any(|lesson| lesson.estimate.is_some())
+            || studies.iter().any(|study| study.values > 0);
+        report.line(if has_estimates {
             format!("From {}. These are estimates, and none is proved.", trials(answered))
         } else {
             format!(
@@ -23,6 +32,9 @@ impl Report {
                 trials(answered)
             )
         });
+        for study in studies.iter().filter(|_| answered > 0) {
+            report.line("").line(super::study::in_words(study, problem));
+        }
         for lesson in lessons.iter().filter(|_| answered > 0) {
             report.line("").line(in_words(lesson, problem));
         }
@@ -30,7 +42,11 @@ impl Report {
         report
             .set("status", "explained")
             .set("trials", answered + transcript.skipped().len())
-            .set("checks", checks);
+            .set("checks", checks)
+            .set(
+                "readings",
+                Vec::from_iter(studies.iter().map(|study| super::study::in_json(study, problem))),
+            );
         report
     }
 }
@@ -60,14 +76,14 @@ fn in_words(lesson: &Lesson, problem: &Problem) -> String {
     let percent = (100.0 * estimate.sureness).floor().min(99.0);
     format!(
         "{shape}\n  {}\n  {sureness} of where it passes: right for about {percent}% of settings. The check passed in {}, and failed in {failures}.",
-        ways(estimate, problem),
+        ways(&estimate.influences, OPENINGS, problem),
         trials(*passes)
     )
 }
 
 /// An inequality with its strongest term first and positive, as people write a limit.
 fn sum(inequality: &Inequality, estimate: &Estimate, problem: &Problem) -> String {
-    let (variables, order) = (problem.variables(), strongest_first(estimate));
+    let (variables, order) = (problem.variables(), strongest_first(&estimate.influences));
     let sign = order.first().map_or(1.0, |&k| inequality.slopes[k].signum());
     let (mut text, mut limit, mut span) = (String::new(), -sign * inequality.constant, 0.0);
     // Short slopes move the sum most where the variables are far from zero, so the limit makes up for that.
@@ -93,33 +109,30 @@ fn sum(inequality: &Inequality, estimate: &Estimate, problem: &Problem) -> Strin
     format!("{text} {} {}", if sign > 0.0 { '>' } else { '<' }, figure(limit, digits, f64::round))
 }
 
-fn ways(estimate: &Estimate, problem: &Problem) -> String {
-    let order = strongest_first(estimate);
+/// A sentence for each way in which some variables act.
+pub(super) fn ways(
+    influences: &[Influence],
+    openings: [(Option<Hint>, &str); 4],
+    problem: &Problem,
+) -> String {
+    let order = strongest_first(influences);
     let names = |way: Option<Hint>| {
-        let variables = order
-            .iter()
-            .filter(|&&k| estimate.influences[k].way == way)
-            .map(|&k| &problem.variables()[k]);
+        let variables =
+            order.iter().filter(|&&k| influences[k].way == way).map(|&k| &problem.variables()[k]);
         variables
             .filter(|variable| !variable.is_fixed())
             .map(|variable| variable.name())
             .collect::<Vec<_>>()
             .join(", ")
     };
-    let openings = [
-        (Some(Hint::Up), "It helps to raise"),
-        (Some(Hint::Down), "It helps to lower"),
-        (Some(Hint::Either), "Neither up nor down always helps, but it seems to depend on"),
-        (None, "No clear effect has been seen of"),
-    ];
     let parts = openings.map(|(way, opening)| (opening, names(way)));
     let sentences = parts.iter().filter(|(_, names)| !names.is_empty());
     sentences.map(|(opening, names)| format!("{opening} {names}.")).collect::<Vec<_>>().join(" ")
 }
 
-fn strongest_first(estimate: &Estimate) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..estimate.influences.len()).collect();
-    order.sort_by(|&a, &b| estimate.influences[b].share.total_cmp(&estimate.influences[a].share));
+fn strongest_first(influences: &[Influence]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..influences.len()).collect();
+    order.sort_by(|&a, &b| influences[b].share.total_cmp(&influences[a].share));
     order
 }
 

@@ -4,6 +4,8 @@ mod advice;
 mod explain;
 mod objective;
 mod point;
+mod readings;
+mod study;
 mod summary;
 mod text;
 mod window;

@@ -4,15 +4,17 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
-use unknown_lp_formats::{number_text, value_text};
-use unknown_lp_model::{Problem, Variable};
+use unknown_lp_formats::{evidence_text, number_text, value_text};
+use unknown_lp_model::{Evidence, Problem, Variable};
+
+use crate::words::with_unit;
 
 /// Up to this size, every whole number is a double.
 const MAX_WHOLE: f64 = (1u64 << 53) as f64;
 /// The most values of a list that a description repeats.
 const LISTED: usize = 8;
 
-/// A point's values by name.
+/// A point's values, or its readings, by name.
 #[derive(Clone, Debug, PartialEq)]
 pub(super) struct Shown(Vec<Setting>);
 
@@ -27,7 +29,7 @@ impl Shown {
     pub(super) fn by_variable(problem: &Problem, point: &[f64]) -> Self {
         let setting = |(variable, &value): (&Variable, _)| Setting {
             name: variable.name().into(),
-            text: value_text(value, variable),
+            text: with_unit(value_text(value, variable), variable.unit()),
             json: json_value(value, variable),
         };
         Self(problem.variables().iter().zip(point).map(setting).collect())
@@ -36,6 +38,22 @@ impl Shown {
     pub(super) fn of_numbers(values: Vec<(String, f64)>) -> Self {
         let setting = |(name, value)| Setting { name, text: number_text(value), json: real(value) };
         Self(values.into_iter().map(setting).collect())
+    }
+
+    pub(super) fn of_readings<'a>(
+        problem: &Problem,
+        readings: impl Iterator<Item = (&'a str, Evidence)>,
+    ) -> Self {
+        let setting = |(name, evidence): (&str, Evidence)| Setting {
+            name: name.into(),
+            text: with_unit(evidence_text(evidence), evidence.number().and(problem.unit_of(name))),
+            json: match evidence {
+                Evidence::Value(value) => real(value),
+                Evidence::NotTaken => Value::Null,
+                bound => json!(evidence_text(bound)),
+            },
+        };
+        Self(readings.map(setting).collect())
     }
 
     pub(super) fn on_one_line(&self) -> String {

@@ -8,6 +8,7 @@ use unknown_lp_search::{Entry, Note, Reason, Session, Verdict};
 
 use super::advice::Advice;
 use super::point::Shown;
+use super::readings::{self, Relaxation, Waiting};
 use super::window::WindowTable;
 use crate::Ending;
 
@@ -35,12 +36,22 @@ pub struct Summary {
     pub(super) conflict: Vec<TrialLine>,
     #[serde(flatten)]
     pub(super) nearest: Option<NearestMiss>,
+    /// Those at `point`, or else at the most promising trial.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) readings: Option<Shown>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) relax: Option<Relaxation>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) waiting: Option<Waiting>,
     pub(super) trials: usize,
     pub(super) skipped: usize,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) audit: Option<usize>,
     #[serde(flatten)]
     pub(super) objective: Option<ObjectiveSummary>,
+    /// An estimate of what another trial could add to the objective, once a run has stopped.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) gain_left: Option<f64>,
     #[serde(skip)]
     pub(super) advice: Vec<Advice>,
     #[serde(skip)]
@@ -145,6 +156,12 @@ impl Summary {
             checks: proof.filter(|_| point.is_none()).map(|proof| proof.checks().to_vec()),
             conflict: Vec::new(),
             nearest: None,
+            readings: point.and_then(|point| readings::at(point, session)),
+            relax: Relaxation::least(session),
+            waiting: Waiting::of(session),
+            gain_left: (stop == Some(StopReason::Stalled) && !problem.wants_window())
+                .then(|| session.gain_left())
+                .flatten(),
             trials: session.finished_trials(),
             skipped: session.transcript().skipped().len(),
             audit: session.audit_trials(),
@@ -162,6 +179,7 @@ impl Summary {
                 .map(|number| occasion.line(&session.entries()[number - 1]))
                 .collect();
         } else if let Verdict::Undecided { promising, obstacles, .. } = verdict {
+            summary.readings = promising.as_ref().and_then(|point| readings::at(point, session));
             let (promising, obstacles) = (promising.as_deref().map(show), obstacles.clone());
             summary.nearest = Some(NearestMiss { promising, obstacles });
         }
@@ -173,6 +191,12 @@ impl Summary {
             _ => Advice::after(verdict, is_conditional, session.transcript()),
         };
         summary
+    }
+
+    /// The trials that wait for late results, in words.
+    #[doc(hidden)]
+    pub fn waiting_text(&self) -> String {
+        self.waiting.iter().map(ToString::to_string).collect()
     }
 
     /// Whether more trials are of no use, or the budget is spent.
@@ -198,12 +222,11 @@ impl Occasion<'_> {
     }
 
     fn proof(&self, proved: &Proved) -> ProofSummary {
-        let is_vouched = self.is_simulated || self.session.problem().curved().is_some();
         ProofSummary {
             claim: proved.to_string(),
             exact: proved.is_exact(),
             proved: proved.clone(),
-            is_conditional: !is_vouched && proved.assumes_linear_checks(),
+            is_conditional: !self.is_simulated && proved.is_conditional(),
         }
     }
 

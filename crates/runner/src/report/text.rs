@@ -7,7 +7,7 @@ use unknown_lp_formats::number_text;
 use super::advice::Advice;
 use super::objective::beside_bound;
 use super::summary::{NearestMiss, ObjectiveSummary, RunStatus, StopReason, Summary, TrialLine};
-use crate::words::trials;
+use crate::words::{figure, trials};
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -24,6 +24,12 @@ impl fmt::Display for Summary {
         if let Some(shortfall) = self.shortfall() {
             writeln!(f, "{shortfall}")?;
         }
+        if let Some(gain) = self.gain_left {
+            let gain = number_text(figure(gain, 1, f64::ceil));
+            writeln!(f, "By the model's estimate, another trial would gain about {gain} or less.")?;
+        }
+        self.relax.iter().try_for_each(|relax| write!(f, "{relax}"))?;
+        f.write_str(&self.waiting_text())?;
         self.advice.iter().try_for_each(|advice| writeln!(f, "{advice}"))
     }
 }
@@ -61,6 +67,7 @@ impl Summary {
             writeln!(f, "The best pass so far:")?;
         }
         write!(f, "{point}")?;
+        self.write_readings(f)?;
         if let (RunStatus::Feasible, times @ 1..) = (self.status, self.problem.confirmations()) {
             writeln!(f, "It passed {} times in a row.", times + 1)?;
         }
@@ -77,10 +84,15 @@ impl Summary {
         }
     }
 
+    fn write_readings(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        self.readings.iter().try_for_each(|readings| write!(f, "Its readings:\n{readings}"))
+    }
+
     fn write_nearest_miss(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Some(NearestMiss { promising, obstacles }) = &self.nearest else { return Ok(()) };
         if let Some(point) = promising {
             write!(f, "The most promising trial:\n{point}")?;
+            self.write_readings(f)?;
         }
         if !obstacles.is_empty() {
             writeln!(f, "The checks most in the way: {}.", obstacles.join(", "))?;

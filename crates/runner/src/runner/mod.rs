@@ -1,5 +1,6 @@
 //! The settings of a run, and the ways to start one.
 
+mod absent;
 mod close;
 mod run;
 

@@ -7,6 +7,7 @@ use unknown_lp_formats::{outcome_line, setting_line};
 use unknown_lp_model::{Outcome, TrialError};
 use unknown_lp_search::{Entry, TellError};
 
+use super::absent::Roll;
 use super::{OnError, Runner};
 use crate::watch::TICK;
 use crate::{Ending, Error, Fault, Finished, Notice, Progress, Workers};
@@ -29,6 +30,7 @@ pub(super) struct Run<'a, 'w> {
     spent: Duration,
     pub(super) longest: Duration,
 
+    roll: Roll,
     last_reply: Option<String>,
     last_progress: Instant,
 }
@@ -40,6 +42,7 @@ pub(super) struct Flight {
 }
 
 pub(super) fn run(runner: Runner<'_>, workers: &mut dyn Workers) -> Result<Ending, Error> {
+    runner.notebook.repeat_partial_trials();
     let earlier = runner.notebook.session().transcript().trials().len();
     let mut run = Run::new(runner, workers);
     let error = run.until_over().err();
@@ -56,6 +59,7 @@ impl<'a, 'w> Run<'a, 'w> {
             spent: Duration::ZERO,
             longest: Duration::ZERO,
 
+            roll: Roll::default(),
             last_reply: None,
             last_progress: Instant::now(),
         }
@@ -106,12 +110,20 @@ impl<'a, 'w> Run<'a, 'w> {
     fn collect(&mut self, mut patience: Duration) -> Result<(), Error> {
         while let Some((flight, outcome)) = self.land(patience) {
             match outcome {
-                Ok(outcome) => self.take(&flight.trial, &outcome)?,
+                Ok(outcome) => {
+                    self.take(&flight.trial, &outcome)?;
+                    self.call_the_roll(flight.trial.number(), &outcome)?;
+                }
                 Err(fault) => self.retry(flight, fault)?,
             }
             patience = Duration::ZERO;
         }
         Ok(())
+    }
+
+    fn call_the_roll(&mut self, trial: usize, reply: &Outcome) -> Result<(), Error> {
+        let absent = self.roll.call(reply, self.runner.notebook.session().transcript());
+        absent.map_or(Ok(()), |cause| Err(Error::Checker { trial, fault: Fault::fatal(cause) }))
     }
 
     /// Takes a try out of flight, if one ends within `patience`.
@@ -138,7 +150,9 @@ impl<'a, 'w> Run<'a, 'w> {
         let notebook = &mut *self.runner.notebook;
         let reply = outcome_line(outcome, notebook.session().problem());
         let reply = self.last_reply.insert(reply.chars().take(SHOWN).collect());
-        match notebook.finish(trial.number(), None, outcome) {
+        // A checker replies once, so what it leaves out will not come later.
+        let outcome = outcome.clone().closed(notebook.session().problem());
+        match notebook.finish(trial.number(), None, &outcome) {
             Err(Error::Refused(cause)) => {
                 let setting = setting_line(trial.point(), notebook.session().problem());
                 Err(Error::Unfit { trial: trial.number(), setting, reply: reply.clone(), cause })

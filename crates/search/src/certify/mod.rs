@@ -3,6 +3,7 @@
 pub(crate) mod corners;
 pub(crate) mod cover;
 mod fan;
+pub(crate) mod flat;
 pub(crate) mod hyperbox;
 pub(crate) mod interval;
 mod junction;
@@ -45,7 +46,9 @@ pub(crate) fn from_walls(claim: Claim, transcript: &Transcript, backend: &Solvin
 
 /// Whether every check can be seen both to pass and to fail, as an interval proof needs.
 pub(crate) fn shows_signs(turn: &Turn) -> bool {
-    turn.problem().oracle() == OracleKind::All || turn.has_passed()
+    let has_only_readings =
+        turn.problem().takes_readings() && turn.transcript.marks().next().is_none();
+    turn.problem().oracle() == OracleKind::All || has_only_readings || turn.has_passed()
 }
 
 /// The greatest sum of a point's absolute values, in half-ranges. Rounding is in proportion to it.
@@ -76,7 +79,19 @@ pub(crate) fn verified(
     if problem.has_steps() && has_interval {
         proof = proof.with_leeway(shadow::leeway(problem));
     }
-    Certificate::new(transcript, proof).verify().ok()
+    Certificate::new(transcript, proof)
+        .verify()
+        .ok()
+        .filter(|proved| rests_on_planes(proved, transcript))
+}
+
+/// Whether the readings bear out every check that a proof takes as a plane. The verifier cannot tell.
+pub(crate) fn rests_on_planes(proved: &Proved, transcript: &Transcript) -> bool {
+    let is_plane = |name: &String| {
+        transcript.check_named(name).is_some_and(|check| transcript.is_plane(check))
+    };
+    proved.planes().iter().all(is_plane)
+        && (proved.window().is_none() || transcript.has_only_planes())
 }
 
 /// The walls of a proof's first cell, in the verifier's order and scale, on positions. On steps

@@ -157,18 +157,23 @@ fn can_reason_along_equalities(turn: &Turn) -> bool {
 
 /// Whether the ranges hold so few settings that a tree can look at each.
 pub(crate) fn are_few(problem: &Problem) -> bool {
-    let counts = problem
-        .free_variables()
-        .map(|variable| variable.levels().map_or(f64::INFINITY, |levels| levels.count() as f64));
-    problem.has_steps() && counts.product::<f64>() <= FEW_SETTINGS
+    problem.has_steps() && settings(problem) <= FEW_SETTINGS
+}
+
+/// How many settings the ranges hold, which is infinite if a variable is continuous.
+pub(crate) fn settings(problem: &Problem) -> f64 {
+    let count = |variable: &unknown_lp_model::Variable| {
+        variable.levels().map_or(f64::INFINITY, |levels| levels.count() as f64)
+    };
+    problem.free_variables().map(count).product()
 }
 
 /// Where each linear check that has failed is known to.
 fn shadows<'a>(turn: &Turn<'a>) -> Vec<(usize, Shadow<'a>)> {
-    let names = turn.transcript.checks().iter().enumerate();
-    let planes = names.filter(|(_, name)| turn.problem().is_plane(name));
+    let planes =
+        (0..turn.transcript.checks().len()).filter(|&check| turn.transcript.is_plane(check));
     let shadows =
-        planes.map(|(check, _)| (check, Shadow::failing(check, turn.transcript, turn.backend)));
+        planes.map(|check| (check, Shadow::failing(check, turn.transcript, turn.backend)));
     shadows.filter(|(_, shadow)| shadow.has_member()).collect()
 }
 

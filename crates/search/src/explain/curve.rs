@@ -12,7 +12,7 @@ use super::{Estimate, Inequality, influences};
 const STARTS: usize = 24;
 const VALUES: usize = 7;
 /// A variable helps one way when that way has at least this share of its changes.
-const ONE_WAY: f64 = 0.8;
+pub(super) const ONE_WAY: f64 = 0.8;
 /// Sweeps that change the chance of passing by less than this, on average, show nothing.
 const FAINT: f64 = 0.1;
 /// Newton steps in fitting a plane to the chances, and the weight that keeps it finite.
@@ -87,7 +87,7 @@ fn sweep(
     Some((up + down, Some(way).filter(|_| up + down > FAINT * starts.len() as f64)))
 }
 
-fn swept_values(variable: &Variable) -> Vec<f64> {
+pub(super) fn swept_values(variable: &Variable) -> Vec<f64> {
     let [low, high] = variable.range();
     let at = |index: usize| {
         let share = index as f64 / (VALUES - 1) as f64;

@@ -1,7 +1,10 @@
 //! What the answers have taught about each check. All of it is an estimate.
 
 mod curve;
+mod formula;
 mod plane;
+mod predict;
+mod reading;
 
 use unknown_lp_geometry::{Halfspace, Solving};
 use unknown_lp_model::{Domain, Hint, Transcript, Variable};
@@ -9,6 +12,9 @@ use unknown_lp_numbers::Random;
 use unknown_lp_numbers::vector::largest;
 use unknown_lp_surrogate::Models;
 
+pub use self::formula::{Factor, Formula};
+pub use self::predict::{Forecast, Prediction, predict};
+pub use self::reading::{Study, study};
 use crate::region::Region;
 
 /// The settings, spread through the ranges, over which an estimate's sureness is averaged.
@@ -65,6 +71,7 @@ pub struct Influence {
 }
 
 /// What has been learnt of each check that is listed or has been named. It runs no trial.
+/// [`study`] does the like for readings.
 ///
 /// ```
 /// use unknown_lp_model::{Answer, Domain, Hint, Problem, Transcript};
@@ -87,7 +94,7 @@ pub fn explain(transcript: &Transcript) -> Vec<Lesson> {
     let mut curves = if transcript.problem().has_only_planes() { all_curved } else { curves };
     let planes = planes.updated(transcript);
     let mut lessons = Vec::new();
-    for (check, name) in transcript.checks().iter().enumerate() {
+    for (check, name) in transcript.marks() {
         let answers =
             || transcript.trials().iter().filter_map(|trial| transcript.passes(trial, check));
         let [passes, failures] =
@@ -101,7 +108,7 @@ pub fn explain(transcript: &Transcript) -> Vec<Lesson> {
                 estimate = curve::estimate(curves.updated(transcript), check, transcript, &samples);
             }
         }
-        lessons.push(Lesson { name: name.clone(), passes, failures, estimate });
+        lessons.push(Lesson { name: name.into(), passes, failures, estimate });
     }
     lessons
 }

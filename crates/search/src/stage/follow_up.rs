@@ -11,11 +11,16 @@ use crate::turn::{Move, Turn};
 /// How far an allowed point may lie from a pass, in half-ranges. Further off, the solver guesses better.
 const NEAR: f64 = 0.05;
 
-pub(super) struct FollowUp;
+pub(super) struct FollowUp {
+    /// Whether results never come late, so that only another trial can complete one.
+    pub(super) repeats: bool,
+}
 
 impl Stage for FollowUp {
     fn propose(&mut self, turn: &mut Turn, _: &mut Models, _: &mut Findings) -> Option<Move> {
-        beside_a_stray_pass(turn).or_else(|| partly_run(turn)).map(|point| Move::Try(Point(point)))
+        beside_a_stray_pass(turn)
+            .or_else(|| partly_run(turn).filter(|_| self.repeats))
+            .map(|point| Move::Try(Point(point)))
     }
 }
 
@@ -47,7 +52,10 @@ fn partly_run(turn: &Turn) -> Option<Vec<f64>> {
             && !turn.open_values().contains(&point)
             && problem.accepts(point)
     };
-    let undecided = transcript.trials().iter().filter(|t| !t.passed() && !t.has_failed());
+    let undecided = transcript
+        .trials()
+        .iter()
+        .filter(|t| !t.passed() && !t.has_missed(problem) && t.is_partial(problem));
     let best = undecided.filter(is_wanted).max_by(|a, b| gain(a).total_cmp(&gain(b)))?;
     Some(best.point().to_vec())
 }

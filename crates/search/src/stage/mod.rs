@@ -9,9 +9,16 @@ pub(crate) mod window;
 use unknown_lp_model::Problem;
 use unknown_lp_surrogate::Models;
 
+use crate::certify::steps;
 use crate::findings::Findings;
 use crate::turn::{Move, Turn};
 use crate::{Options, Reason, Solver};
+use unknown_lp_curved::expected_gain;
+
+/// An objective that is fitted may be given up after so many trials without a gain, and so many more
+/// for each variable. After so many such lulls it is, whatever the fits expect. Less misses more gains.
+const LULL: [usize; 2] = [15, 2];
+const LULLS: usize = 3;
 
 pub(crate) trait Stage: Send {
     /// A move, or `None` to pass the turn on.
@@ -33,7 +40,7 @@ pub(crate) fn plan(problem: &Problem, options: &Options) -> Vec<Box<dyn Stage>> 
     stages.push(Box::new(audit::Auditor));
     stages.push(Box::new(Stalling));
     if options.solver == Solver::Auto {
-        stages.push(Box::new(follow_up::FollowUp));
+        stages.push(Box::new(follow_up::FollowUp { repeats: options.repeats_partial_trials }));
         stages.push(Box::new(solver::DefaultSolver::default()));
     } else {
         stages.push(Box::new(paper::PaperSolver::new(options.solver)));
@@ -73,11 +80,35 @@ impl Stage for Confirmation {
 struct Stalling;
 
 impl Stage for Stalling {
-    fn propose(&mut self, turn: &mut Turn, _: &mut Models, _: &mut Findings) -> Option<Move> {
+    fn propose(&mut self, turn: &mut Turn, models: &mut Models, _: &mut Findings) -> Option<Move> {
         let (problem, incumbents) = (turn.problem(), turn.incumbents);
-        let has_no_proof = !problem.has_only_planes()
-            || (problem.measured().is_some() && incumbents.confirmed().is_some())
-            || incumbents.is_skipping();
-        (has_no_proof && incumbents.has_stalled(problem)).then_some(Move::Stuck(Reason::Stalled))
+        let has_no_proof = || {
+            !turn.transcript.has_only_planes()
+                || (problem.measured().is_some() && incumbents.confirmed().is_some())
+                || incumbents.is_skipping()
+        };
+        let has_stalled = incumbents.has_stalled(problem) || has_stopped_gaining(turn, models);
+        (has_stalled && has_no_proof()).then_some(Move::Stuck(Reason::Stalled))
     }
+}
+
+/// Whether the best pass has long stood, and the fits expect nothing better. That ends a run only if
+/// the user has set no other end, and it is not about to have tried every setting.
+fn has_stopped_gaining(turn: &Turn, models: &mut Models) -> bool {
+    let (problem, incumbents) = (turn.problem(), turn.incumbents);
+    let has_another_end =
+        problem.sets_patience() || problem.target().is_some() || problem.wants_window();
+    let lull = LULL[0] + LULL[1] * turn.dimension();
+    let is_due = !problem.readings().is_empty()
+        && !has_another_end
+        && incumbents.idle >= lull
+        && steps::settings(problem) > problem.patience(true) as f64;
+    let Some(best) = incumbents.confirmed().and_then(|pass| pass.objective).filter(|_| is_due)
+    else {
+        return false;
+    };
+    let mut expected =
+        || expected_gain(models.curves.updated(turn.transcript), turn.transcript, best);
+    incumbents.idle >= LULLS * lull
+        || expected().is_none_or(|gain| gain <= incumbents.least_gain(problem))
 }

@@ -24,6 +24,7 @@ pub(crate) fn lack(solver: Solver, problem: &Problem) -> Option<&'static str> {
     match (solver, problem.roam().reach() > 1.0) {
         (Solver::Auto, _) => None,
         _ if problem.sense().is_some() => Some("a problem without maximize or minimize"),
+        _ if problem.takes_readings() => Some("a problem without `[limits]`"),
         _ if !problem.has_only_planes() => {
             Some("linear checks, with no `curved`, `noisy`, `log` or `choices`")
         }
@@ -89,11 +90,12 @@ impl SolverThread {
             let mut relay = Relay { moves: send_move, answers: get_answer };
             let lab = &mut Lab::resume(transcript, &mut relay, usize::MAX);
             let outcome = solve(solver, lab, &backend, &send_note);
-            relay.moves.send(match outcome {
+            // Nobody listens if the session has gone.
+            let _ = relay.moves.send(match outcome {
                 Ok(proved) => Move::Proved(proved),
                 Err(Stop::Unsupported(cause)) => Move::Stuck(Reason::Unsupported(cause)),
                 Err(stop) => Move::Stuck(Reason::Precision(stop.to_string())),
-            })
+            });
         });
         Self { moves, answers, notes, current: None }
     }

@@ -11,7 +11,7 @@ use crate::certify::corners::CornerProver;
 use crate::certify::cover::CoverProver;
 use crate::certify::steps::{self, TreeProver};
 use crate::certify::support::SupportProver;
-use crate::certify::{self, interval};
+use crate::certify::{self, flat, interval};
 use crate::claim::Claim;
 use crate::findings::Findings;
 use crate::turn::{Move, Turn};
@@ -78,9 +78,31 @@ impl DefaultSolver {
                 .or_else(|| self.trees.if_all_are_answered(turn))
                 .or_else(|| self.exhaust(models, turn));
         }
-        if !problem.has_only_planes() || (problem.measured().is_some() && turn.has_passed()) {
-            return self.among_curves(models, turn);
+        if !problem.ends().is_empty() {
+            self.by_readings(models, turn)
+        } else if !problem.has_only_planes() || (problem.measured().is_some() && turn.has_passed())
+        {
+            self.among_curves(models, turn)
+        } else {
+            self.among_planes(models, turn)
         }
+    }
+
+    /// Readings show a conflict long before signs do. Where their short proof cannot be made, as on
+    /// steps, the provers that need only signs take over.
+    fn by_readings(&mut self, models: &mut Models, turn: &mut Turn) -> Option<Move> {
+        let Some(conflict) = flat::Conflict::find(turn) else {
+            return self.among_curves(models, turn);
+        };
+        conflict
+            .advance(turn)
+            .or_else(|| when(turn.transcript.has_only_planes(), || self.among_planes(models, turn)))
+            .or_else(|| conflict.test_flatness(turn))
+            .or_else(|| interval::advance(f64::NEG_INFINITY, models, turn))
+            .or_else(|| self.among_curves(models, turn))
+    }
+
+    fn among_planes(&mut self, models: &mut Models, turn: &mut Turn) -> Option<Move> {
         let feedback = feedback(models, turn);
         anywhere::middle_at_first(turn)
             .or_else(|| self.due_proof(feedback, models, turn))
@@ -153,8 +175,12 @@ impl DefaultSolver {
 
     /// A conflict among the checks that are planes is a proof, whatever the others are.
     fn among_curves(&mut self, models: &mut Models, turn: &mut Turn) -> Option<Move> {
-        let can_prove =
-            turn.problem().may_have_planes() && (!turn.has_passed() || turn.claim.is_some());
+        // A conflict among readings alone would have shown in their planes.
+        let has_signs_to_read =
+            turn.problem().ends().is_empty() || turn.transcript.marks().next().is_some();
+        let can_prove = turn.problem().may_have_planes()
+            && has_signs_to_read
+            && (!turn.has_passed() || turn.claim.is_some());
         let has_signs = certify::shows_signs(turn);
         (self.trees.if_all_are_answered(turn))
             .or_else(|| self.trees.now_and_then(models, turn))
@@ -207,6 +233,7 @@ impl DefaultSolver {
     fn note_if_no_proof_is_in_reach(&self, turn: &Turn) {
         let problem = turn.problem();
         let is_in_reach = match oracle(turn) {
+            _ if certify::shows_signs(turn) && problem.takes_readings() => true,
             OracleKind::All => true,
             OracleKind::Furthest if problem.roam().reach() > 1.0 => true,
             _ => self.cover.is_within_reach(turn.domain()),
@@ -223,7 +250,7 @@ fn when(condition: bool, method: impl FnOnce() -> Option<Move>) -> Option<Move> 
 
 fn feedback(models: &mut Models, turn: &Turn) -> Feedback {
     match oracle(turn) {
-        _ if turn.has_passed() => Feedback::Signs,
+        _ if turn.has_passed() || turn.problem().takes_readings() => Feedback::Signs,
         OracleKind::All if !turn.transcript.hides_checks() => Feedback::Signs,
         OracleKind::All | OracleKind::First => Feedback::KnownOrder,
         OracleKind::Any => Feedback::GuessedOrder,

@@ -13,6 +13,7 @@ use super::features::{Features, Scale, Slopes};
 use super::hypothesis::Hypothesis;
 use super::kernel::{Kernel, features};
 use super::posterior::{Datum, Posterior, Rates};
+
 use super::site::{Observation, Site, match_moments};
 use super::skew::normal_score;
 use super::sparsity::Sparsity;
@@ -78,6 +79,11 @@ impl Classifier {
     /// The scale of the features that it reads.
     pub fn scale(&self) -> Scale {
         self.hypothesis.scale
+    }
+
+    /// The process whose sign is the check's answer.
+    pub fn posterior(&self) -> &Posterior {
+        &self.posterior
     }
 
     fn kernel(&self) -> &Kernel {

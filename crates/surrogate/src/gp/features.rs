@@ -67,7 +67,7 @@ pub struct Span {
 }
 
 impl Scale {
-    const EACH: [Self; 3] = [Self::Linear, Self::Declared, Self::Log];
+    pub(super) const EACH: [Self; 3] = [Self::Linear, Self::Declared, Self::Log];
 }
 
 impl Features {
@@ -91,6 +91,10 @@ impl Map {
         } else {
             Self::Linear(Span { middle: variable.middle(), half: variable.half_range() })
         }
+    }
+
+    pub(super) fn is_switch(self) -> bool {
+        matches!(self, Self::Switch(_))
     }
 
     /// The feature of a value.
@@ -123,7 +127,8 @@ impl Map {
 }
 
 impl Scales {
-    pub(super) fn new(variables: &[Variable]) -> Self {
+    /// The map for some variables.
+    pub fn new(variables: &[Variable]) -> Self {
         let mut columns = Vec::new();
         let free = || variables.iter().enumerate().filter(|(_, variable)| !variable.is_fixed());
         for (index, variable) in free() {

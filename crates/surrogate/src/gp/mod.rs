@@ -1,7 +1,7 @@
-//! Gaussian-process models of curved and noisy checks, and of a measured objective.
+//! Gaussian-process models of curved and noisy checks, and of readings.
 //!
 //! A check passes where a smooth latent function is positive, as in chapter 3 of Rasmussen and
-//! Williams, "Gaussian Processes for Machine Learning". An objective is the regression of chapter 2.
+//! Williams, "Gaussian Processes for Machine Learning". A reading is the regression of chapter 2.
 
 mod classifier;
 mod ensemble;
@@ -20,5 +20,5 @@ pub use self::ensemble::Ensemble;
 pub use self::features::{Features, Map, Scale, Scales, Span};
 pub use self::model::{Model, Scope};
 pub use self::posterior::Posterior;
-pub use self::regression::Fit;
+pub use self::regression::{Belief, Fit, Survey};
 pub use self::site::Observation;

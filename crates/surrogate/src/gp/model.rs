@@ -6,7 +6,7 @@ use unknown_lp_model::{Domain, OracleKind, Transcript, Trial};
 
 use super::features::{Features, Scales};
 use super::hypothesis::{Hypothesis, Noise};
-use super::regression::{Cost, Fit, Regression};
+use super::regression::{Fit, Survey};
 use super::site::Observation;
 
 use super::ensemble::Ensemble;
@@ -23,7 +23,7 @@ const RANDOM_CRASHES: Noise = Noise { blur: 0.003, flake: 0.1 };
 /// A hypothesis's prior counts as so many checks. Fewer lets checks follow each other sooner.
 const INDEPENDENCE: f64 = 2.0;
 
-/// Posteriors of the checks of a problem, its measured objective, and where its checker crashes.
+/// Posteriors of the checks of a problem, its readings and measured objective, and where its checker crashes.
 ///
 /// They are estimates, which follow from the transcript alone.
 #[derive(Clone, Debug)]
@@ -37,7 +37,10 @@ pub struct Model {
     answered: Vec<usize>,
     skipped: usize,
     ensembles: BTreeMap<Cause, Ensemble>,
-    regression: Regression,
+    /// Each reading's fit, and the levels between which it passes.
+    readings: Vec<Option<(Fit, [f64; 2])>>,
+    /// The trial that is best so far, around which the fits are surest.
+    lead: Option<usize>,
 }
 
 /// What a [`Model`] takes the checks to be.
@@ -54,7 +57,7 @@ pub enum Scope {
 /// A way in which a trial can miss.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Cause {
-    /// A skipped trial fails this hidden check, and says nothing of the others.
+    /// A trial fails this hidden check if it is skipped, or a reading cannot be taken.
     Crash,
     Check(usize),
 }
@@ -62,7 +65,7 @@ enum Cause {
 impl Model {
     /// The model before any trial.
     pub fn new(domain: &Domain, scope: Scope) -> Self {
-        let (trials, answered, ensembles, regression) = Default::default();
+        let (trials, answered, ensembles, readings, lead) = Default::default();
         Self {
             scales: Scales::new(domain.problem().variables()),
             scope,
@@ -70,7 +73,8 @@ impl Model {
             answered,
             skipped: 0,
             ensembles,
-            regression,
+            readings,
+            lead,
         }
     }
 
@@ -87,7 +91,9 @@ impl Model {
         }
         if self.scope != Scope::CrashesAlone {
             self.add_ensembles(&transcript.trials()[fresh.clone()], transcript);
-            self.observe_costs(fresh, transcript);
+        }
+        if self.scope != Scope::CrashesAlone && !fresh.is_empty() {
+            self.fit_readings(transcript);
         }
         self.observe_crashes(transcript);
         self.ensembles.values_mut().for_each(|ensemble| ensemble.learn(&self.trials));
@@ -104,10 +110,12 @@ impl Model {
         let weighed = self.weighed();
         let chance = |point: &[f64]| {
             let features = self.scales.features(point);
-            weighed
-                .iter()
-                .map(|(ensemble, chances)| ensemble.chance_at(&features, chances))
-                .product()
+            let checks =
+                weighed.iter().map(|(ensemble, chances)| ensemble.chance_at(&features, chances));
+            let readings = self
+                .readings()
+                .map(|(_, fit, ends)| fit.belief(&features, false).log_chance_between(ends).exp());
+            checks.chain(readings).product()
         };
         points.into_iter().map(chance).collect()
     }
@@ -124,9 +132,24 @@ impl Model {
         Some(points.into_iter().map(chance).collect())
     }
 
-    /// The model of the measured objective, once there are enough values for one.
-    pub fn objective(&self) -> Option<&Fit> {
-        self.regression.fit()
+    /// Each reading that has had a number: its index, its fit, and the levels between which it passes.
+    pub fn readings(&self) -> impl Iterator<Item = (usize, &Fit, [f64; 2])> {
+        let each = self.readings.iter().enumerate();
+        each.filter_map(|(index, reading)| reading.as_ref().map(|(fit, ends)| (index, fit, *ends)))
+    }
+
+    /// The best pass or, without one, the trial that came nearest.
+    pub fn lead<'a>(&self, transcript: &'a Transcript) -> Option<&'a Trial> {
+        transcript.trials().get(self.lead?)
+    }
+
+    /// The chance at a point of all that no reading shows: the other checks, and getting an answer.
+    pub fn chance_apart_from_readings(&self, point: &[f64]) -> f64 {
+        let features = self.scales.features(point);
+        self.weighed()
+            .iter()
+            .map(|(ensemble, chances)| ensemble.chance_at(&features, chances))
+            .product()
     }
 
     /// The model of crashes if there have been any, and then of each check that has failed.
@@ -174,7 +197,9 @@ impl Model {
         let is_ordered = transcript.problem().oracle() == OracleKind::First;
         for index in trials {
             let passes = match cause {
-                Cause::Crash => Some(true),
+                Cause::Crash => {
+                    Some(!transcript.trials()[index].lacks_a_reading(transcript.problem()))
+                }
                 Cause::Check(check) => transcript.passes(&transcript.trials()[index], check),
             };
             let trial = self.answered[index];
@@ -186,10 +211,13 @@ impl Model {
         }
     }
 
-    /// Gives a posterior to each check that has just failed for the first time.
+    /// Gives a posterior to each check that has no reading, and has just failed for the first time.
     fn add_ensembles(&mut self, fresh: &[Trial], transcript: &Transcript) {
-        let mut failed: Vec<Cause> = Vec::new();
-        for &check in fresh.iter().rev().flat_map(Trial::failed) {
+        let problem = transcript.problem();
+        let lacks_a_reading = fresh.iter().any(|trial| trial.lacks_a_reading(problem));
+        let mut failed = Vec::from_iter(lacks_a_reading.then_some(Cause::Crash));
+        let failures = fresh.iter().rev().flat_map(Trial::failed);
+        for &check in failures.filter(|&&check| check >= problem.ends().len()) {
             if failed.len() < MAX_CHECKS && !failed.contains(&Cause::Check(check)) {
                 failed.push(Cause::Check(check));
             }
@@ -227,6 +255,24 @@ impl Model {
         ensemble
     }
 
+    fn fit_readings(&mut self, transcript: &Transcript) {
+        let problem = transcript.problem();
+        if problem.readings().is_empty() {
+            return;
+        }
+        let lead = transcript.lead();
+        let trials = self.answered.iter().map(|&index| &self.trials[index]).enumerate().collect();
+        let focus = lead.map(|lead| &self.trials[self.answered[lead]]);
+        let fits = Survey { transcript, scales: &self.scales, trials, focus }.fit_each();
+        let with_ends = |(reading, fit): (usize, Option<Fit>)| {
+            fit.map(|fit| {
+                let ends = fit.passing_levels(problem.limits().get(reading));
+                (fit, ends)
+            })
+        };
+        (self.readings, self.lead) = (fits.into_iter().enumerate().map(with_ends).collect(), lead);
+    }
+
     fn observe_crashes(&mut self, transcript: &Transcript) {
         for point in &transcript.skipped()[self.skipped..] {
             let crash = self.ensembles.remove(&Cause::Crash);
@@ -241,17 +287,6 @@ impl Model {
             self.trials.push(self.scales.features(point));
         }
         self.skipped = transcript.skipped().len();
-    }
-
-    fn observe_costs(&mut self, fresh: std::ops::Range<usize>, transcript: &Transcript) {
-        let (trials, sense) = (transcript.trials(), transcript.problem().sense().unwrap_or(1.0));
-        let cost = |index: usize| {
-            Some(Cost { trial: self.answered[index], value: -sense * trials[index].measured()? })
-        };
-        self.regression.costs.extend(fresh.filter_map(cost));
-        let passes = (0..trials.len()).filter(|&index| trials[index].passed()).filter_map(cost);
-        let best = passes.min_by(|a, b| a.value.total_cmp(&b.value)).map(|cost| cost.trial);
-        self.regression.learn(&self.scales, &self.trials, best);
     }
 }
 

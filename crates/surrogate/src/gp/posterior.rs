@@ -156,15 +156,6 @@ impl Posterior {
         precision
     }
 
-    /// The squared length of the data, in the prior's standard deviations.
-    pub(super) fn misfit(&self) -> f64 {
-        dot(&self.residuals, &self.weights)
-    }
-
-    pub(super) fn log_determinant(&self) -> f64 {
-        self.factor.ln_determinant()
-    }
-
     // These two are where a search spends its time, and on slices they vectorise.
     fn substitute_forward(&self, vector: &mut [f64]) {
         for (t, column) in self.columns().enumerate().take(vector.len()) {

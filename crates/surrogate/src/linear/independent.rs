@@ -93,7 +93,7 @@ impl IndependentPlanes {
     /// Gives a posterior to each plane that has just failed, if need be in place of an idle one.
     fn track(&mut self, fresh: &[Trial], transcript: &Transcript) {
         let dimension = transcript.domain().dimension();
-        let is_plane = |&check: &usize| transcript.problem().is_plane(&transcript.checks()[check]);
+        let is_plane = |&check: &usize| transcript.is_plane(check);
         let capacity = (MAX_NUMBERS / (dimension + 1).pow(2)).min(MAX_CHECKS);
         let failed = || fresh.iter().rev().flat_map(Trial::failed).copied().filter(is_plane);
         let busy: BTreeSet<usize> = failed().collect();

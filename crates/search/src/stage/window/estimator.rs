@@ -248,7 +248,10 @@ pub(super) fn clear_margin(point: &[f64], turn: &Turn) -> f64 {
 
 fn against<'a>(turn: &Turn<'a>) -> impl Iterator<Item = &'a [f64]> + use<'a> {
     let (transcript, is_noisy) = (turn.transcript, turn.problem().is_noisy());
-    let failures = transcript.trials().iter().filter(move |trial| trial.has_failed() && !is_noisy);
+    let failures = transcript
+        .trials()
+        .iter()
+        .filter(move |trial| trial.has_missed(transcript.problem()) && !is_noisy);
     failures.map(|trial| trial.point()).chain(transcript.skipped().iter().map(Vec::as_slice))
 }
 

@@ -14,6 +14,9 @@ use crate::turn::Turn;
 const SHARE: f64 = 0.91;
 /// A pass serves as the setting if it keeps this share of what the ideal one has to spare.
 const KEPT: f64 = 0.6;
+/// Under noise, one that is confirmed serves with this share of the best margin. More would chase the
+/// estimate's own errors, at the cost of new repeats each time.
+const CONFIRMED: f64 = 0.85;
 /// A setting may move by this share of what it has to spare, for the sake of shorter numbers.
 const ROUNDING: f64 = 0.1;
 /// A window's ends may move by this share of its margin, for the same reason.
@@ -51,7 +54,9 @@ impl Chooser<'_> {
         let Some(margin) =
             asked.filter(|&margin| margin + self.clearance() < self.most_room(OPTIMISM))
         else {
-            let point = self.setting(&widest, SHARE * most, None)?;
+            let point = self
+                .confirmed_with(CONFIRMED * most)
+                .or_else(|| self.setting(&widest, SHARE * most, None))?;
             let margin = SHARE * most.min(self.room_at(&point) / KEPT.mul_add(1.0 - SHARE, SHARE));
             return Some(self.goal_at(point, margin.max(0.0), false));
         };
@@ -85,6 +90,16 @@ impl Chooser<'_> {
         })
     }
 
+    /// Under noise, the confirmed pass with the most room, if it has so much.
+    fn confirmed_with(&self, room: f64) -> Option<Vec<f64>> {
+        let confirmed =
+            self.passes().filter(|pass| pass.is_confirmed && self.turn.problem().is_noisy());
+        let roomiest = confirmed
+            .map(|pass| (self.room_at(&pass.point), pass))
+            .max_by(|a, b| a.0.total_cmp(&b.0))?;
+        (roomiest.0 >= room).then(|| roomiest.1.point.clone())
+    }
+
     /// What a box needs beside its margin, to be proved. On steps it may touch its limits.
     fn clearance(&self) -> f64 {
         let problem = self.turn.problem();
@@ -105,8 +120,11 @@ impl Chooser<'_> {
         let from = problem.target().unwrap_or(0.0);
         let mut floor = turn.domain().restrict(&turn.domain().exact_objective_wall(from)?.to_f64());
         // An estimate cannot be as fine as a proof.
-        let room =
-            if problem.has_only_planes() { margin + self.clearance() } else { margin / SHARE };
+        let room = if turn.transcript.has_only_planes() {
+            margin + self.clearance()
+        } else {
+            margin / SHARE
+        };
         let highest =
             outline.highest(&floor, room.min(margin.midpoint(most)), self.optimism, turn)?;
         let yielded = YIELDED * problem.gap() * objective.span(problem.variables());

@@ -102,8 +102,10 @@ fn trials_left(turn: &Turn) -> Option<usize> {
 }
 
 fn is_provable(turn: &Turn) -> bool {
-    let skips = turn.transcript.skipped().len();
-    turn.problem().has_only_planes() && MANY_SKIPS * skips < turn.transcript.trials().len()
+    let unread =
+        turn.transcript.trials().iter().filter(|trial| trial.lacks_a_reading(turn.problem()));
+    let skips = turn.transcript.skipped().len() + unread.count();
+    turn.transcript.has_only_planes() && MANY_SKIPS * skips < turn.transcript.trials().len()
 }
 
 /// The pass whose choices, and other held values, the window keeps.

@@ -23,7 +23,7 @@ pub(crate) fn settle(turn: &Turn, models: &mut Models, findings: &mut Findings) 
         return;
     }
     let problem = turn.problem();
-    let fresh = if problem.has_only_planes() { best_proved(models, turn) } else { None };
+    let fresh = if turn.transcript.has_only_planes() { best_proved(models, turn) } else { None };
     let fresh = match fresh {
         Some(found) if super::is_provable(turn) => Some(found),
         proved => best_estimated(models, turn).or(proved),

@@ -1,17 +1,22 @@
 //! A checker's reply, read in the light of the problem.
 
-use unknown_lp_model::{Answer, Problem};
+mod json;
+mod readings;
+
+use unknown_lp_model::{Answer, Outcome, Problem};
+
+pub use self::readings::{evidence, evidence_text, reading};
 
 use crate::{composed, quoted};
 
 /// One line of a checker's output.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Line {
-    /// `pass`, or `fail` and some names; and the measured objective.
-    Answer(Answer, Option<f64>),
+    /// `pass`, or `fail` and some names; and any readings or measured objective.
+    Outcome(Outcome),
     /// `error`, and any text.
     Error(String),
-    /// An answer whose measured value cannot be used, for this cause.
+    /// An answer whose reading or measured value cannot be used, for this cause.
     BadValue(String),
     /// A blank line or a comment.
     Nothing,
@@ -26,27 +31,45 @@ pub fn read_plain(line: &str) -> Line {
     let names = rest.split(is_separator).filter(|name| !name.is_empty());
     match keyword.to_ascii_lowercase().as_str() {
         _ if line.is_empty() || line.starts_with('#') => Line::Nothing,
-        "pass" if rest.is_empty() => Line::Answer(Answer::Pass, None),
-        "fail" => Line::Answer(Answer::fail(names), None),
+        "pass" if rest.is_empty() => Line::Outcome(Answer::Pass.into()),
+        "fail" => Line::Outcome(Answer::fail(names).into()),
         "error" => Line::Error(rest.trim().into()),
         _ => Line::Unreadable,
     }
 }
 
-/// Reads a line, with `NAME=VALUE` in it for the problem's measured objective.
+/// Reads a line in any form that the problem allows.
 pub fn read(line: &str, problem: &Problem) -> Line {
-    let (line, measured) = (&without_colours(line), problem.measured().unwrap_or_default());
+    let line = without_colours(line);
+    match line.trim_start_matches('\u{feff}').trim() {
+        object if object.starts_with('{') => json::read(object, problem),
+        _ if problem.takes_readings() => readings::read(&line, problem),
+        _ => read_measured(&line, problem),
+    }
+}
+
+/// Whether a reply starts with `pass`, `fail` or `error`, and so is surely meant as one.
+pub fn has_keyword(line: &str) -> bool {
+    let line = without_colours(line);
+    let first =
+        line.trim_start_matches('\u{feff}').split(is_separator).find(|word| !word.is_empty());
+    matches!(first.map(read_plain), Some(Line::Outcome(_) | Line::Error(_)))
+}
+
+/// Reads a line, with `NAME=VALUE` in it for the measured objective alone.
+fn read_measured(line: &str, problem: &Problem) -> Line {
+    let measured = problem.measured().unwrap_or_default();
     let (rest, values) = take_values(line, measured);
     let answer = match read_plain(&rest) {
         _ if value_at_start(line.trim(), measured).is_some() => return Line::Unreadable,
-        Line::Answer(answer, _) => as_listed(answer, problem),
+        Line::Outcome(Outcome::Answered { answer, .. }) => as_listed(answer, problem),
         Line::Error(_) => return read_plain(line),
         other => return other,
     };
     match values[..] {
-        [] => Line::Answer(answer, None),
+        [] => Line::Outcome(answer.into()),
         [text] => read_value(text, measured)
-            .map_or_else(Line::BadValue, |value| Line::Answer(answer, Some(value))),
+            .map_or_else(Line::BadValue, |value| Line::Outcome(Outcome::measuring(answer, value))),
         _ => Line::BadValue(format!("the measured `{measured}` is given twice")),
     }
 }
@@ -100,15 +123,18 @@ fn value_at_start<'a>(text: &'a str, measured: &str) -> Option<(&'a str, &'a str
     if !name.eq_ignore_ascii_case(measured) {
         return None;
     }
-    let after = after.trim_start().strip_prefix('=')?.trim_start();
+    let (value, rest) = split_value(after.trim_start().strip_prefix('=')?);
+    (name == measured || read_value(value, measured).is_ok()).then_some((value, rest))
+}
+
+/// The value at the start of some text, and what follows it.
+fn split_value(text: &str) -> (&str, &str) {
+    let text = text.trim_start();
     // A comma before a digit stays in the value, or the digits would be taken for a check's name.
     let is_end = |&(at, c): &(usize, char)| {
-        c.is_whitespace()
-            || (c == ',' && !after[at + 1..].starts_with(|c: char| c.is_ascii_digit()))
+        c.is_whitespace() || (c == ',' && !text[at + 1..].starts_with(|c: char| c.is_ascii_digit()))
     };
-    let (value, rest) =
-        after.split_at(after.char_indices().find(is_end).map_or(after.len(), |end| end.0));
-    (name == measured || read_value(value, measured).is_ok()).then_some((value, rest))
+    text.split_at(text.char_indices().find(is_end).map_or(text.len(), |end| end.0))
 }
 
 fn read_value(text: &str, measured: &str) -> Result<f64, String> {

@@ -1,0 +1,123 @@
+//! Choosing a trial where there are readings: the best of a few candidates.
+
+use unknown_lp_numbers::Random;
+use unknown_lp_numbers::vector::{distance, largest};
+use unknown_lp_surrogate::gp::{Features, Scale};
+
+use crate::acquisition::Acquisition;
+use crate::suggest::Request;
+use crate::{fitted, multistart};
+
+/// A new trial is at least this many half-ranges from an answered one, which it would only repeat.
+const LEAST_STEP: f64 = 1e-6;
+/// It keeps from an open trial by this share of that trial's distance from the answered ones. More
+/// spreads a batch wider, and takes its trials further from the likeliest place.
+const SPACING: f64 = 0.3;
+const LEAST_SPACING: f64 = 1e-3;
+/// The height that a candidate loses for each half-range from the lead, where all is fitted to values.
+/// Without it, the uncertain corners draw too many trials.
+const TOLL: f64 = 3.0;
+/// So many candidates are scattered around the lead, and around the solutions.
+const SCATTERED: usize = 20;
+/// The powers of ten between which their distance is drawn, in half-ranges.
+const SCATTER: [f64; 2] = [-2.5, -0.3];
+/// So many are drawn anywhere, for each choice that there is to make.
+const FOR_EACH_CHOICE: usize = 60;
+
+/// Places near which no trial is wanted.
+struct Taken(Vec<(Features, f64)>);
+
+/// The best candidate, and its height.
+pub(crate) fn best(
+    request: &Request,
+    acquisition: &mut Acquisition,
+    random: &mut Random,
+) -> Option<(Vec<f64>, f64)> {
+    let (space, lead) = (&request.space, request.model.lead(request.transcript)?.point());
+    let taken = Taken::by(request);
+    let mut candidates = fitted::solutions(acquisition, lead, random);
+    if !acquisition.checks.is_empty() {
+        candidates.extend(multistart::highest(acquisition, request.transcript, random));
+    }
+    let acquisition = &*acquisition;
+    let centres = [&candidates[..], &[lead.to_vec()]].concat();
+    for centre in centres.iter().cycle().take(SCATTERED) {
+        let spread = match taken
+            .radius_around(&acquisition.scales.features(centre))
+            .filter(|&radius| radius > LEAST_STEP)
+        {
+            Some(radius) => random.uniform(1.0, 2.0) * radius / (space.dimension() as f64).sqrt(),
+            None => 10f64.powf(random.uniform(SCATTER[0], SCATTER[1])),
+        };
+        candidates.push(space.near(centre, spread, random));
+    }
+    candidates.extend(
+        (0..FOR_EACH_CHOICE * space.choices().len()).map(|_| space.anywhere(1.0, lead, random)),
+    );
+
+    let home = acquisition.scales.features(lead);
+    let toll = if acquisition.checks.is_empty() && space.choices().is_empty() { TOLL } else { 0.0 };
+    let height = |point: &[f64]| {
+        let is_free = request.is_new(point)
+            && taken.radius_around(&acquisition.scales.features(point)).is_none();
+        let far =
+            apart(&acquisition.scales.features(point), &home) / (space.dimension() as f64).sqrt();
+        if is_free { acquisition.height(point) - toll * far } else { f64::NEG_INFINITY }
+    };
+    let allowed = |point: Vec<f64>| {
+        request
+            .transcript
+            .domain()
+            .point_near(&point, &vec![0.0; point.len()], |point| request.is_new(point))
+    };
+    let highest = |points: Vec<Vec<f64>>| {
+        let mut points: Vec<Vec<f64>> = points.into_iter().filter_map(allowed).collect();
+        let (index, height) = largest(points.iter().map(|point| height(point)))?;
+        Some((points.swap_remove(index), height))
+    };
+    let mut best = highest(candidates)?.0;
+    for &(variable, count) in space.choices() {
+        let with = |choice: usize| {
+            let mut other = best.clone();
+            other[variable] = choice as f64;
+            other
+        };
+        best = highest((0..count).map(with).collect())?.0;
+    }
+    let mut finalists = vec![best.clone()];
+    if !space.choices().is_empty() {
+        finalists.push(fitted::solution_from(acquisition, &best));
+    }
+
+    highest(finalists).filter(|(_, height)| height.is_finite())
+}
+
+impl Taken {
+    fn by(request: &Request) -> Self {
+        let (model, problem) = (request.model, request.transcript.problem());
+        let nearest = |open: &Features| {
+            model.trials.iter().map(|trial| apart(trial, open)).fold(2.0, f64::min)
+        };
+        let around = |point: &&[f64]| {
+            let features = model.scales.features(point);
+            let radius = (SPACING * nearest(&features)).max(LEAST_SPACING);
+            (features, radius)
+        };
+        let answered =
+            model.trials.iter().filter(|_| !problem.is_noisy() && !problem.has_only_steps());
+        let answered = answered.map(|trial| (trial.clone(), LEAST_STEP));
+        Self(request.open.iter().chain(&request.waiting).map(around).chain(answered).collect())
+    }
+
+    /// The radius of a place that holds a point, if one does.
+    fn radius_around(&self, point: &Features) -> Option<f64> {
+        self.0
+            .iter()
+            .find(|(place, radius)| apart(place, point) < *radius)
+            .map(|(_, radius)| *radius)
+    }
+}
+
+fn apart(a: &Features, b: &Features) -> f64 {
+    distance(a.on(Scale::Declared), b.on(Scale::Declared))
+}

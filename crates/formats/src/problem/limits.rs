@@ -1,0 +1,48 @@
+//! The `[limits]` table of a problem file.
+
+use toml::de::DeValue;
+use unknown_lp_model::{Limit, ProblemBuilder, did_you_mean};
+use unknown_lp_text::quoted;
+
+use super::KEYS;
+use super::values::{Mistake, Value, needs, number, text};
+use super::variables::entries;
+
+const LIMIT_KEYS: [&str; 3] = ["min", "max", "unit"];
+
+pub(super) fn limits(builder: ProblemBuilder, table: &Value) -> Result<ProblemBuilder, Mistake> {
+    let DeValue::Table(readings) = table.get_ref() else {
+        return Err(needs(table, "limits", "a table, headed [limits]"));
+    };
+    let limits = readings.iter().map(|(name, value)| {
+        let name = name.get_ref().as_ref();
+        limit(name, value)
+            .map_err(|(at, cause)| (at, format!("the limit on {}: {cause}", quoted(name))))
+    });
+    Ok(builder.limits(limits.collect::<Result<Vec<_>, _>>()?))
+}
+
+fn limit(name: &str, table: &Value) -> Result<Limit, Mistake> {
+    let entries = entries(table);
+    let is_misplaced = KEYS.contains(&name.to_lowercase().as_str());
+    if table.get_ref().as_table().is_none() || entries.iter().any(|(key, _)| key == "measured") {
+        let advice = if is_misplaced {
+            "it is under [limits], so it reads as a reading; move it above that line"
+        } else {
+            "it needs a table, such as { min = 6.5, max = 7.5 }"
+        };
+        return Err((table.span(), advice.into()));
+    }
+    entries.into_iter().try_fold(Limit::on(name), |limit, (key, value)| {
+        let end = || number(value).ok_or_else(|| needs(value, &key, "a number"));
+        match key.as_str() {
+            "min" => Ok(limit.at_least(end()?)),
+            "max" => Ok(limit.at_most(end()?)),
+            "unit" => Ok(limit.in_unit(text(value, "unit")?)),
+            _ => {
+                let (keys, advice) = (LIMIT_KEYS.join(", "), did_you_mean(&key, LIMIT_KEYS));
+                Err((value.span(), format!("{} is not one of {keys}{advice}", quoted(&key))))
+            }
+        }
+    })
+}
