@@ -5,7 +5,7 @@ use unknown_lp_numbers::vector::{distance, largest};
 use unknown_lp_surrogate::gp::{Features, Scale};
 
 use crate::acquisition::Acquisition;
-use crate::suggest::Request;
+use crate::request::Request;
 use crate::{fitted, multistart};
 
 /// A new trial is at least this many half-ranges from an answered one, which it would only repeat.
@@ -14,6 +14,9 @@ const LEAST_STEP: f64 = 1e-6;
 /// spreads a batch wider, and takes its trials further from the likeliest place.
 const SPACING: f64 = 0.3;
 const LEAST_SPACING: f64 = 1e-3;
+/// A wild value may mark a cliff that its fit knows nothing of. So a trial keeps from it by this share
+/// of its distance from the tame ones.
+const CLIFF: f64 = 0.5;
 /// The height that a candidate loses for each half-range from the lead, where all is fitted to values.
 /// Without it, the uncertain corners draw too many trials.
 const TOLL: f64 = 3.0;
@@ -106,7 +109,27 @@ impl Taken {
         let answered =
             model.trials.iter().filter(|_| !problem.is_noisy() && !problem.has_only_steps());
         let answered = answered.map(|trial| (trial.clone(), LEAST_STEP));
-        Self(request.open.iter().chain(&request.waiting).map(around).chain(answered).collect())
+        let (wild, trials) = (model.wild_trials(), request.transcript.trials());
+        let features = |trial: usize| model.scales.features(trials[trial].point());
+        let tame: Vec<Features> = (0..trials.len())
+            .filter(|trial| !wild.is_empty() && !wild.contains(trial))
+            .map(features)
+            .collect();
+        let cliffs = wild.iter().filter(|&&trial| !trials[trial].passed()).map(|&trial| {
+            let place = features(trial);
+            let radius = CLIFF * tame.iter().map(|other| apart(other, &place)).fold(2.0, f64::min);
+            (place, radius)
+        });
+        Self(
+            request
+                .open
+                .iter()
+                .chain(&request.waiting)
+                .map(around)
+                .chain(cliffs)
+                .chain(answered)
+                .collect(),
+        )
     }
 
     /// The radius of a place that holds a point, if one does.

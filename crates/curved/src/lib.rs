@@ -32,6 +32,7 @@ mod fantasy;
 mod fitted;
 mod levenberg;
 mod multistart;
+mod request;
 mod space;
 mod sqp;
 mod suggest;

@@ -2,14 +2,14 @@
 
 use std::borrow::Cow;
 
-use unknown_lp_model::{Transcript, Trial};
+use unknown_lp_model::Transcript;
 use unknown_lp_numbers::vector::{distance, largest, scaled};
 use unknown_lp_numbers::{Halfspace, Random};
 use unknown_lp_surrogate::gp::{Approximation, Ensemble, Features, Model, Scale};
 
 use crate::acquisition::{Acquisition, Check, Daring, Goal, LEAST_GAIN, Reading};
 use crate::escape::Cut;
-use crate::space::Space;
+use crate::request::Request;
 use crate::{by_readings, fantasy, multistart};
 
 /// A check that keeps failing counts for more, by up to this power of its recent failures. More makes
@@ -51,16 +51,6 @@ const NO_DARING: Daring = Daring { ease: 0.0, greed: 1.0 };
 const HOPELESS: f64 = -12.0;
 const STALE: usize = 4;
 const RESTARTS: f64 = 0.5;
-
-/// What a trial is chosen from.
-pub(crate) struct Request<'a> {
-    pub(crate) model: &'a Model,
-    pub(crate) space: Space,
-    pub(crate) transcript: &'a Transcript,
-    pub(crate) open: &'a [&'a [f64]],
-    /// The trials that may yet pass, when their late results come.
-    pub(crate) waiting: Vec<&'a [f64]>,
-}
 
 /// [`Beliefs::suggest`](crate::Beliefs::suggest), for a model that has read the transcript.
 #[doc(hidden)]
@@ -115,33 +105,13 @@ pub fn expected_gain(model: &Model, transcript: &Transcript, best: f64) -> Optio
     gain.is_finite().then_some(gain)
 }
 
-impl<'a> Request<'a> {
-    fn new(model: &'a Model, transcript: &'a Transcript, open: &'a [&'a [f64]]) -> Self {
-        let waiting = transcript
-            .trials()
-            .iter()
-            .filter(|trial| !trial.passed() && transcript.is_waiting(trial));
-        let waiting = waiting.map(Trial::point).collect();
-        Self { model, space: Space::new(transcript.domain()), transcript, open, waiting }
-    }
-
+impl Request<'_> {
     /// Whether there are limits, and too few trials yet for their readings to show a slope.
     fn is_opening(&self) -> bool {
         let problem = self.transcript.problem();
         let is_by_value = !problem.ends().is_empty()
             || (problem.measured().is_some() && self.model.ensembles().len() == 0);
         is_by_value && self.transcript.trials().len() < OPENING
-    }
-
-    /// How many trials have been answered since the one that is best so far.
-    fn since_the_lead(&self) -> usize {
-        let lead = self.model.lead(self.transcript).map(Trial::point);
-        self.transcript
-            .trials()
-            .iter()
-            .rev()
-            .take_while(|trial| Some(trial.point()) != lead)
-            .count()
     }
 
     /// Whether some reading bears on the choice of a trial.
@@ -160,13 +130,6 @@ impl<'a> Request<'a> {
         let is_hopeless =
             height < HOPELESS && self.since_the_lead() >= STALE && random.chance(RESTARTS);
         (!is_hopeless).then_some(peak)
-    }
-
-    pub(crate) fn is_new(&self, point: &[f64]) -> bool {
-        let transcript = self.transcript;
-        let may_repeat = transcript.problem().is_noisy()
-            && !transcript.skipped().iter().any(|skipped| skipped == point);
-        (may_repeat || !transcript.has_tried(point)) && !self.open.contains(&point)
     }
 
     /// None, unless some check has failed for so long that only a small region can pass it.

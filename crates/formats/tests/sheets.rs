@@ -124,7 +124,7 @@ fn what_could_be_misread_is_refused() {
         (LISTED, "x,a,b|1,yes,no", "does not say whether"),
         (LISTED, "x,a|1,OK", "`b` has no column"),
         (LISTED, "x,a,b,failed|1,OK,NG,pass", "`b` as failed"),
-        ("maximize.measured = 'gain'", "x,failed|1,pass", "column headed `gain`"),
+        ("maximize.measured = 'gain'", "x,failed|1,pass", "column is headed `gain`"),
         (
             "[variables]\nx = { range = [0, 9], step = 1 }",
             "x,failed|1,a|2.5,a",

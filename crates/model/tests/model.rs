@@ -141,7 +141,7 @@ fn whole_coefficients_set_the_tolerance() {
     assert_eq!(tolerance(square().known("300*x + 400*y <= 1")), 0.5f64.powi(28));
 
     let problem = square().coefficients(20).build().unwrap();
-    assert!(problem.needs_version_2() && !square().build().unwrap().needs_version_2());
+    assert_eq!([problem.version(), square().build().unwrap().version()], [2, 1]);
     let json = serde_json::to_string(&problem).unwrap();
     assert_eq!(serde_json::from_str::<Problem>(&json).unwrap(), problem);
     let larger = json.replace("\"coefficients\":20", "\"coefficients\":200");

@@ -148,7 +148,7 @@ fn every_new_key_survives_json_and_needs_the_second_version() {
     for problem in builders.map(|builder| builder.build().unwrap()) {
         let json = serde_json::to_string(&problem).unwrap();
         assert_eq!(serde_json::from_str::<Problem>(&json).unwrap(), problem, "{json}");
-        assert!(problem.needs_version_2(), "{json}");
+        assert!(problem.version() == 2, "{json}");
     }
 }
 

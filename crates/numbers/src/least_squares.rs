@@ -40,6 +40,11 @@ impl LeastSquares {
         (weights, residuals)
     }
 
+    /// How far each entry's own target moves its fitted value, from zero to one.
+    pub fn leverage(&self, entry: usize) -> f64 {
+        self.basis.iter().map(|axis| axis[entry].powi(2)).sum()
+    }
+
     fn project(&self, mut rest: Vec<f64>) -> (Vec<f64>, Vec<f64>) {
         let mut coordinates = Vec::new();
         for axis in &self.basis {

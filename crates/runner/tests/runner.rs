@@ -154,7 +154,10 @@ fn an_outdated_answer_can_be_given_again_or_brought_back() {
     assert_eq!((answers(&longer), longer.take_notices()), (2, vec![Notice::Outdated(2)]));
     longer.tell(1, &Answer::fail(["a", "b"])).unwrap();
     drop(longer);
-    assert_eq!(kept(long, &journal).take_notices(), [Notice::Outdated(1)]);
+    assert_eq!(
+        Vec::from_iter(kept(long, &journal).session().entries().iter().map(|it| it.is_partial())),
+        [false, true]
+    );
     assert_eq!(kept(short, &journal).verdict().point(), Some(&[9.0, 9.0][..]));
 }
 

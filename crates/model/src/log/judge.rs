@@ -8,7 +8,7 @@ use crate::answer::UNNAMED;
 use crate::limits::MAX_MAGNITUDE;
 use crate::names::is_reading_name;
 use crate::{
-    Answer, Curved, Evidence, MAX_CHECKS, OracleKind, Outcome, Status, Transcript, Trial,
+    Answer, Curved, End, Evidence, MAX_CHECKS, OracleKind, Outcome, Status, Transcript, Trial,
     TrialError, is_check_name, nearest_name,
 };
 
@@ -160,6 +160,24 @@ impl Transcript {
         let check = self.checks().len() + new.len();
         new.insert(name.into(), check);
         if check < MAX_CHECKS { Ok(check) } else { Err(TrialError::TooManyChecks) }
+    }
+}
+
+impl End {
+    /// What some evidence of the reading settles about this check.
+    pub fn status(&self, evidence: Evidence) -> Status {
+        let beyond = |bound: f64, way: f64| match (way == self.sign, self.room(bound)) {
+            (true, 0.0..) => Status::Passed,
+            (false, ..=0.0) => Status::Failed,
+            _ => Status::Unknown,
+        };
+        match evidence {
+            Evidence::Value(value) if self.room(value) >= 0.0 => Status::Passed,
+            Evidence::Value(value) if self.room(value) < 0.0 => Status::Failed,
+            Evidence::Above(bound) => beyond(bound, 1.0),
+            Evidence::Below(bound) => beyond(bound, -1.0),
+            _ => Status::Unknown,
+        }
     }
 }
 

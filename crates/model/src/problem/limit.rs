@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::error::require;
 use crate::limits::{MAX_MAGNITUDE, MAX_READINGS};
 use crate::names::{is_name, is_reading_name};
-use crate::{Evidence, Field, Problem, ProblemBuilder, ProblemError, Status};
+use crate::{Field, Problem, ProblemBuilder, ProblemError};
 
 /// A number that trials give, and the ends between which it passes. The ends are included.
 ///
@@ -119,22 +119,6 @@ impl End {
     /// How far a value is on the passing side.
     pub fn room(&self, value: f64) -> f64 {
         self.sign * (value - self.value)
-    }
-
-    /// What some evidence of the reading settles about this check.
-    pub fn status(&self, evidence: Evidence) -> Status {
-        let beyond = |bound: f64, way: f64| match (way == self.sign, self.room(bound)) {
-            (true, 0.0..) => Status::Passed,
-            (false, ..=0.0) => Status::Failed,
-            _ => Status::Unknown,
-        };
-        match evidence {
-            Evidence::Value(value) if self.room(value) >= 0.0 => Status::Passed,
-            Evidence::Value(value) if self.room(value) < 0.0 => Status::Failed,
-            Evidence::Above(bound) => beyond(bound, 1.0),
-            Evidence::Below(bound) => beyond(bound, -1.0),
-            _ => Status::Unknown,
-        }
     }
 }
 

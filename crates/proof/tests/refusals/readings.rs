@@ -39,5 +39,5 @@ fn nothing_but_a_reading_may_speak_of_a_limit() {
 
 #[test]
 fn a_reading_that_is_declared_curved_is_no_plane() {
-    too_hot().problem("curved", ["heat"]).is_refused("may be curved");
+    too_hot().with("problem/curved", ["heat"]).is_refused("may be curved");
 }

@@ -2,9 +2,10 @@
 
 use serde_json::{Map, Value, json};
 use unknown_lp_model::{Hint, Problem, Transcript};
-use unknown_lp_search::{Estimate, Inequality, Influence, Lesson, explain, study};
+use unknown_lp_search::{Estimate, Inequality, Lesson, explain, study};
 
 use super::Report;
+use super::influence::{strongest_first, ways};
 use crate::words::{figure, trials};
 
 /// A term with less than this share of a check's variation is left out of the words.
@@ -107,33 +108,6 @@ fn sum(inequality: &Inequality, estimate: &Estimate, problem: &Problem) -> Strin
     }
     let digits = 3 + (limit.abs() / span).log10().ceil().clamp(0.0, 12.0) as i32;
     format!("{text} {} {}", if sign > 0.0 { '>' } else { '<' }, figure(limit, digits, f64::round))
-}
-
-/// A sentence for each way in which some variables act.
-pub(super) fn ways(
-    influences: &[Influence],
-    openings: [(Option<Hint>, &str); 4],
-    problem: &Problem,
-) -> String {
-    let order = strongest_first(influences);
-    let names = |way: Option<Hint>| {
-        let variables =
-            order.iter().filter(|&&k| influences[k].way == way).map(|&k| &problem.variables()[k]);
-        variables
-            .filter(|variable| !variable.is_fixed())
-            .map(|variable| variable.name())
-            .collect::<Vec<_>>()
-            .join(", ")
-    };
-    let parts = openings.map(|(way, opening)| (opening, names(way)));
-    let sentences = parts.iter().filter(|(_, names)| !names.is_empty());
-    sentences.map(|(opening, names)| format!("{opening} {names}.")).collect::<Vec<_>>().join(" ")
-}
-
-fn strongest_first(influences: &[Influence]) -> Vec<usize> {
-    let mut order: Vec<usize> = (0..influences.len()).collect();
-    order.sort_by(|&a, &b| influences[b].share.total_cmp(&influences[a].share));
-    order
 }
 
 fn in_json(lesson: &Lesson, problem: &Problem) -> Value {

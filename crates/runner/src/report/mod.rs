@@ -2,6 +2,7 @@
 
 mod advice;
 mod explain;
+mod influence;
 mod objective;
 mod point;
 mod readings;

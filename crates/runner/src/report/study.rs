@@ -83,7 +83,7 @@ pub(super) fn in_words(study: &Study, problem: &Problem) -> String {
         (Some(Hint::Either), "It depends, in no one direction, on"),
         (None, "No clear effect has been seen of"),
     ];
-    lines.push(super::explain::ways(influences, openings, problem));
+    lines.push(super::influence::ways(influences, openings, problem));
     for (variable, means) in &study.choices {
         let (variable, short) =
             (&problem.variables()[*variable], |mean: f64| number_text(figure(mean, 3, f64::round)));
@@ -96,7 +96,7 @@ pub(super) fn in_words(study: &Study, problem: &Problem) -> String {
     if let Some((error, explained)) = study.error.zip(study.explained) {
         let error = with_unit(number_text(figure(error, 2, f64::ceil)), problem.unit_of(name));
         lines.push(format!(
-            "With each of its {values} values left out in turn, the model missed by about {error}, and predicted {}% of the variance.",
+            "It has {values} values. On those that were left out of its fit, the model missed by about {error}, and predicted {}% of the variance.",
             (100.0 * explained).floor()
         ));
     }

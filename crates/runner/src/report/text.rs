@@ -9,6 +9,9 @@ use super::objective::beside_bound;
 use super::summary::{NearestMiss, ObjectiveSummary, RunStatus, StopReason, Summary, TrialLine};
 use crate::words::{figure, trials};
 
+/// A gain below this share of the objective is not worth a figure.
+const NEGLIGIBLE: f64 = 1e-6;
+
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, "{}", self.heading())?;
@@ -25,8 +28,10 @@ impl fmt::Display for Summary {
             writeln!(f, "{shortfall}")?;
         }
         if let Some(gain) = self.gain_left {
-            let gain = number_text(figure(gain, 1, f64::ceil));
-            writeln!(f, "By the model's estimate, another trial would gain about {gain} or less.")?;
+            let best = self.objective.and_then(|objective| objective.value).unwrap_or_default();
+            let about = format!("about {}", number_text(figure(gain, 1, f64::ceil)));
+            let gain = if gain <= NEGLIGIBLE * best.abs() { "next to nothing" } else { &about };
+            writeln!(f, "By the model's estimate, another trial would gain {gain}.")?;
         }
         self.relax.iter().try_for_each(|relax| write!(f, "{relax}"))?;
         f.write_str(&self.waiting_text())?;

@@ -85,22 +85,11 @@ impl Formula {
             formula.terms.len() <= MOST_TERMS
                 || formula.terms.iter().all(|(_, factors)| factors.len() == 1)
         };
-        let scored = sums
-            .chain(product.and_then(|terms| logs.formula(terms, true)))
-            .filter(is_short)
-            .map(|formula| {
-                let misses: Vec<f64> =
-                    data.iter().map(|(point, value)| formula.at(point) - value).collect();
-                (
-                    plain.share_left(&misses, formula.terms.len()),
-                    plain.score(&misses, formula.terms.len()),
-                    formula,
-                )
-            });
-        scored
-            .filter(|(left, ..)| *left <= FITS)
-            .min_by(|a, b| a.1.total_cmp(&b.1))
-            .map(|(.., formula)| formula)
+        let formulas = sums.chain(product.and_then(|terms| logs.formula(terms, true)));
+        let fitting = formulas
+            .filter(|(formula, misses)| is_short(formula) && plain.share_left(misses) <= FITS);
+        let score = |(formula, misses): &(Self, Vec<f64>)| plain.score(misses, formula.terms.len());
+        fitting.min_by(|a, b| score(a).total_cmp(&score(b))).map(|(formula, _)| formula)
     }
 
     /// Its value at a point.
@@ -119,27 +108,31 @@ impl Table {
         self.points.iter().map(|point| product(term, point)).collect()
     }
 
-    /// The constant and the terms' numbers, and the residuals.
+    /// The constant and the terms' numbers, and the error at each value when that is left out. Trials
+    /// crowd around the best, and plain residuals would let a formula through the few others pass.
     fn fit(&self, terms: &[Term]) -> Option<(Vec<f64>, Vec<f64>)> {
         let is_possible = terms.len() + SPARE <= self.values.len()
             && self.values.iter().all(|value| value.is_finite());
         let columns =
             [Vec::new()].iter().chain(terms).map(|term| self.column(term)).collect::<Vec<_>>();
-        is_possible.then(|| LeastSquares::new(columns))?.map(|factors| factors.fit(&self.values))
+        let factors = is_possible.then(|| LeastSquares::new(columns))??;
+        let (numbers, residuals) = factors.fit(&self.values);
+        let left_out =
+            |(row, residual): (usize, &f64)| residual / (1.0 - factors.leverage(row)).max(EXACT);
+        Some((numbers, residuals.iter().enumerate().map(left_out).collect()))
     }
 
-    fn share_left(&self, misses: &[f64], terms: usize) -> f64 {
+    fn share_left(&self, misses: &[f64]) -> f64 {
         let count = self.values.len() as f64;
         let mean = self.values.iter().sum::<f64>() / count;
         let spread = norm(&Vec::from_iter(self.values.iter().map(|value| value - mean)));
-        norm(misses) / spread * ((count - 1.0) / (count - 1.0 - terms as f64)).sqrt()
+        norm(misses) / spread
     }
 
     /// Lower is better.
     fn score(&self, misses: &[f64], terms: usize) -> f64 {
         let count = self.values.len() as f64;
-        2.0 * count * self.share_left(misses, terms).max(EXACT).ln()
-            + PRICE * terms as f64 * count.ln()
+        2.0 * count * self.share_left(misses).max(EXACT).ln() + PRICE * terms as f64 * count.ln()
     }
 
     fn best_of(&self, options: impl Iterator<Item = Vec<Term>>) -> Option<(f64, Vec<Term>)> {
@@ -177,22 +170,21 @@ impl Table {
         Some(terms)
     }
 
-    fn formula(&self, mut terms: Vec<Term>, is_product: bool) -> Option<Formula> {
+    /// The formula, and its errors in the reading's own units.
+    fn formula(&self, mut terms: Vec<Term>, is_product: bool) -> Option<(Formula, Vec<f64>)> {
         terms.sort_by_key(Vec::len);
-        let (numbers, _) = self.fit(&terms)?;
-        let is_rounding = numbers[0].abs() < EXACT * norm(&self.values) / self.values.len() as f64;
-        let constant = if is_product {
-            numbers[0].exp()
-        } else if is_rounding {
-            0.0
-        } else {
-            numbers[0]
-        };
-        Some(Formula {
-            is_product,
-            constant,
-            terms: numbers[1..].iter().copied().zip(terms).collect(),
-        })
+        let (numbers, mut misses) = self.fit(&terms)?;
+        let is_noise = numbers[0].abs() <= norm(&misses).min(EXACT.sqrt() * norm(&self.values));
+        let mut constant = if is_noise { 0.0 } else { numbers[0] };
+        if is_product {
+            constant = constant.exp();
+            misses
+                .iter_mut()
+                .zip(&self.values)
+                .for_each(|(miss, log)| *miss = log.exp() * (-*miss).exp_m1());
+        }
+        let terms = numbers[1..].iter().copied().zip(terms).collect();
+        Some((Formula { is_product, constant, terms }, misses))
     }
 }
 

@@ -1,6 +1,6 @@
 //! The models of a whole problem, kept in step with its transcript.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use unknown_lp_model::{Domain, OracleKind, Transcript, Trial};
 
@@ -136,6 +136,11 @@ impl Model {
     pub fn readings(&self) -> impl Iterator<Item = (usize, &Fit, [f64; 2])> {
         let each = self.readings.iter().enumerate();
         each.filter_map(|(index, reading)| reading.as_ref().map(|(fit, ends)| (index, fit, *ends)))
+    }
+
+    /// The trials that gave some reading a value so wild that its fit leaves it out.
+    pub fn wild_trials(&self) -> BTreeSet<usize> {
+        self.readings().flat_map(|(_, fit, _)| fit.wild.iter().copied()).collect()
     }
 
     /// The best pass or, without one, the trial that came nearest.

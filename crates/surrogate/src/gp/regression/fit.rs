@@ -49,6 +49,8 @@ pub struct Fit {
     weights: DVector<f64>,
     /// What the kernel's variances are multiplied by.
     size: f64,
+    /// The trials whose values were left out as wild.
+    pub(in crate::gp) wild: Vec<usize>,
 }
 
 /// The posterior of a level at one point.
@@ -129,7 +131,15 @@ impl Fit {
     pub(super) fn new(form: Form, sample: &Sample, size: f64) -> Option<Self> {
         let (points, levels) = (form.frame.points(sample), form.levels.of_each(sample));
         let factor = form.blend.factor(&form.relevance.table(&points))?;
-        Some(Self { weights: factor.solve(&levels), form, points, levels, factor, size })
+        Some(Self {
+            weights: factor.solve(&levels),
+            form,
+            points,
+            levels,
+            factor,
+            size,
+            wild: Vec::new(),
+        })
     }
 
     /// The scale of the features that it reads.

@@ -7,6 +7,7 @@
 mod covariance;
 mod fit;
 mod relevance;
+mod robust;
 mod sample;
 mod selection;
 mod warp;
@@ -43,7 +44,12 @@ impl Survey<'_> {
             let contest = contests
                 .entry(sample.trials())
                 .or_insert_with(|| Contest::new(&sample, self.scales));
-            contest.winner(&sample, Effort::for_one_of(readings, sample.data.len()))
+            robust::fit(
+                contest,
+                &sample,
+                self.scales,
+                Effort::for_one_of(readings, sample.data.len()),
+            )
         };
         (0..readings).map(&mut fit).collect()
     }

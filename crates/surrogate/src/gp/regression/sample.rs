@@ -85,6 +85,14 @@ impl<'a> Sample<'a> {
         self.data.iter().map(|datum| datum.value)
     }
 
+    /// The same data, scored as if some were not there.
+    pub(super) fn not_scoring(&self, indices: &[usize]) -> Self {
+        let mut sample = self.clone();
+        let first = (0..self.data.len()).find(|index| !indices.contains(index));
+        indices.iter().copied().chain(first).for_each(|index| sample.weights[index] = 0.0);
+        sample
+    }
+
     /// The same without the data that are not wanted.
     pub(super) fn keeping(&self, is_wanted: impl Fn(usize, &Datum) -> bool) -> Self {
         let both = self.data.iter().zip(&self.weights).enumerate();

@@ -51,20 +51,13 @@ const FOR_EACH_CHANGE: f64 = 0.5;
 const SPARE_TO_REFINE: usize = 4;
 /// A form that predicts levels to within this is exact, and ends the contest.
 const EXACT: f64 = 1e-8;
-/// A datum is wild if it is so many times as surprising as is usual, and the others gain so much
-/// score without it. Less would throw away what was learnt at cliffs.
-const WILD: f64 = 8.0;
-const GAIN_WITHOUT_WILD: f64 = 1.5;
-/// It takes so many values to tell, and at most one in so many is left out.
-const ENOUGH_TO_TELL: usize = 8;
 
 /// How many more factors a reading may have of its own.
 #[derive(Clone, Copy)]
-pub(super) struct Effort(usize);
+pub(super) struct Effort(pub(super) usize);
 
 /// What the readings of the same trials share.
-pub(super) struct Contest<'a> {
-    scales: &'a Scales,
+pub(super) struct Contest {
     views: Vec<View>,
 }
 
@@ -108,8 +101,8 @@ impl Effort {
     }
 }
 
-impl<'a> Contest<'a> {
-    pub(super) fn new(sample: &Sample, scales: &'a Scales) -> Self {
+impl Contest {
+    pub(super) fn new(sample: &Sample, scales: &Scales) -> Self {
         let view = |scale: Scale| {
             let frame = Frame::new(sample, scales, scale);
             let (points, even) = (
@@ -122,41 +115,11 @@ impl<'a> Contest<'a> {
         };
         let distinct =
             Scale::EACH.into_iter().filter(|&scale| scales.simplest_like(scale) == scale);
-        Self { scales, views: distinct.map(view).collect() }
-    }
-
-    /// The best fit, with values that are cut off or wild dealt with.
-    pub(super) fn winner(&self, sample: &Sample, effort: Effort) -> Option<Fit> {
-        let (mut fit, mut score) = self.best(sample, effort)?;
-        let mut kept = sample.clone();
-        let known = sample.keeping(|_, datum| datum.beyond == 0.0);
-        if let Some(mut smooth) = self.instead(&known, sample, effort) {
-            let cut_off = sample.data.iter().filter(|datum| datum.beyond != 0.0);
-            cut_off
-                .for_each(|datum| smooth.observe_beyond(datum.features, datum.value, datum.beyond));
-            return Some(smooth);
-        }
-        for _ in 0..(sample.data.len() / ENOUGH_TO_TELL).min(effort.0 / ENOUGH_TO_TELL) {
-            let Some(wild) = wildest(&fit) else { break };
-            let tame = kept.keeping(|index, _| index != wild);
-            let better = Self::new(&tame, self.scales).best(&tame, effort);
-            let Some(better) = better.filter(|(_, higher)| *higher > score + GAIN_WITHOUT_WILD)
-            else {
-                break;
-            };
-            ((fit, score), kept) = (better, tame);
-        }
-        Some(fit)
-    }
-
-    /// The fit of just the values that are not cut off, if there are enough and they are not all.
-    fn instead(&self, known: &Sample, all: &Sample, effort: Effort) -> Option<Fit> {
-        let is_worth_it = (3..all.data.len()).contains(&known.data.len());
-        is_worth_it.then(|| Self::new(known, self.scales).best(known, effort))?.map(|(fit, _)| fit)
+        Self { views: distinct.map(view).collect() }
     }
 
     /// The best form's fit, and its score for each unit of weight.
-    fn best(&self, sample: &Sample, mut effort: Effort) -> Option<(Fit, f64)> {
+    pub(super) fn best(&self, sample: &Sample, mut effort: Effort) -> Option<(Fit, f64)> {
         let warps: Vec<Warped> = Warp::candidates(sample)
             .into_iter()
             .map(|(warp, odds)| Warped::new(warp, odds, sample))
@@ -339,13 +302,4 @@ fn changed(mut blend: Blend, change: usize) -> Blend {
         None => *noise = (*noise / 20.0).max(JITTER),
     }
     blend
-}
-
-/// The datum that the others predict worst, if it stands far out.
-fn wildest(fit: &Fit) -> Option<usize> {
-    let surprises = fit.surprises();
-    let (index, worst) = unknown_lp_numbers::vector::largest(surprises.iter().copied())?;
-    let mut sorted = surprises;
-    sorted.sort_by(f64::total_cmp);
-    (worst > WILD * sorted[sorted.len() / 2] && worst > 2.0).then_some(index)
 }
