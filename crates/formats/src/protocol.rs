@@ -76,6 +76,16 @@ impl Response {
     pub fn has_keyword(line: &str) -> bool {
         reply::has_keyword(line)
     }
+
+    /// An outcome in which some readings or checks are still to come, unless it gives one of them.
+    #[doc(hidden)]
+    pub fn with_pending(
+        outcome: Outcome,
+        names: &[&str],
+        problem: &Problem,
+    ) -> Result<Outcome, String> {
+        reply::with_pending(outcome, names, problem)
+    }
 }
 
 /// Evidence as a reply gives it after `NAME=`.

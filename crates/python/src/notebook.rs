@@ -5,10 +5,10 @@ use std::sync::{Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
-use unknown_lp::formats::{Blank, write_table, write_worksheet};
+use unknown_lp::formats::{Blank, Response, write_table, write_worksheet};
 use unknown_lp::geometry::Solving;
 use unknown_lp::runner::{self, Ending, Observer, OnError, Outputs, Report, Runner, StopReason};
-use unknown_lp::{Entry, Evidence, Options, Outcome};
+use unknown_lp::{Entry, Options, Outcome};
 
 use crate::caller::{Caller, detached};
 use crate::errors::{mistake, of_runner};
@@ -95,7 +95,8 @@ impl Notebook {
             && problem.takes_readings();
         let outcome = reply.map_or(Ok(Outcome::Skipped), |reply| reply.outcome(problem))?;
         let outcome = if is_late { outcome.items_alone() } else { outcome };
-        let outcome = pending.into_iter().fold(outcome, |it, name| it.with(name, Evidence::NotRun));
+        let pending: Vec<&str> = pending.iter().map(String::as_str).collect();
+        let outcome = Response::with_pending(outcome, &pending, problem).map_err(mistake)?;
         self.with(py, |notebook, _| notebook.finish(number, Some(&point), &outcome))
     }
 

@@ -121,7 +121,7 @@ impl fmt::Display for Notice {
             }
             Self::Outdated(count) => write!(
                 f,
-                "`checks` has changed, so some check is now unknown for {}; their failures stand, and none of \
+                "`checks` has changed, so some check is now unknown for {}; failures of the listed checks stand, and none of \
                  them is a pass until that check is told",
                 trials(*count)
             ),

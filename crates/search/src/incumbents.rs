@@ -170,6 +170,14 @@ impl Incumbents {
         }
     }
 
+    /// Forgets that a point has passed.
+    pub(crate) fn withdraw(&mut self, point: &[f64], problem: &Problem) {
+        if let Some(&index) = self.pass_by_point.get(&key(point)) {
+            (self.passes[index].streak, self.passes[index].is_confirmed) = (0, false);
+            self.rank(index, problem);
+        }
+    }
+
     /// The pass at a trial's point, which is made if this is its first.
     fn pass_at(&mut self, trial: &Trial, transcript: &Transcript) -> Option<usize> {
         let (point, problem) = (trial.point(), transcript.problem());

@@ -118,8 +118,12 @@ impl Log {
         point: &[f64],
         outcome: Outcome,
     ) -> Result<(), TrialError> {
-        let (transcript, entry) = (&mut self.transcript, &mut self.entries[number - 1]);
-        transcript.record_outcome(point, &outcome)?;
+        let known = self.transcript.checks().len();
+        self.transcript.record_outcome(point, &outcome)?;
+        if self.transcript.checks().len() > known {
+            self.withdraw_passes_that_lack_a_check();
+        }
+        let (transcript, entry) = (&self.transcript, &mut self.entries[number - 1]);
         let problem = transcript.problem();
         if let Some(trial) = transcript.trials().last().filter(|_| outcome != Outcome::Skipped) {
             self.incumbents.record_answer(transcript, entry.is_imported);
@@ -136,6 +140,18 @@ impl Log {
         self.open.remove(&number);
         self.finished.push(number);
         Ok(())
+    }
+
+    /// A trial that named all the checks it ran is no pass, once another has run more.
+    fn withdraw_passes_that_lack_a_check(&mut self) {
+        let numbers: Vec<usize> = self.answered().collect();
+        for (number, trial) in numbers.into_iter().zip(self.transcript.trials()) {
+            let entry = &mut self.entries[number - 1];
+            if !trial.passed() && entry.answer.take_if(|it| *it == Answer::Pass).is_some() {
+                entry.is_partial = true;
+                self.incumbents.withdraw(trial.point(), self.transcript.problem());
+            }
+        }
     }
 
     /// The same log, in which some trials never ended.

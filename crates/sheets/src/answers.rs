@@ -48,6 +48,12 @@ impl Said {
         }
     }
 
+    pub(crate) fn names_a_check(&self) -> bool {
+        let Self::Outcome(outcome) = self else { return false };
+        outcome.rest().is_some_and(|rest| !rest.failed().is_empty())
+            || outcome.items().values().any(|evidence| !evidence.is_reading())
+    }
+
     pub(crate) fn failure(names: Vec<String>) -> Self {
         Self::Outcome(Answer::Fail(names).into())
     }

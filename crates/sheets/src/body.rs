@@ -34,6 +34,8 @@ struct Body<'a> {
     blank: Blank,
     /// Whether some row says outright that it passed.
     marks_passes: bool,
+    /// Whether any check without a reading is known.
+    has_marks: bool,
 }
 
 pub(crate) fn read<'a>(
@@ -52,7 +54,8 @@ pub(crate) fn read<'a>(
     check_open_is_clear(&rows, header, problem, &names)?;
     let mut results = results(&rows, header, names)?;
     let mut marks_passes = results.iter().any(Said::is_pass);
-    if let Some(columns) = CheckColumns::of(header, &rows, problem, blank) {
+    let titles = &grid.rows[header.index];
+    if let Some(columns) = CheckColumns::of(header, titles, &rows, transcript, blank) {
         let joined = rows
             .iter()
             .zip(results)
@@ -60,8 +63,9 @@ pub(crate) fn read<'a>(
         results = joined.collect::<Result<_, _>>()?;
         marks_passes |= columns.mark_passes();
     }
-    let (titles, numbers) = (&grid.rows[header.index], numbers(grid, header, &rows));
-    let body = Body { header, titles, problem, numbers, blank, marks_passes };
+    let has_marks = transcript.marks().next().is_some() || results.iter().any(Said::names_a_check);
+    let numbers = numbers(grid, header, &rows);
+    let body = Body { header, titles, problem, numbers, blank, marks_passes, has_marks };
     let mut runs = Vec::new();
     for (row, said) in rows.into_iter().zip(results) {
         runs.extend(body.run(row, said, notes).map_err(|cause| row.error(cause))?);
@@ -112,21 +116,26 @@ impl Body<'_> {
             notes.add_row(Remark::Decimals, row.number);
         }
         let number = self.header.number.and_then(|column| trial_number(row.cell(column)));
-        let outcome = self.with_value(outcome, row)?;
-        let outcome =
-            readings.into_iter().fold(outcome, |it, (name, evidence)| it.with(name, evidence));
+        let mut outcome = self.with_value(outcome, row)?;
+        for (name, evidence) in readings {
+            if outcome.items().get(&name).is_some_and(|other| *other != evidence) {
+                return Err(format!("the row gives two values of `{name}`"));
+            }
+            outcome = outcome.with(name, evidence);
+        }
         Ok(Some(Run { row, number, point: self.point(row)?, outcome, is_bare }))
     }
 
-    /// What a row with readings and no verdict says of the other checks. Listed ones are pending, unless
-    /// its blank means a pass.
+    /// What a row with readings and no verdict says of the other checks. They are pending, unless there
+    /// are none or its blank means a pass.
     fn beside_readings(&self, row: &Row, said: &Said) -> Result<Outcome, String> {
-        let has_passed = self.problem.checks().is_none()
-            || (*said == Said::Blank
-                && self.header.result.is_some()
-                && !self.marks_passes
-                && self.is_blank_a_pass(row)?)
-            || (*said == Said::Blank && self.blank == Blank::Pass);
+        let has_passed = match (said, self.blank) {
+            (Said::Blank, Blank::Infer) if self.has_marks => {
+                self.header.result.is_some() && self.is_blank_a_pass(row)?
+            }
+            (Said::Blank, Blank::Skip) => !self.has_marks && self.header.result.is_none(),
+            (said, _) => *said == Said::Blank,
+        };
         Ok(Outcome::from_parts(Default::default(), has_passed.then_some(Answer::Pass), None))
     }
 

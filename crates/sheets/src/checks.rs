@@ -1,12 +1,13 @@
 //! What a row says in the columns that each belong to one check.
 
-use unknown_lp_model::{Answer, Evidence, OracleKind, Outcome, Problem};
+use unknown_lp_model::{Answer, Evidence, OracleKind, Outcome, Transcript};
 
 use crate::Blank;
 use crate::answers::Said;
 use crate::grid::Row;
 use crate::header::Header;
-use crate::words::{Word, word};
+use crate::values::from_text;
+use crate::words::{NOT_RUN, Word, word};
 use unknown_lp_text::quoted;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -14,27 +15,34 @@ enum Mark {
     Pass,
     Failure,
     Blank,
-    /// The check was not run, or has no column.
+    NotRun,
+    /// The check has no column.
     Unknown,
 }
 
-pub(crate) struct CheckColumns<'a> {
-    names: &'a [String],
+pub(crate) struct CheckColumns {
+    names: Vec<String>,
     columns: Vec<Option<usize>>,
     oracle: OracleKind,
     blank_is_pass: bool,
     has_readings: bool,
 }
 
-impl<'a> CheckColumns<'a> {
+impl CheckColumns {
     /// The columns, if there are any. Beside a column of results, one that has no verdict in it is
     /// left alone, as it may hold a check's measurements.
     pub(crate) fn of(
         header: &Header,
+        titles: &Row,
         rows: &[&Row],
-        problem: &'a Problem,
+        transcript: &Transcript,
         blank: Blank,
     ) -> Option<Self> {
+        let problem = transcript.problem();
+        let (names, columns) = match problem.checks() {
+            Some(listed) => (listed.to_vec(), header.checks.clone()),
+            None => unlisted(header, titles, rows, transcript),
+        };
         let has = |column: usize, marks: &[Mark]| {
             rows.iter().any(|row| mark(row.cell(column)).is_some_and(|mark| marks.contains(&mark)))
         };
@@ -43,7 +51,7 @@ impl<'a> CheckColumns<'a> {
                 || has(column, &[Mark::Pass, Mark::Failure])
                 || rows.iter().all(|row| row.cell(column).is_empty())
         };
-        let columns: Vec<_> = header.checks.iter().map(|column| column.filter(is_read)).collect();
+        let columns: Vec<_> = columns.iter().map(|column| column.filter(is_read)).collect();
         let marks_passes = columns.iter().flatten().any(|&column| has(column, &[Mark::Pass]));
         let blank_is_pass = blank == Blank::Pass
             || (blank == Blank::Infer && !marks_passes && !problem.takes_readings());
@@ -51,11 +59,10 @@ impl<'a> CheckColumns<'a> {
             || (problem.takes_readings() && columns.iter().any(Option::is_some))
             || marks_passes
             || columns.iter().flatten().any(|&column| has(column, &[Mark::Failure]));
-        let (names, oracle) = (problem.checks()?, problem.oracle());
-        is_used.then_some(Self {
+        (is_used && !names.is_empty()).then_some(Self {
             names,
             columns,
-            oracle,
+            oracle: problem.oracle(),
             blank_is_pass,
             has_readings: problem.takes_readings(),
         })
@@ -73,13 +80,14 @@ impl<'a> CheckColumns<'a> {
         match &result {
             _ if result.is_pass() => match failed.first() {
                 Some(name) => Err(format!("the row is marked as a pass, and `{name}` as failed")),
+                None if self.has_readings => Ok(self.with_pending(result, &marks)),
                 None => Ok(result),
             },
             Said::Outcome(outcome) if outcome.answer() != Some(&Answer::Fail(Vec::new())) => {
-                self.joined(outcome, &marks)
+                Ok(self.with_pending(self.joined(outcome, &marks)?, &marks))
             }
             Said::Error => Ok(result),
-            _ if marks.iter().all(|mark| matches!(mark, Mark::Blank | Mark::Unknown)) => {
+            _ if marks.iter().all(|mark| !matches!(mark, Mark::Pass | Mark::Failure)) => {
                 let has_no_gap = marks
                     .iter()
                     .zip(&self.columns)
@@ -108,8 +116,10 @@ impl<'a> CheckColumns<'a> {
 
     /// The answer that the oracle would give or, if that depends on a check that was not run, each mark.
     fn answer(&self, marks: &[Mark]) -> Said {
-        let is_unknown =
-            |mark: &Mark| *mark == Mark::Unknown || (*mark == Mark::Blank && !self.blank_is_pass);
+        let is_unknown = |mark: &Mark| {
+            matches!(mark, Mark::NotRun | Mark::Unknown)
+                || (*mark == Mark::Blank && !self.blank_is_pass)
+        };
         let mut failed = self.marked(marks, Mark::Failure);
         let first_failure = marks.iter().position(|&mark| mark == Mark::Failure);
         let must_be_known = match (self.oracle, first_failure) {
@@ -123,7 +133,7 @@ impl<'a> CheckColumns<'a> {
                 _ if is_unknown(mark) => Evidence::NotRun,
                 _ => Evidence::Passed,
             });
-            return Said::Outcome(Outcome::itemised(self.names.iter().zip(evidence)));
+            return Said::Outcome(Outcome::whole(self.names.iter().zip(evidence)));
         } else if matches!(self.oracle, OracleKind::Any | OracleKind::First) {
             failed.truncate(1);
         }
@@ -147,10 +157,51 @@ impl<'a> CheckColumns<'a> {
         Ok(Said::Outcome(Outcome::from(answer).with_measured(outcome.measured())))
     }
 
+    /// An answer does not vouch for a check whose own column says that it was not run.
+    fn with_pending(&self, said: Said, marks: &[Mark]) -> Said {
+        let outcome = match said {
+            _ if !marks.contains(&Mark::NotRun) => return said,
+            Said::Outcome(outcome) if outcome != Outcome::Skipped => outcome,
+            Said::PassWord => Answer::Pass.into(),
+            _ => return said,
+        };
+        let is_itemised = self.has_readings || self.oracle == OracleKind::All;
+        let pending = self.marked(marks, Mark::NotRun).into_iter().filter(|_| is_itemised);
+        Said::Outcome(pending.fold(outcome, |it, name| it.with(name, Evidence::NotRun)))
+    }
+
     fn marked(&self, marks: &[Mark], wanted: Mark) -> Vec<String> {
         let names = self.names.iter().zip(marks).filter(|(_, mark)| **mark == wanted);
         names.map(|(name, _)| name.clone()).collect()
     }
+}
+
+/// Where `checks` lists none: the spare columns that hold nothing but marks, and their titles. Beside
+/// failed names they may be remarks, unless the run knows such a check or one says "not run".
+fn unlisted(
+    header: &Header,
+    titles: &Row,
+    rows: &[&Row],
+    transcript: &Transcript,
+) -> (Vec<String>, Vec<Option<usize>>) {
+    let marks_in = |column: usize| -> Option<Vec<Mark>> {
+        rows.iter().map(|row| mark(row.cell(column))).collect()
+    };
+    let spare = (0..header.width).filter(|it| header.is_spare(*it) && !header.states.contains(it));
+    let spare: Vec<_> = spare.filter_map(|column| Some((column, marks_in(column)?))).collect();
+    let has_verdict =
+        |marks: &[Mark]| marks.contains(&Mark::Pass) || marks.contains(&Mark::Failure);
+    let says_not_run = |column: usize| rows.iter().any(|row| row.cell(column) == NOT_RUN);
+    let are_checks = transcript.problem().takes_readings()
+        || spare.iter().any(|(column, _)| says_not_run(*column));
+    let check = |(column, marks): (usize, Vec<Mark>)| {
+        let name = from_text(titles.cell(column));
+        let is_check = are_checks && (has_verdict(&marks) || says_not_run(column));
+        let is_known = transcript.marks().any(|(_, known)| known == name) && has_verdict(&marks);
+        (is_check || is_known)
+            .then(|| (name.split_whitespace().collect::<Vec<_>>().join("_"), Some(column)))
+    };
+    spare.into_iter().filter_map(check).unzip()
 }
 
 /// `yes`, `TRUE` and `1` are no mark, as they mean a pass under `baked` and a failure under `burnt`.
@@ -159,7 +210,7 @@ fn mark(cell: &str) -> Option<Mark> {
         ("", _) => Some(Mark::Blank),
         ("p" | "P", _) | (_, Some(Word::Pass)) => Some(Mark::Pass),
         ("f" | "F", _) | (_, Some(Word::Failure)) => Some(Mark::Failure),
-        (_, Some(Word::NotRun | Word::Nothing | Word::Skip)) => Some(Mark::Unknown),
+        (_, Some(Word::NotRun | Word::Nothing | Word::Skip)) => Some(Mark::NotRun),
         _ => None,
     }
 }

@@ -147,10 +147,12 @@ impl<'a> Matcher<'a> {
         let open = self
             .open
             .near(&run.point)
-            .find(|entry| !self.claimed.contains(&entry.number) && !self.agrees(run, entry));
+            .find(|entry| !self.claimed.contains(&entry.number) && self.may_add_to(run, entry));
         let (role, entry) = match (self.earlier(run), open) {
             (Some(earlier), None) => (Role::Repeat, earlier),
-            (Some(earlier), Some(_)) if has_old_rows => (Role::Repeat, earlier),
+            (Some(earlier), Some(open)) if has_old_rows || open.is_partial => {
+                (Role::Repeat, earlier)
+            }
             (_, Some(open)) => (Role::Answers(open), open),
             (None, None) => return Role::New,
         };
@@ -166,6 +168,13 @@ impl<'a> Matcher<'a> {
                 && is_rounded_point(&run.point, entry.point, MANY_DIGITS)
                 && !self.agrees(run, entry)
         })
+    }
+
+    /// Whether a row is news to a trial that is open or partly run, and fits what is known of it.
+    fn may_add_to(&self, run: &Run, entry: &Logged) -> bool {
+        let fits =
+            |known| self.log.transcript.joined(entry.point, known, &run.said_outright()).is_ok();
+        !self.agrees(run, entry) && entry.outcome.is_none_or(fits)
     }
 
     /// Whether a row says nothing that a finished trial does not.

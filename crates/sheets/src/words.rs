@@ -10,6 +10,9 @@ use unknown_lp_text::composed;
 /// Stands for a formula whose value was never saved, as programs other than spreadsheets leave them.
 pub(crate) const NOT_CALCULATED: &str = "#NOT-CALCULATED!";
 
+/// The mark that we write for a check that is unknown.
+pub(crate) const NOT_RUN: &str = "not run";
+
 /// What a word says, before it is known which question it answers.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Word {

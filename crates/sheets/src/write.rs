@@ -7,7 +7,7 @@ use unknown_lp_model::{Answer, Outcome, Problem, Status, Trial};
 use crate::grid::trimmed;
 use crate::header::own_title;
 use crate::values::as_text;
-use crate::words::{folded, is_spreadsheet_error, word};
+use crate::words::{NOT_RUN, folded, is_spreadsheet_error, word};
 use crate::{Log, Logged, readings};
 use unknown_lp_text::number_text;
 use unknown_lp_text::reply::{self, Line};
@@ -89,6 +89,8 @@ impl<'a> Writer<'a> {
                 names => self.failures(&names),
             },
             (None, Some(_)) => String::new(),
+            // Beside readings the word would be left in, and would keep the trial waiting.
+            (None, None) if self.problem.takes_readings() => String::new(),
             (None, None) => self.open.into(),
         });
         let reading = |name: &&str| match self.problem.reading(name) {
@@ -104,7 +106,7 @@ impl<'a> Writer<'a> {
             |&(check, _)| match itemised.map(|it| it.status(check)) {
                 Some(Status::Passed) => "pass".into(),
                 Some(Status::Failed) => "fail".into(),
-                Some(Status::Unknown) => "not run".into(),
+                Some(Status::Unknown) => NOT_RUN.into(),
                 None => String::new(),
             },
         ));

@@ -3,7 +3,7 @@
 use unknown_lp::formats::{Response, outcome_line};
 
 use unknown_lp::runner::Report;
-use unknown_lp::{Evidence, Outcome, Problem, TellError};
+use unknown_lp::{Outcome, Problem, TellError};
 
 use super::by_hand::{after, note_news, note_strays, to_write};
 use super::setting::moved;
@@ -36,16 +36,8 @@ pub(super) fn run(
     if entry.is_partial() && outcome != Outcome::Skipped && !Response::has_keyword(reply) {
         outcome = outcome.items_alone();
     }
-    for name in pending.iter().flat_map(|names| names.split(',')) {
-        let is_told = outcome.items().contains_key(name)
-            || outcome.rest().is_some_and(|rest| rest.failed().iter().any(|it| it == name));
-        if is_told || outcome == Outcome::Skipped {
-            return Err(Failure::Mistake(format!(
-                "`{name}` cannot be pending, as the answer gives its result"
-            )));
-        }
-        outcome = outcome.with(name, Evidence::NotRun);
-    }
+    let pending: Vec<&str> = pending.iter().flat_map(|names| names.split(',')).collect();
+    let outcome = Response::with_pending(outcome, &pending, &problem).map_err(Failure::Mistake)?;
     notebook.take_news(); // The notes from before this command are not repeated.
     notebook.finish(number, Some(&point), &outcome)?;
     note_news(&mut notebook);

@@ -155,3 +155,74 @@ fn imported_rows_spend_no_patience() {
     desk.run("import p.toml a.csv", &[]);
     assert!(desk.run("ask p.toml", &[]).1["ask"][0]["point"]["x"].as_f64() > Some(5.0));
 }
+
+/// The status and the pending names after importing a sheet, where `checks` is not listed.
+fn imported(desk: &Desk, sheet: &str) -> (Value, Value) {
+    desk.write("a.csv", sheet);
+    let result = desk.run("import p.toml a.csv", &[]).1;
+    (result["status"].clone(), result["waiting"][0]["pending"].clone())
+}
+
+fn unlisted() -> Desk {
+    let desk = Desk::new();
+    desk.write("p.toml", LIMITS);
+    desk
+}
+
+#[test]
+fn good_readings_are_no_pass_while_the_row_doubts_another_check() {
+    let undecided = |pending: Value| (json!("undecided"), pending);
+    let head = "x,gain,pH,failed,seal\n1,90,7";
+    assert_eq!(imported(&unlisted(), &format!("{head},,NG")), undecided(Value::Null));
+    assert_eq!(imported(&unlisted(), &format!("{head},pass,not run")), undecided(json!(["seal"])));
+    assert_eq!(
+        imported(&unlisted(), &format!("{head},pending,")),
+        undecided(json!(["other checks"]))
+    );
+    assert_eq!(imported(&unlisted(), &format!("{head},,OK")).0, "feasible");
+    assert_eq!(imported(&unlisted(), &format!("{head},,")).0, "feasible");
+}
+
+#[test]
+fn replicates_import_again_though_one_is_pending() {
+    let (desk, sheet) = (unlisted(), "x,gain,pH\n1,70,7\n1,90,\n");
+    for _ in 0..2 {
+        assert_eq!(imported(&desk, sheet), (json!("undecided"), json!(["pH"])));
+    }
+    assert_eq!(status(&desk)["trials"], 2);
+}
+
+#[test]
+fn an_object_vouches_only_for_the_checks_that_it_names() {
+    let tell = |desk: &Desk, number: usize, seal: &str| {
+        let reply = format!("{{\"gain\":90,\"pH\":7{seal}}}");
+        desk.run(&format!("tell p.toml {number} {reply}"), &[]).1
+    };
+    for absent in ["", ",\"seal\":null"] {
+        let desk = unlisted();
+        desk.run("ask p.toml --count 2", &[]);
+        tell(&desk, 1, ",\"seal\":false");
+        assert_eq!(tell(&desk, 2, absent)["waiting"][0]["pending"], json!(["seal"]));
+
+        let desk = unlisted();
+        desk.run("ask p.toml --count 2", &[]);
+        assert_eq!(tell(&desk, 1, absent)["status"], "feasible");
+        assert_eq!(tell(&desk, 2, ",\"seal\":false")["status"], "undecided");
+        assert_eq!(status(&desk)["waiting"][0]["number"], 1);
+    }
+}
+
+#[test]
+fn a_late_failure_passes_no_other_check_and_a_bound_may_be_the_best() {
+    let desk = Desk::new();
+    desk.write("p.toml", format!("oracle = 'all'\nmaximize = {{ measured = 'gain' }}\n{LIMITS}"));
+    desk.run("ask p.toml --count 3", &[]);
+    desk.run("tell p.toml 1 gain=90 --pending ph,seal,stable", &[]);
+    assert_eq!(status(&desk)["waiting"][0]["pending"], json!(["pH", "seal", "stable"]));
+    desk.run("tell p.toml 1 fail seal", &[]);
+    assert!(
+        desk.read("p.journal.jsonl").lines().last().unwrap().contains("\"stable\":\"not_run\"")
+    );
+    desk.run("tell p.toml 2 gain=100 pH=7", &[]);
+    assert_eq!(desk.run("tell p.toml 3 gain=>120 pH=7", &[]).1["objective"], 120.0);
+}

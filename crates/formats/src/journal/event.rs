@@ -77,6 +77,9 @@ pub enum Event {
         /// The answer about the other checks, unless they are unknown: no names for a pass.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         failed: Option<Vec<String>>,
+        /// Whether the items are [all that the checker ran](Outcome::whole).
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        whole: bool,
         /// The measured objective, under the name that the problem then gave it.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         value: Option<f64>,
@@ -112,7 +115,8 @@ impl Event {
     pub fn ending(number: usize, at: Option<Vec<f64>>, outcome: &Outcome) -> Self {
         match (outcome, outcome.rest().map(Answer::names), outcome.measured()) {
             (Outcome::Itemised { items, .. }, failed, value) => {
-                Self::Itemised { number, items: items.clone(), failed, value, at }
+                let whole = outcome.is_whole();
+                Self::Itemised { number, items: items.clone(), failed, whole, value, at }
             }
             (_, Some(failed), None) => Self::Answer { number, failed, at },
             (_, Some(failed), Some(value)) => Self::Measured { number, failed, value, at },
@@ -149,9 +153,10 @@ impl Event {
             Self::Measured { number, failed, value, at } => {
                 steps.push(end(number, at, plain(failed).with_measured(Some(*value))));
             }
-            Self::Itemised { number, items, failed, value, at } => {
+            Self::Itemised { number, items, failed, whole, value, at } => {
                 let rest = failed.as_ref().map(Answer::from_failed);
-                steps.push(end(number, at, Outcome::from_parts(items.clone(), rest, *value)));
+                let outcome = Outcome::from_parts(items.clone(), rest, *value);
+                steps.push(end(number, at, outcome.whole_if(*whole)));
             }
             Self::Skip { number, at } => steps.push(end(number, at, Outcome::Skipped)),
             Self::Import(imported) => {

@@ -20,9 +20,10 @@ pub(super) fn carried(old: &Outcome, then: &Problem, now: &Problem) -> Outcome {
         |name: &&String| !now.is_judged_by_value(name) && as_a_reading(name, now).is_none();
     let failed: Vec<&String> = named.iter().filter(is_still_a_check).collect();
     // Only under `all` does a failure that is struck out leave the others known.
-    let is_whole =
+    let has_answer =
         old.rest().is_some() && (now.oracle() == OracleKind::All || failed.len() == named.len());
-    Outcome::from_parts(items, is_whole.then(|| Answer::from_failed(failed)), None)
+    let answer = has_answer.then(|| Answer::from_failed(failed));
+    Outcome::from_parts(items, answer, None).whole_if(old.is_whole())
 }
 
 /// Before a problem had limits, `fail weak=3.5` named a check. It now gives a reading.

@@ -8,8 +8,8 @@ use crate::answer::UNNAMED;
 use crate::limits::MAX_MAGNITUDE;
 use crate::names::is_reading_name;
 use crate::{
-    Answer, Curved, End, Evidence, MAX_CHECKS, OracleKind, Outcome, Status, Transcript, Trial,
-    TrialError, is_check_name, nearest_name,
+    Answer, Curved, End, Evidence, MAX_CHECKS, OracleKind, Outcome, Problem, Status, Transcript,
+    Trial, TrialError, is_check_name, nearest_name,
 };
 
 /// How far from the ranges a recorded point may be, in half-ranges: squares must stay finite.
@@ -42,7 +42,7 @@ impl Transcript {
             items,
             rest,
             is_itemised: outcome.answer().is_none() || problem.takes_readings(),
-            measured: objective.and_then(|reading| readings[reading].value()),
+            measured: objective.and_then(|reading| at_worst(readings[reading], problem)),
             readings,
         };
         Ok((trial, new))
@@ -69,6 +69,7 @@ impl Transcript {
                 Evidence::Passed => Status::Passed,
                 Evidence::Failed => Status::Failed,
                 Evidence::NotRun if problem.reading(name).is_none() => Status::Unknown,
+                Evidence::NotTaken if self.is_mark(name) => Status::Unknown,
                 _ => continue,
             };
             let check = self.index_of(name, new)?;
@@ -78,6 +79,11 @@ impl Transcript {
                 return Err(TrialError::Differs(name.clone()));
             }
             statuses.entry(check).or_insert(status);
+        }
+        if outcome.is_whole() {
+            self.marks()
+                .for_each(|(check, _)| _ = statuses.entry(check).or_insert(Status::Unknown));
+            return Ok((statuses, Rest::Absent));
         }
         let is_none_left = problem.checks().is_some_and(|listed| listed.len() == statuses.len());
         Ok((statuses, if is_none_left { Rest::Passed } else { rest }))
@@ -97,12 +103,17 @@ impl Transcript {
             }
             match problem.reading(name) {
                 Some(reading) => readings[reading] = evidence,
+                None if evidence == Evidence::NotTaken && self.is_mark(name) => {}
                 None if self.is_listed(name) => return Err(TrialError::HasNoReading(name.into())),
                 None if !is_reading_name(name) => return Err(bad_name(name)),
                 None => {}
             }
         }
         Ok(readings)
+    }
+
+    pub(super) fn is_mark(&self, name: &str) -> bool {
+        self.check_named(name).is_some_and(|check| check >= self.problem().ends().len())
     }
 
     fn is_listed(&self, name: &str) -> bool {
@@ -178,6 +189,14 @@ impl End {
             Evidence::Below(bound) => beyond(bound, -1.0),
             _ => Status::Unknown,
         }
+    }
+}
+
+/// The objective's value, or the bound that it is known to be better than.
+fn at_worst(evidence: Evidence, problem: &Problem) -> Option<f64> {
+    match (evidence, problem.sense()? > 0.0) {
+        (Evidence::Above(bound), true) | (Evidence::Below(bound), false) => Some(bound),
+        _ => evidence.value(),
     }
 }
 

@@ -4,6 +4,8 @@ use crate::{Answer, Evidence, Outcome, Status, Transcript, Trial, TrialError};
 
 /// Two values within this share of each other are one, as a spreadsheet keeps only so many digits.
 const SAME: f64 = 1e-9;
+/// What is pending where a trial awaits a verdict on checks that nobody has named yet.
+const OTHER_CHECKS: &str = "other checks";
 
 impl Transcript {
     /// The names of the readings that a trial has not given yet, and of the other checks that are
@@ -13,7 +15,11 @@ impl Transcript {
         let readings = problem.readings().iter().zip(&trial.readings);
         let readings = readings.filter(|(_, it)| **it == Evidence::NotRun && trial.is_itemised);
         let marks = self.marks().filter(|&(check, _)| trial.status(check) == Status::Unknown);
-        readings.map(|(name, _)| name.as_str()).chain(marks.map(|(_, name)| name)).collect()
+        let mut marks: Vec<&str> = marks.map(|(_, name)| name).collect();
+        if marks.is_empty() && !trial.has_no_others() && !trial.has_failed() {
+            marks.push(OTHER_CHECKS);
+        }
+        readings.map(|(name, _)| name.as_str()).chain(marks).collect()
     }
 
     /// Whether a trial has no failure, and something [pending](Self::pending).
@@ -41,12 +47,14 @@ impl Transcript {
         for (check, name) in self.marks() {
             let is_called_a_pass = items.get(name) == Some(&Evidence::Passed)
                 || (later.rest() == Some(&Answer::Pass) && !items.contains_key(name));
+            // A late failure says nothing of the checks that are still pending.
             let evidence = match (known.status(check), said.status(check)) {
                 (Status::Failed, _) if is_called_a_pass => {
                     return Err(TrialError::Differs(name.into()));
                 }
                 (Status::Failed, _) | (_, Status::Failed) => Evidence::Failed,
-                (Status::Passed, _) | (_, Status::Passed) => Evidence::Passed,
+                (Status::Passed, _) => Evidence::Passed,
+                _ if is_called_a_pass => Evidence::Passed,
                 _ => Evidence::NotRun,
             };
             items.insert(name.into(), evidence);
@@ -67,10 +75,11 @@ impl Transcript {
             }
         }
         let rest = match (earlier.rest(), later.rest()) {
-            (Some(_), None) if known.rest == super::trial::Rest::Passed => Some(Answer::Pass),
+            (Some(_), None) if known.has_no_others() => Some(Answer::Pass),
             (_, rest) => rest.cloned(),
         };
-        Ok(Outcome::from_parts(items, rest, earlier.measured().or(later.measured())))
+        let joined = Outcome::from_parts(items, rest, earlier.measured().or(later.measured()));
+        Ok(joined.whole_if(earlier.is_whole() || later.is_whole()))
     }
 
     /// Whether a trial is known to bear out all that an outcome says of the checks and the readings.

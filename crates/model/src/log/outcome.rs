@@ -83,6 +83,8 @@ pub enum Outcome {
         rest: Option<Answer>,
         /// The objective that it measured, if it did.
         measured: Option<f64>,
+        /// Whether the items are [all that the checker ran](Outcome::whole).
+        is_whole: bool,
     },
 }
 
@@ -102,7 +104,29 @@ impl Outcome {
     /// ```
     pub fn itemised(items: impl IntoIterator<Item = (impl Into<String>, Evidence)>) -> Self {
         let items = items.into_iter().map(|(name, evidence)| (name.into(), evidence)).collect();
-        Self::Itemised { items, rest: None, measured: None }
+        Self::from_parts(items, None, None)
+    }
+
+    /// Evidence for every check that the checker ran, as a test report gives it. A check that it leaves
+    /// out is unknown, if the problem lists that check or any other trial names it.
+    pub fn whole(items: impl IntoIterator<Item = (impl Into<String>, Evidence)>) -> Self {
+        Self::itemised(items).whole_if(true)
+    }
+
+    /// The same outcome, which is [whole](Self::whole) or not, if it has no answer about other checks.
+    #[must_use]
+    #[doc(hidden)]
+    pub fn whole_if(mut self, is_so: bool) -> Self {
+        if let Self::Itemised { is_whole, rest: None, .. } = &mut self {
+            *is_whole = is_so;
+        }
+        self
+    }
+
+    /// Whether it is [whole](Self::whole).
+    #[doc(hidden)]
+    pub fn is_whole(&self) -> bool {
+        matches!(self, Self::Itemised { is_whole: true, .. })
     }
 
     /// Some readings, of a trial in which every check that has no reading passed. One that is left
@@ -119,12 +143,11 @@ impl Outcome {
         if self == Self::Skipped || !problem.takes_readings() {
             return self;
         }
-        let mut items = self.items().clone();
         let measured = problem.measured().filter(|_| self.measured().is_some());
-        for name in problem.readings().iter().filter(|name| Some(name.as_str()) != measured) {
-            items.entry(name.clone()).or_insert(Evidence::NotTaken);
-        }
-        Self::from_parts(items, self.rest().cloned(), self.measured())
+        let is_absent =
+            |name: &&String| Some(name.as_str()) != measured && !self.items().contains_key(*name);
+        let absent: Vec<_> = problem.readings().iter().filter(is_absent).collect();
+        absent.into_iter().fold(self, |it, name| it.with(name, Evidence::NotTaken))
     }
 
     /// The same items, with nothing said of any other check.
@@ -150,16 +173,18 @@ impl Outcome {
     ) -> Self {
         match rest {
             Some(answer) if items.is_empty() => Self::Answered { answer, measured },
-            rest => Self::Itemised { items, rest, measured },
+            rest => Self::Itemised { items, rest, measured, is_whole: false },
         }
     }
 
     /// The same outcome, with this evidence in place of whatever it says under a name.
     #[must_use]
-    pub fn with(self, name: impl Into<String>, evidence: Evidence) -> Self {
-        let mut items = self.items().clone();
-        items.insert(name.into(), evidence);
-        Self::from_parts(items, self.rest().cloned(), self.measured())
+    pub fn with(mut self, name: impl Into<String>, evidence: Evidence) -> Self {
+        if let Self::Itemised { items, .. } = &mut self {
+            items.insert(name.into(), evidence);
+            return self;
+        }
+        Self::from_parts([(name.into(), evidence)].into(), self.rest().cloned(), self.measured())
     }
 
     /// The same outcome, with this value of the measured objective. A skip stays a skip.

@@ -6,6 +6,7 @@ use std::sync::OnceLock;
 use unknown_lp_numbers::vector::key;
 
 use super::flatness;
+use super::trial::Rest;
 use crate::{Answer, Domain, End, Flat, OracleKind, Outcome, Problem, Status, Trial, TrialError};
 
 /// What a reading with no value adds to a trial's shortfall. It is worse than most misses.
@@ -101,7 +102,7 @@ impl Transcript {
     /// The names of the readings that were given, and that the problem does not name.
     #[doc(hidden)]
     pub fn undeclared(&self) -> impl Iterator<Item = &str> {
-        self.undeclared.iter().map(String::as_str)
+        self.undeclared.iter().map(String::as_str).filter(|name| !self.is_mark(name))
     }
 
     /// The plane on which a reading lies, if there is one.
@@ -234,7 +235,13 @@ impl Transcript {
             self.skipped.push(point.to_vec());
             return Ok(());
         }
-        self.checks.resize(self.checks.len() + new_checks.len(), String::new());
+        let known = self.checks.len();
+        self.checks.resize(known + new_checks.len(), String::new());
+        if !new_checks.is_empty() {
+            for earlier in self.trials.iter_mut().filter(|it| it.rest == Rest::Absent) {
+                earlier.items.extend((known..self.checks.len()).map(|it| (it, Status::Unknown)));
+            }
+        }
         new_checks.iter().for_each(|(name, &check)| self.checks[check].clone_from(name));
         self.check_by_name.extend(new_checks);
         self.trials_by_point.entry(key(point)).or_default().push(self.trials.len());

@@ -33,6 +33,8 @@ pub struct Trial {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Rest {
     Passed,
+    /// The checker ran no others. So one that a later trial names becomes unknown here.
+    Absent,
     /// The checker stopped at this check, so only the earlier ones passed.
     PassedBefore(usize),
     Unknown,
@@ -80,7 +82,7 @@ impl Trial {
     /// Whether the status of every check is known.
     #[doc(hidden)]
     pub fn is_complete(&self) -> bool {
-        self.rest == Rest::Passed && self.items.iter().all(|(_, status)| *status == Status::Passed)
+        self.has_no_others() && self.items.iter().all(|(_, status)| *status == Status::Passed)
     }
 
     /// Whether some check is known to have failed. A trial that was partly run may have neither
@@ -138,7 +140,12 @@ impl Trial {
 
     fn knows_every_mark(&self, problem: &Problem) -> bool {
         let mut marks = self.items.iter().filter(|(check, _)| *check >= problem.ends().len());
-        self.rest == Rest::Passed && marks.all(|(_, status)| *status == Status::Passed)
+        self.has_no_others() && marks.all(|(_, status)| *status == Status::Passed)
+    }
+
+    /// Whether no check is unknown apart from those among its items.
+    pub(super) fn has_no_others(&self) -> bool {
+        matches!(self.rest, Rest::Passed | Rest::Absent)
     }
 
     /// Whether it has failed, or can never pass for want of a reading.

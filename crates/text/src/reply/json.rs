@@ -5,7 +5,7 @@ use std::fmt;
 
 use serde::de::{Deserializer, MapAccess, Visitor};
 use serde_json::Value;
-use unknown_lp_model::{Answer, Evidence, Outcome, Problem};
+use unknown_lp_model::{Evidence, Outcome, Problem};
 
 use super::Line;
 use super::readings::{reading, spelling};
@@ -39,9 +39,7 @@ pub(super) fn read(line: &str, problem: &Problem) -> Line {
             Err(cause) => return Line::BadValue(cause),
         }
     }
-    // A check that it leaves out may not have been run, unless nobody has named that check.
-    let is_whole = problem.checks().is_none() && !items.values().any(|it| *it == Evidence::Failed);
-    Line::Outcome(Outcome::from_parts(items, is_whole.then_some(Answer::Pass), None))
+    Line::Outcome(Outcome::whole(items))
 }
 
 /// An object's entries, with any that repeat a name.

@@ -5,7 +5,7 @@ mod readings;
 
 use unknown_lp_model::{Answer, Outcome, Problem};
 
-pub use self::readings::{evidence, evidence_text, reading};
+pub use self::readings::{evidence, evidence_text, reading, with_pending};
 
 use crate::{composed, quoted};
 

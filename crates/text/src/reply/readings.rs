@@ -37,6 +37,22 @@ pub(super) fn read(line: &str, problem: &Problem) -> Line {
     Line::Outcome(Outcome::from_parts(items, Some(answer), None))
 }
 
+/// An outcome in which some readings or checks are still to come.
+pub fn with_pending(
+    mut outcome: Outcome,
+    names: &[&str],
+    problem: &Problem,
+) -> Result<Outcome, String> {
+    for name in names.iter().map(|name| spelling(name, problem)) {
+        let is_named = outcome.rest().is_some_and(|rest| rest.failed().contains(&name));
+        if is_named || outcome.items().contains_key(&name) || outcome == Outcome::Skipped {
+            return Err(format!("`{name}` cannot be pending, as the answer gives its result"));
+        }
+        outcome = outcome.with(name, Evidence::NotRun);
+    }
+    Ok(outcome)
+}
+
 /// What some text says of a reading: a number, a bound on it, or that it could not be taken.
 pub fn reading(text: &str, name: &str, problem: &Problem) -> Result<Evidence, String> {
     let unit = problem.unit_of(name);
