@@ -94,6 +94,11 @@ class Result(Report):
         return self._json.get("readings")
 
     @property
+    def chance(self) -> float | None:
+        """Under noise, a lower bound with 90% confidence on how often the setting passes."""
+        return self._json.get("chance")
+
+    @property
     def relax(self) -> dict[str, dict[str, float]] | None:
         """With no pass, the least changes to the limits that let some trial pass."""
         return self._json.get("relax")

@@ -28,6 +28,7 @@ class Session:
 
     The journal is locked only during a call, and is read again if it has changed. So threads,
     other processes and the command can all take part in one run. The arguments are `solve`'s.
+    With `audit`, a proof is followed by trials that test whether the checks are linear.
 
     >>> session = Session(Problem({"heat": (100, 250)}))
     >>> while trials := session.ask(4):
@@ -46,10 +47,11 @@ class Session:
         seed: int = 0,
         solver: Solver = "auto",
         backend: Backend | None = None,
+        audit: bool = False,
     ) -> None:
         self._problem = problem
         self._journal = None if journal is None else Path(journal).absolute()
-        self._settings = Settings(solver, backend, budget, seed)
+        self._settings = Settings(solver, backend, budget, seed, bool(audit))
         self._listener = Listener(progress=False)
         self._mutex = threading.Lock()
         self._notebook = self._open()
@@ -68,7 +70,8 @@ class Session:
         """
         count = whole("count", count, 0, MOST_AT_ONCE)
         with self._turn() as notebook:
-            return [Trial(number, point) for number, point in notebook.ask(count, bool(new))]
+            trials = notebook.ask(count, bool(new), self._settings.audit)
+            return [Trial(number, point) for number, point in trials]
 
     def tell(
         self,

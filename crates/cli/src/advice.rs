@@ -46,6 +46,13 @@ pub(crate) fn after_stop(
     })
 }
 
+pub(crate) fn how_to_audit(journal: Option<&OsStr>) -> String {
+    let kept = if journal.is_some() { "" } else { " on a --journal" };
+    format!(
+        "No audit has tested that the checks are linear. `ask --audit`{kept} gives the trials that would."
+    )
+}
+
 /// How to report on trials that were just shown.
 pub(crate) fn how_to_tell(run: &Run, first: &Entry, session: &Session) -> String {
     let problem = session.problem();

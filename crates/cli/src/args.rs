@@ -77,6 +77,9 @@ pub(crate) enum Command {
         /// Give only trials that nobody has been given, even if others are open
         #[arg(long)]
         new: bool,
+        /// Give the trials of an audit, which tests whether the checks are as linear as a proof takes them to be
+        #[arg(long)]
+        audit: bool,
     },
     /// Record the answer to a trial
     #[command(override_usage = "unknown-lp tell <PROBLEM> <NUMBER> <ANSWER>... [OPTIONS]")]

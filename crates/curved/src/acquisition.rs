@@ -49,6 +49,7 @@ pub(crate) struct Daring {
 /// How much a check counts, and the hypothesis that was drawn for it.
 pub(crate) struct Check<'a> {
     pub(crate) weight: f64,
+    pub(crate) has_passed: bool,
     pub(crate) drawn: &'a Classifier,
     /// The same, once it has imagined answers to the trials in flight.
     pub(crate) classifier: Cow<'a, Classifier>,

@@ -1,10 +1,12 @@
 //! Choosing a trial where there are readings: the best of a few candidates.
 
+use std::borrow::Cow;
 use unknown_lp_numbers::Random;
+
 use unknown_lp_numbers::vector::{distance, largest};
 use unknown_lp_surrogate::gp::{Features, Scale};
 
-use crate::acquisition::Acquisition;
+use crate::acquisition::{Acquisition, Goal};
 use crate::request::Request;
 use crate::{fitted, multistart};
 
@@ -17,9 +19,15 @@ const LEAST_SPACING: f64 = 1e-3;
 /// A wild value may mark a cliff that its fit knows nothing of. So a trial keeps from it by this share
 /// of its distance from the tame ones.
 const CLIFF: f64 = 0.5;
-/// The height that a candidate loses for each half-range from the lead, where all is fitted to values.
-/// Without it, the uncertain corners draw too many trials.
+/// The height that a candidate loses for each half-range from the lead. Without it, the uncertain
+/// corners draw too many trials. It grows by one with each miss since the last pass, up to so many,
+/// as a trust region shrinks.
 const TOLL: f64 = 3.0;
+const MOST_MISSES: usize = 8;
+/// Checks with no reading are so uncertain far away that they need more, until something passes.
+const TOLL_AMONG_MARKS: f64 = 7.0;
+/// The trend's best is not tried if a trial is within this many half-ranges of it.
+const NEAR_THE_TREND: f64 = 0.02;
 /// So many candidates are scattered around the lead, and around the solutions.
 const SCATTERED: usize = 20;
 /// The powers of ten between which their distance is drawn, in half-ranges.
@@ -59,7 +67,7 @@ pub(crate) fn best(
     );
 
     let home = acquisition.scales.features(lead);
-    let toll = if acquisition.checks.is_empty() && space.choices().is_empty() { TOLL } else { 0.0 };
+    let toll = toll(request);
     let height = |point: &[f64]| {
         let is_free = request.is_new(point)
             && taken.radius_around(&acquisition.scales.features(point)).is_none();
@@ -93,6 +101,35 @@ pub(crate) fn best(
     }
 
     highest(finalists).filter(|(_, height)| height.is_finite())
+}
+
+/// The best point by the objective's broad trend, unless a trial has been near it. A rugged objective
+/// has many local optima, and its close fit cannot see past the nearest.
+pub(crate) fn along_the_trend(
+    request: &Request,
+    acquisition: &mut Acquisition,
+) -> Option<Vec<f64>> {
+    let Some(Goal::Measured { reading, .. }) = acquisition.goal else { return None };
+    let lead = request.model.lead(request.transcript).filter(|lead| lead.passed())?;
+    if !acquisition.readings[reading].fit.is_rugged() {
+        return None;
+    }
+    let trend = Cow::Owned(request.model.trend(request.transcript)?);
+    let close = std::mem::replace(&mut acquisition.readings[reading].fit, trend);
+    let point = fitted::solution_from(acquisition, lead.point());
+    acquisition.readings[reading].fit = close;
+    let place = acquisition.scales.features(&point);
+    let is_far = request.model.trials.iter().all(|trial| apart(trial, &place) > NEAR_THE_TREND);
+    (is_far && Taken::by(request).radius_around(&place).is_none()).then_some(point)
+}
+
+fn toll(request: &Request) -> f64 {
+    match request.misses_since_a_pass() {
+        _ if !request.space.choices().is_empty() => 0.0,
+        misses if !request.has_marks() => TOLL + misses.unwrap_or(0).min(MOST_MISSES) as f64,
+        None => TOLL_AMONG_MARKS,
+        Some(_) => 0.0,
+    }
 }
 
 impl Taken {

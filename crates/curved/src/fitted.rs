@@ -4,7 +4,8 @@
 //! peak is near the optimum of the fits, with each limit moved in by some standard deviations.
 
 use nalgebra::DVector;
-use unknown_lp_numbers::vector::{moved, scaled};
+
+use unknown_lp_numbers::vector::{difference, moved, scaled};
 use unknown_lp_numbers::{Halfspace, Random};
 use unknown_lp_surrogate::gp::{Belief, Scale};
 
@@ -39,12 +40,13 @@ enum Start {
     Anywhere,
 }
 
-const PLANS: [Plan; 5] = [
+const PLANS: [Plan; 6] = [
     Plan { caution: 0.0, hope: 0.0, reach: 2.0, start: Start::Lead },
     Plan { caution: 1.0, hope: 0.0, reach: 2.0, start: Start::Last },
     Plan { caution: 0.3, hope: 0.0, reach: 0.08, start: Start::Lead },
     Plan { caution: 0.3, hope: 1.0, reach: 2.0, start: Start::Anywhere },
     Plan { caution: 1.5, hope: 1.0, reach: 2.0, start: Start::Lead },
+    Plan { caution: 0.5, hope: 0.0, reach: 0.25, start: Start::Lead },
 ];
 
 pub(crate) fn solutions(
@@ -62,7 +64,22 @@ pub(crate) fn solutions(
         };
         solutions.push(plan.follow(acquisition, &start));
     }
+
     solutions
+}
+
+/// The point nearest to another at which the fits pass.
+pub(crate) fn nearest_passing(acquisition: &Acquisition, anchor: &[f64]) -> Vec<f64> {
+    let (space, plan) =
+        (acquisition.space, Plan { caution: 0.0, hope: 0.0, reach: 2.0, start: Start::Anywhere });
+    let home = space.shares(anchor);
+    let program_at = |shares: &[f64]| {
+        let slope = DVector::from_vec(difference(shares, &home));
+        let cost = Some(Tangent { value: slope.norm_squared() / 2.0, slope });
+        Program { cost, ..plan.program(acquisition, &space.at_shares(shares, anchor)) }
+    };
+    space
+        .at_shares(&sqp::minimize(home.clone(), &vec![[-1.0, 1.0]; home.len()], program_at), anchor)
 }
 
 /// The solution from one start, with its choices.
@@ -118,7 +135,8 @@ impl Plan {
                 rooms.push(Tangent { value: room.value - sign * end, ..room });
             }
         }
-        for check in &acquisition.checks {
+        // A check that has never passed is predicted to fail everywhere, and would only drag to a corner.
+        for check in acquisition.checks.iter().filter(|check| check.has_passed) {
             // Signs leave so much doubt that caution would keep trials from where they teach most.
             let (scale, posterior) = (check.classifier.scale(), check.classifier.posterior());
             let here = features.on(scale);

@@ -32,6 +32,16 @@ impl<'a> Request<'a> {
         (may_repeat || !transcript.has_tried(point)) && !self.open.contains(&point)
     }
 
+    /// How many trials have been answered since the last pass, if there was one.
+    pub(crate) fn misses_since_a_pass(&self) -> Option<usize> {
+        self.transcript.trials().iter().rev().position(Trial::passed)
+    }
+
+    /// Whether some check has no reading.
+    pub(crate) fn has_marks(&self) -> bool {
+        self.transcript.marks().next().is_some()
+    }
+
     /// How many trials have been answered since the one that is best so far.
     pub(crate) fn since_the_lead(&self) -> usize {
         let lead = self.model.lead(self.transcript).map(Trial::point);

@@ -10,7 +10,7 @@ use unknown_lp_surrogate::gp::{Approximation, Ensemble, Features, Model, Scale};
 use crate::acquisition::{Acquisition, Check, Daring, Goal, LEAST_GAIN, Reading};
 use crate::escape::Cut;
 use crate::request::Request;
-use crate::{by_readings, fantasy, multistart};
+use crate::{by_readings, fantasy, fitted, multistart};
 
 /// A check that keeps failing counts for more, by up to this power of its recent failures. More makes
 /// trials test the other checks' limits, and fail them more often.
@@ -46,6 +46,16 @@ const OPENING_REACH: f64 = 0.45;
 /// Among limits, trials dare so much. With less they creep along the limits, and with more few pass.
 const DARING: Daring = Daring { ease: 0.4, greed: 1.7 };
 const NO_DARING: Daring = Daring { ease: 0.0, greed: 1.0 };
+/// After so many misses in a row, daring fades to this, over about so many more.
+const FREE_MISSES: usize = 2;
+const TIMID: Daring = Daring { ease: -0.1, greed: 0.6 };
+const FADING: f64 = 3.0;
+/// Once the best pass has stood for so many trials, this share follows a rugged objective's trend.
+const STALE_FOR_A_TREND: usize = 3;
+const TRENDS: f64 = 0.5;
+/// Where readings have limits, a gap is the widest of so many points at which their fits pass.
+const PASSING_CANDIDATES: usize = 6;
+const PASSING_REACH: f64 = 0.5;
 /// When the best candidate is below this height, and the lead has stood for so many trials, this share
 /// of the trials fills a gap instead. More finds other basins sooner, and polishes this one later.
 const HOPELESS: f64 = -12.0;
@@ -126,6 +136,12 @@ impl Request<'_> {
         if acquisition.checks.is_empty() {
             acquisition.walls = 0.0;
         }
+        if self.since_the_lead() >= STALE_FOR_A_TREND
+            && random.chance(TRENDS)
+            && let Some(peak) = by_readings::along_the_trend(self, acquisition)
+        {
+            return Some(peak);
+        }
         let (peak, height) = by_readings::best(self, acquisition, random)?;
         let is_hopeless =
             height < HOPELESS && self.since_the_lead() >= STALE && random.chance(RESTARTS);
@@ -152,7 +168,12 @@ impl Request<'_> {
             let (drawn, weight) =
                 (ensemble.draw(&chances, random), (1.0 + ensemble.recent_failures).powf(emphasis));
 
-            checks.push(Check { weight, drawn, classifier: Cow::Borrowed(drawn) });
+            checks.push(Check {
+                weight,
+                has_passed: ensemble.has_passed,
+                drawn,
+                classifier: Cow::Borrowed(drawn),
+            });
         }
         fantasy::answer_open_trials(self.model, &mut checks, self.open, random);
         let problem = self.transcript.problem();
@@ -174,7 +195,7 @@ impl Request<'_> {
             readings: readings.collect(),
             goal,
             must_improve,
-            daring: if problem.ends().is_empty() { NO_DARING } else { DARING },
+            daring: self.daring(),
             cut: None,
             approximation: Approximation {
                 optimism: random.uniform(OPTIMISM[0], OPTIMISM[1]),
@@ -183,6 +204,17 @@ impl Request<'_> {
         };
         fantasy::read_open_trials(&mut acquisition, self.open, random);
         acquisition
+    }
+
+    /// Fits that keep missing are not to be trusted far, so daring turns into caution.
+    fn daring(&self) -> Daring {
+        if self.transcript.problem().ends().is_empty() {
+            return NO_DARING;
+        }
+        let misses = self.misses_since_a_pass().filter(|_| !self.has_marks()).unwrap_or(0);
+        let share = (-(misses.saturating_sub(FREE_MISSES) as f64) / FADING).exp();
+        let between = |bold: f64, timid: f64| timid + share * (bold - timid);
+        Daring { ease: between(DARING.ease, TIMID.ease), greed: between(DARING.greed, TIMID.greed) }
     }
 
     /// The objective, with a value to improve on, unless it is measured and has no fit yet.
@@ -254,15 +286,16 @@ impl Request<'_> {
                 .fold(f64::MAX, f64::min);
             gap * hiding.iter().map(|(_, check)| check.drawn.chance(&here)).product::<f64>()
         };
-        let candidates: Vec<_> = (0..CANDIDATES)
-            .map(|_| {
-                self.space.anywhere(
-                    if self.is_opening() { OPENING_REACH } else { REACH },
-                    allowed,
-                    random,
-                )
-            })
-            .collect();
+        let mut anywhere = |reach: f64| self.space.anywhere(reach, allowed, random);
+        let candidates: Vec<_> = if self.is_opening() {
+            (0..CANDIDATES).map(|_| anywhere(OPENING_REACH)).collect()
+        } else if acquisition.readings.iter().any(Reading::has_a_limit) {
+            (0..PASSING_CANDIDATES)
+                .map(|_| fitted::nearest_passing(acquisition, &anywhere(PASSING_REACH)))
+                .collect()
+        } else {
+            (0..CANDIDATES).map(|_| anywhere(REACH)).collect()
+        };
         let widest = &candidates[largest(candidates.iter().map(gap))?.0];
         let leeways = self.space.leeways(widest, (1.0 - REACH) / CANDIDATES as f64);
         self.transcript.domain().point_near(widest, &leeways, |point| self.is_new(point))

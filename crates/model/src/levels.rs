@@ -100,7 +100,8 @@ impl Levels {
 }
 
 /// The shortest decimal that reads back as a finite double.
-pub(crate) fn decimal(value: f64) -> Rational {
+#[doc(hidden)]
+pub fn decimal(value: f64) -> Rational {
     let (mantissa, exponent) = digits(value);
     let power = (0..exponent.abs()).fold(Rational::one(), |power, _| power * Rational::from(10));
     if exponent < 0 { Rational::from(mantissa) / power } else { Rational::from(mantissa) * power }

@@ -29,13 +29,13 @@ mod variable;
 pub use answer::{Answer, Oracle, OracleError, OracleKind, UnknownKind};
 pub use domain::{Domain, THICKNESS};
 pub use lab::{Lab, Stop};
-pub use levels::Levels;
+pub use levels::{Levels, decimal};
 pub use limits::{MAX_CHECKS, MAX_VARIABLES};
 pub use linear::{EQUALITY_ROUNDING, Known, Linear, Objective};
 pub use log::{Evidence, Flat, Outcome, Status, Transcript, Trial, TrialError};
 pub use names::{did_you_mean, is_check_name, nearest_name};
 pub use problem::{
-    CarryError, Curved, End, Field, Hint, Limit, Problem, ProblemBuilder, ProblemError, Roam,
+    CarryError, Curved, Drift, End, Field, Hint, Limit, Problem, ProblemBuilder, ProblemError, Roam,
 };
 pub use rounding::{ROUNDING, shortest_within};
 pub use variable::{ValueError, Variable};

@@ -21,6 +21,17 @@ pub fn log_cdf(z: f64) -> f64 {
     libm::log(libm::erfc(-z / SQRT_2) / 2.0)
 }
 
+/// The z at which Φ(z) is a chance, to about nine digits. It is at most 8 in size.
+#[doc(hidden)]
+pub fn quantile(chance: f64) -> f64 {
+    let [mut low, mut high] = [-8.0f64, 8.0];
+    for _ in 0..34 {
+        let middle = low.midpoint(high);
+        if log_cdf(middle) < chance.ln() { low = middle } else { high = middle }
+    }
+    low.midpoint(high)
+}
+
 /// The logarithm of Φ(high) − Φ(low). Either end may be infinite.
 #[doc(hidden)]
 pub fn log_between(low: f64, high: f64) -> f64 {

@@ -41,6 +41,20 @@ impl Proved {
             && problem.curved().is_none_or(|curved| *curved != Curved::No && rests_on_readings)
     }
 
+    /// Whether it takes a check as linear that nobody has vouched for, and no reading has shown to be.
+    #[doc(hidden)]
+    pub fn needs_an_audit(&self) -> bool {
+        let problem = self.problem();
+        let is_by_readings = match self.window() {
+            Some(_) => !problem.ends().is_empty() && problem.checks().is_none(),
+            None => {
+                !self.planes().is_empty()
+                    && self.planes().iter().all(|check| problem.is_judged_by_value(check))
+            }
+        };
+        self.assumes_linear_checks() && problem.curved().is_none() && !is_by_readings
+    }
+
     /// Writes a sentence, after its condition if nobody has vouched for that.
     fn state(&self, f: &mut fmt::Formatter<'_>, claim: &str) -> fmt::Result {
         if self.is_conditional() {
@@ -57,7 +71,9 @@ impl Proved {
                 let [low, high] = ends.map(|end| variable.show(end));
                 format!("{} from {low} to {high}", variable.name())
             });
-        format!("every allowed point passes that has {}", listed(ranges.collect()))
+        let has_equalities = self.problem().known().iter().any(|row| row.is_equality());
+        let exactly = if has_equalities { "obeys the known equalities exactly, and " } else { "" };
+        format!("every allowed point passes that {exactly}has {}", listed(ranges.collect()))
     }
 
     fn that_nothing_passes(&self) -> String {
@@ -83,9 +99,11 @@ impl Proved {
         if self.is_exact() {
             return Ok(());
         }
-        let ball = self.reaches(problem.tolerance(), |variable| variable.levels().is_none());
-        if let Some(margin) = self.bound().and(problem.margin()) {
-            let window = self.reaches(margin, |_| true);
+        let ball = self.reaches(|it| {
+            if it.levels().is_none() { problem.tolerance() * it.half_range() } else { 0.0 }
+        });
+        if self.bound().and(problem.margin()).is_some() {
+            let window = self.reaches(|variable| problem.reach(variable).to_f64());
             write!(
                 f,
                 "Room means a box of {window}, clear of the ranges' ends and known inequalities"
@@ -144,7 +162,7 @@ impl Proved {
         words += ".";
         if assumes.real_slopes {
             words += &format!(
-                "\nIt assumes that no check depends on a variable only faintly: by less than 1/{SAFETY} of its strongest one."
+                "\nIt assumes that no check depends on a variable only faintly: by less than 1/{SAFETY} of its strongest one, or only through the checker's rounding."
             );
         }
         if assumes.oblique {
@@ -162,14 +180,13 @@ impl Proved {
         words
     }
 
-    /// So many half-ranges, in the units of each of some free variables.
-    fn reaches(&self, radius: f64, is_wanted: fn(&Variable) -> bool) -> String {
-        let variables = self.problem().variables().iter();
-        let free = variables.filter(|variable| !variable.is_fixed() && is_wanted(variable));
-        let reach = |variable: &Variable| {
-            format!("{} ±{}", variable.name(), rounded_up(radius * variable.half_range()))
-        };
-        listed(free.map(reach).collect())
+    /// How far some room reaches along each variable that it has a width in.
+    fn reaches(&self, reach: impl Fn(&Variable) -> f64) -> String {
+        let wide = self.problem().free_variables().filter(|variable| reach(variable) > 0.0);
+        listed(
+            wide.map(|variable| format!("{} ±{}", variable.name(), rounded_up(reach(variable))))
+                .collect(),
+        )
     }
 }
 

@@ -4,6 +4,7 @@
 //! certificate's own list once it is in one.
 
 use serde::{Deserialize, Serialize};
+use unknown_lp_model::Problem;
 
 /// Weights below this change nothing, and would make the exact numbers long.
 const NEGLIGIBLE: f64 = 1e-40;
@@ -100,6 +101,9 @@ pub enum Step {
     },
     /// On steps: each setting of the cell's box that matters is among these trials.
     Listed(Vec<usize>),
+    /// On steps, beside a margin: moves the cell's box to these ends, which are within the margin of
+    /// its own. [`Corners`](Self::Corners) must follow.
+    Drift(Vec<[f64; 2]>),
 }
 
 /// Weights on trials: positive on those that failed a check, negative on those that passed it.
@@ -193,6 +197,13 @@ impl Proof {
         Self { leeway: Some(leeway), ..self }
     }
 
+    /// Whether it bounds the objective of settings that have a margin, box by box.
+    pub(crate) fn boxes_a_margin(&self, problem: &Problem) -> bool {
+        let is_on_a_box = |step: &Step| matches!(step, Step::Branch { .. } | Step::Drift(_));
+        self.bound.and(problem.margin()).is_some_and(|margin| margin > 0.0)
+            && self.steps.iter().any(is_on_a_box)
+    }
+
     /// Every index of a trial.
     pub(crate) fn citations(&mut self) -> Vec<&mut usize> {
         let covers = self.window.iter_mut().flat_map(|window| &mut window.covers);
@@ -222,7 +233,7 @@ impl Passing {
 impl Step {
     fn citations(&mut self) -> Vec<&mut usize> {
         match self {
-            Self::Split(_) | Self::Empty(_) | Self::Branch { .. } => Vec::new(),
+            Self::Split(_) | Self::Empty(_) | Self::Branch { .. } | Self::Drift(_) => Vec::new(),
             Self::Listed(trials) => trials.iter_mut().collect(),
             Self::Hull { witnesses, .. } | Self::Corners { witnesses, .. } => {
                 witnesses.iter_mut().flat_map(Witness::citations).collect()

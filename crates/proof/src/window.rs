@@ -1,7 +1,6 @@
 //! A box around a setting.
 
-use unknown_lp_model::Problem;
-use unknown_lp_numbers::Rational;
+use unknown_lp_model::{Drift, Problem};
 
 /// A setting, and how far each variable may drift from it, all at the same time.
 ///
@@ -20,23 +19,25 @@ impl Window {
         if ranges.len() != point.len() || !problem.allows(point) {
             return None;
         }
-        let mut margin = Rational::one();
-        for ((variable, &value), &[low, high]) in problem.variables().iter().zip(point).zip(ranges)
-        {
-            let [least, most] = variable.range();
+        let (mut margin, drifts) = (1.0f64, problem.drifts());
+        for (k, variable) in problem.variables().iter().enumerate() {
+            let ([least, most], [low, high], value) = (variable.range(), ranges[k], point[k]);
             let is_on_steps = variable
                 .levels()
                 .is_none_or(|levels| levels.contains(low) && levels.contains(high));
             if !(is_on_steps && [least, low, value, high, most].is_sorted()) {
                 return None;
             }
-            if !variable.is_fixed() && variable.choices().is_none() {
-                let [low, value, high] = [low, value, high].map(Rational::from_f64);
-                let room = (value.clone()? - low?).min(high? - value?);
-                margin = margin.min(room / variable.exact_middle_and_half().1);
+            if drifts[k] != Drift::None {
+                margin =
+                    margin.min(drifts[k].between(value, low)).min(drifts[k].between(value, high));
             }
         }
-        Some(Self { point: point.to_vec(), ranges: ranges.to_vec(), margin: margin.to_f64() })
+        Some(Self {
+            point: point.to_vec(),
+            ranges: ranges.to_vec(),
+            margin: problem.within_known_rows(point, margin),
+        })
     }
 
     /// The setting.
@@ -49,8 +50,9 @@ impl Window {
         &self.ranges
     }
 
-    /// How far it reaches from the setting along every free variable, in half-ranges. Choices have
-    /// no distances, so they do not count.
+    /// How far it reaches from the setting along every variable that needs room, in half-ranges, without
+    /// crossing a known inequality. On a log scale that is by ratios. A choice needs none, and nor does
+    /// a variable with two values.
     pub fn margin(&self) -> f64 {
         self.margin
     }

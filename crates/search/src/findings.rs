@@ -1,12 +1,13 @@
 //! What a run has established, beyond its passes.
 
-use unknown_lp_model::{Outcome, Problem, Variable};
+use unknown_lp_model::{Outcome, Problem, Transcript};
 use unknown_lp_proof::{Certificate, Proved, Window};
 
+use crate::Surroundings;
 use crate::certify::rests_on_planes;
 use crate::consistency::Consistency;
 use crate::incumbents::{Incumbents, Pass};
-use crate::log::Log;
+use crate::log::{Entry, Log};
 
 /// Margins that differ by this share are the same but for rounding.
 const SAME: f64 = 1e-9;
@@ -17,14 +18,19 @@ pub(crate) struct Findings {
     pub(crate) proof: Option<Proved>,
     pub(crate) window: Option<Found>,
     pub(crate) audit: Option<Audit>,
+    /// The window whose audit was the last to begin.
+    audited: Option<Window>,
     pub(crate) consistency: Consistency,
 }
 
-/// A window, and its proof unless it is an estimate.
+/// A window, and its proof unless it is an estimate. Under noise it may be just a setting that is safe.
 #[derive(Clone, Debug)]
 pub(crate) struct Found {
     pub(crate) window: Window,
     pub(crate) proof: Option<Proved>,
+    /// What a review has estimated of it.
+    pub(crate) surroundings: Option<Surroundings>,
+    pub(crate) chance: Option<f64>,
 }
 
 /// How the audit of a proof stands.
@@ -32,6 +38,8 @@ pub(crate) struct Found {
 pub(crate) struct Audit {
     /// Its finished trials, and those of any earlier audit in the run.
     pub(crate) trials: usize,
+    /// How many of those were about an earlier window.
+    pub(crate) earlier: usize,
     pub(crate) is_over: bool,
     /// Whether a trial has passed where the proof says that none can.
     pub(crate) has_refuted: bool,
@@ -41,7 +49,13 @@ impl Findings {
     /// Just what a journal keeps of them. The rest can be worked out again.
     pub(crate) fn as_kept(&self) -> Self {
         let window = self.window.clone().filter(|found| found.proof.is_some());
-        Self { proof: self.proof.clone(), window, audit: self.audit, ..Self::default() }
+        Self {
+            proof: self.proof.clone(),
+            window,
+            audit: self.audit,
+            audited: self.audited.clone(),
+            ..Self::default()
+        }
     }
 
     pub(crate) fn certificate(&self) -> Option<&Certificate> {
@@ -57,15 +71,33 @@ impl Findings {
         }
     }
 
-    /// Whether a pass has ended the run: there is nothing to optimise, or it is good enough.
-    pub(crate) fn is_solved(&self, incumbents: &Incumbents, problem: &Problem) -> bool {
+    /// Whether a pass has ended the run: there is nothing to optimise, or it is good enough. Under
+    /// noise, one that reaches a target near an edge may have done so by luck.
+    pub(crate) fn is_solved(&self, incumbents: &Incumbents, transcript: &Transcript) -> bool {
+        let problem = transcript.problem();
+        let may_be_luck = || {
+            problem.is_noisy()
+                && problem.reliability().is_none()
+                && transcript.trials().iter().any(|it| it.has_failed())
+        };
         incumbents.confirmed().is_some()
             && !problem.wants_window()
-            && (problem.sense().is_none() || incumbents.has_reached_target(problem))
+            && (problem.sense().is_none()
+                || (incumbents.has_reached_target(problem) && !may_be_luck()))
     }
 
     pub(crate) fn is_auditing(&self) -> bool {
-        self.proof.is_some() && self.audit.is_some_and(|audit| !audit.is_over)
+        self.own_audit().is_some_and(|audit| !audit.is_over)
+    }
+
+    pub(crate) fn is_audited(&self) -> bool {
+        self.own_audit().is_some_and(|audit| audit.is_over)
+    }
+
+    /// The audit, if it is about what is now proved.
+    fn own_audit(&self) -> Option<Audit> {
+        let is_its_window = |found: &Found| self.audited.as_ref() == Some(&found.window);
+        self.audit.filter(|_| self.window.as_ref().map_or(self.proof.is_some(), is_its_window))
     }
 
     pub(crate) fn is_refuted(&self) -> bool {
@@ -74,26 +106,37 @@ impl Findings {
 
     /// Takes a proof. It is audited if that is wanted, and nobody has vouched for what it assumes.
     pub(crate) fn accept(&mut self, proof: Proved, wants_audit: bool) {
-        let problem = proof.certificate().problem();
-        // Readings have shown for themselves that they are flat.
-        let is_by_readings = !proof.planes().is_empty()
-            && proof.planes().iter().all(|check| problem.is_judged_by_value(check));
-        let is_doubted =
-            proof.assumes_linear_checks() && problem.curved().is_none() && !is_by_readings;
-        if wants_audit && is_doubted {
-            let trials = self.audit.map_or(0, |earlier| earlier.trials);
-            self.audit = Some(Audit { trials, ..Audit::default() });
+        self.proof = Some(proof);
+        self.set_audit(wants_audit);
+    }
+
+    /// Begins an audit of what is proved, unless one has been begun.
+    pub(crate) fn audit_once(&mut self) {
+        if self.own_audit().is_none() {
+            self.set_audit(true);
+        }
+    }
+
+    fn set_audit(&mut self, is_wanted: bool) {
+        let proof = self.proof.as_ref().or_else(|| self.window.as_ref()?.proof.as_ref());
+        if is_wanted && proof.is_some_and(Proved::needs_an_audit) {
+            let (Audit { trials, earlier, .. }, window) =
+                (self.audit.unwrap_or_default(), proof.and_then(Proved::window).cloned());
+            let earlier = if window == self.audited { earlier } else { trials };
+            (self.audit, self.audited) =
+                (Some(Audit { trials, earlier, ..Audit::default() }), window);
         } else if let Some(audit) = &mut self.audit {
             audit.is_over = true;
         }
-        self.proof = Some(proof);
     }
 
     /// Takes the proofs of a review that has ended the run.
     pub(crate) fn take_on(&mut self, review: &Self, wants_audit: bool) {
         self.window = review.as_kept().window;
-        if let Some(proof) = review.proof.clone().filter(|_| self.proof.is_none() || !wants_audit) {
-            self.accept(proof, wants_audit);
+        match review.proof.clone() {
+            Some(proof) if self.proof.is_none() => self.accept(proof, wants_audit),
+            None if wants_audit && self.window.is_some() => self.audit_once(),
+            _ => {}
         }
     }
 
@@ -116,6 +159,8 @@ impl Findings {
         }
         if self.is_final(&proof, log) {
             self.accept(proof, wants_audit);
+        } else if self.window.is_some() {
+            self.set_audit(wants_audit);
         }
     }
 
@@ -143,8 +188,10 @@ impl Findings {
     }
 
     /// Drops whatever the trial that has just ended speaks against.
-    pub(crate) fn revise(&mut self, point: &[f64], was_skipped: bool, log: &Log, budget: usize) {
-        let problem = log.problem();
+    pub(crate) fn revise(&mut self, entry: &Entry, log: &Log, budget: usize) {
+        let (problem, point, was_skipped) =
+            (log.problem(), entry.point(), entry.outcome() == Some(&Outcome::Skipped));
+        let is_an_audits = self.is_auditing() && !entry.is_imported;
         let has_failed =
             log.transcript.trials().last().is_some_and(|trial| trial.has_missed(problem));
         // Under noise, some trials in a window do fail.
@@ -152,7 +199,7 @@ impl Findings {
             self.window.take_if(|found| found.window.contains(point));
         }
         self.window.take_if(|found| !found.is_borne_out(log));
-        if self.is_auditing() {
+        if is_an_audits {
             self.count_audit_trial(point, log, budget);
         }
         self.proof = self.proof.take().filter(|proof| self.is_final(proof, log));
@@ -166,7 +213,8 @@ impl Findings {
             pass.objective.zip(bound).map(|(own, bound)| log.problem().gain(own, bound) > 0.0)
         };
         let is_beyond = |best: &Pass| best.point == point && beats(best) != Some(false);
-        let has_refuted = log.incumbents.confirmed().is_some_and(is_beyond)
+        let has_refuted = self.proof.is_some()
+            && log.incumbents.confirmed().is_some_and(is_beyond)
             && self.consistency.test(&log.transcript).is_some();
         if let Some(audit) = &mut self.audit {
             audit.trials += 1;
@@ -183,16 +231,22 @@ impl Findings {
 
 impl Found {
     pub(crate) fn proved(proof: Proved) -> Option<Self> {
-        Some(Self { window: proof.window()?.clone(), proof: Some(proof) })
+        let estimated = Self::estimated(proof.window()?.clone());
+        Some(Self { proof: Some(proof), ..estimated })
+    }
+
+    pub(crate) fn estimated(window: Window) -> Self {
+        Self { window, proof: None, surroundings: None, chance: None }
     }
 
     /// Whether it has the margin that the problem asks for, or else some room where there can be any.
     pub(crate) fn has_the_margin(&self, problem: &Problem) -> bool {
         match problem.margin() {
             Some(asked) => self.window.margin() >= (1.0 - SAME) * asked,
+            None if !problem.wants_window() => true,
             None => {
                 let mut variables = problem.variables().iter().zip(self.window.ranges());
-                variables.all(|(variable, [low, high])| is_held(variable) || low < high)
+                variables.all(|(variable, [low, high])| variable.is_held() || low < high)
             }
         }
     }
@@ -211,11 +265,4 @@ impl Found {
     fn is_borne_out(&self, log: &Log) -> bool {
         self.proof.as_ref().is_none_or(|proof| rests_on_planes(proof, &log.transcript))
     }
-}
-
-/// Whether a variable has no value with another on each side, so that no margin is sought along it.
-pub(crate) fn is_held(variable: &Variable) -> bool {
-    variable.is_fixed()
-        || variable.choices().is_some()
-        || variable.levels().is_some_and(|levels| levels.count() < 3)
 }

@@ -5,9 +5,17 @@ use std::collections::HashMap;
 use unknown_lp_model::{Problem, Transcript, Trial};
 use unknown_lp_numbers::vector::key;
 
+use crate::record::{Record, runs_to_show};
+
 /// With a result in hand, a better pass is confirmed only once it has led for this many trials.
 /// Sooner spends trials on passes that are soon beaten.
 const TRIALS_IN_THE_LEAD: usize = 10;
+/// A record speaks against a setting that has passed less than this share of its runs. More would
+/// leave a flaky rig with no result.
+const LEAST_PASS_RATE: f64 = 0.75;
+/// A setting is given up once its failures are this share of what `reliability` allows. Nearer to
+/// that, showing it to be good enough would take very many runs.
+const MOST_FAILURES: f64 = 0.75;
 /// A miss counts as nearer when its shortfall is below this share of the nearest so far.
 const NEARER: f64 = 0.9;
 /// Skipped trials stand in a proof's way when they are at least one in so many.
@@ -31,6 +39,8 @@ pub(crate) struct Incumbents {
     /// The trial whose readings came nearest to passing, as far as that counts as progress.
     nearest_readings: Option<usize>,
     pub(crate) has_contradiction: bool,
+    /// How many passes have been run again.
+    repeated: usize,
 }
 
 /// An allowed point that has passed at least once.
@@ -42,7 +52,12 @@ pub(crate) struct Pass {
     measurements: usize,
     /// How many times in a row it has passed, of late.
     pub(crate) streak: usize,
+    has_had_its_streak: bool,
+    pub(crate) runs: usize,
+    passes: usize,
     pub(crate) is_confirmed: bool,
+    /// Whether it is confirmed, or is worth more repeats.
+    is_hopeful: bool,
     /// Whether it has also failed, though the checker is not noisy.
     is_refuted: bool,
     /// The number of answered trials when it first passed.
@@ -55,6 +70,11 @@ impl Incumbents {
         self.confirmed.map(|index| &self.passes[index])
     }
 
+    /// The best pass that is the result, or may yet be.
+    pub(crate) fn candidate(&self) -> Option<&Pass> {
+        self.candidate.map(|index| &self.passes[index])
+    }
+
     /// The passes that are results or may yet be, in the order in which they were found.
     pub(crate) fn standing(&self) -> impl Iterator<Item = &Pass> {
         self.passes.iter().filter(|pass| pass.is_standing())
@@ -64,6 +84,22 @@ impl Incumbents {
     pub(crate) fn at(&self, point: &[f64]) -> Option<&Pass> {
         let pass = self.pass_by_point.get(&key(point)).map(|&index| &self.passes[index]);
         pass.filter(|pass| pass.is_standing())
+    }
+
+    /// The record of a setting, with its luck allowed for.
+    pub(crate) fn record_at(&self, point: &[f64], transcript: &Transcript) -> Record {
+        Record::at(point, self.repeated, transcript)
+    }
+
+    /// About how many more runs a setting needs to be a result, if they all pass.
+    pub(crate) fn runs_needed(&self, point: &[f64], problem: &Problem) -> usize {
+        let (streak, runs) = self.at(point).map_or((0, 0), |pass| (pass.streak, pass.runs));
+        let to_show =
+            problem.reliability().map_or(0, |share| runs_to_show(share, self.repeated + 1));
+        (problem.confirmations() + 1)
+            .saturating_sub(streak)
+            .max(to_show.saturating_sub(runs))
+            .max(1)
     }
 
     /// How many trials had been answered when the first one passed.
@@ -93,11 +129,13 @@ impl Incumbents {
     pub(crate) fn to_confirm(&self, transcript: &Transcript, budget_left: usize) -> Option<&Pass> {
         let problem = transcript.problem();
         let candidate = Some(&self.passes[self.candidate?]).filter(|pass| !pass.is_confirmed)?;
-        let is_due = self.confirmed.is_none()
-            || candidate.reaches_target(problem)
-            || transcript.trials().len() >= candidate.found_at + TRIALS_IN_THE_LEAD
-            || self.idle + 1 >= problem.patience(true)
-            || budget_left <= problem.confirmations() + 1 - candidate.streak;
+        // Showing a reliability takes many runs, so with an objective that waits for the last setting.
+        let is_due = (problem.reliability().is_none() || problem.sense().is_none())
+            && (self.confirmed.is_none()
+                || candidate.reaches_target(problem)
+                || transcript.trials().len() >= candidate.found_at + TRIALS_IN_THE_LEAD
+                || self.idle + 1 >= problem.patience(true))
+            || budget_left <= self.runs_needed(&candidate.point, problem);
         is_due.then_some(candidate)
     }
 
@@ -122,9 +160,13 @@ impl Incumbents {
         self.nearest_miss = miss.max(Some(trial.nearness(problem.oracle())));
         if let Some(index) = self.pass_at(trial, transcript) {
             let pass = &mut self.passes[index];
+            let was_repeated = pass.runs > 1;
             pass.record(trial, problem);
             self.has_contradiction |= pass.is_refuted;
-            self.rank(index, problem);
+            if pass.runs > 1 && !was_repeated {
+                self.add_a_rival(transcript);
+            }
+            self.judge(index, transcript);
         }
         let has_new_candidate =
             self.candidate != candidate && self.candidate != self.confirmed && best.is_some();
@@ -161,20 +203,27 @@ impl Incumbents {
         has
     }
 
-    pub(crate) fn record_skip(&mut self, point: &[f64], problem: &Problem, is_imported: bool) {
+    pub(crate) fn record_skip(
+        &mut self,
+        point: &[f64],
+        transcript: &Transcript,
+        is_imported: bool,
+    ) {
         self.idle += usize::from(!is_imported);
         self.idle_skips += usize::from(!is_imported);
         if let Some(&index) = self.pass_by_point.get(&key(point)) {
             self.passes[index].streak = 0;
-            self.rank(index, problem);
+            self.judge(index, transcript);
         }
     }
 
     /// Forgets that a point has passed.
-    pub(crate) fn withdraw(&mut self, point: &[f64], problem: &Problem) {
+    pub(crate) fn withdraw(&mut self, point: &[f64], transcript: &Transcript) {
         if let Some(&index) = self.pass_by_point.get(&key(point)) {
-            (self.passes[index].streak, self.passes[index].is_confirmed) = (0, false);
-            self.rank(index, problem);
+            let pass = &mut self.passes[index];
+            (pass.streak, pass.has_had_its_streak) = (0, false);
+            (pass.runs, pass.passes) = (pass.runs - 1, pass.passes - 1);
+            self.judge(index, transcript);
         }
     }
 
@@ -192,11 +241,50 @@ impl Incumbents {
             objective: None,
             measurements: 0,
             streak: 0,
+            has_had_its_streak: false,
+            runs: transcript
+                .trials_at(point)
+                .filter(|(_, earlier)| earlier.has_missed(problem))
+                .count(),
+            passes: 0,
             is_confirmed: false,
+            is_hopeful: false,
             is_refuted: has_failed && !problem.is_noisy(),
             found_at: transcript.trials().len(),
         });
         Some(self.passes.len() - 1)
+    }
+
+    /// One more setting has had its chance to be lucky, so each record proves a little less.
+    fn add_a_rival(&mut self, transcript: &Transcript) {
+        self.repeated += 1;
+        if transcript.problem().reliability().is_some() {
+            let confirmed: Vec<usize> =
+                (0..self.passes.len()).filter(|&it| self.passes[it].is_confirmed).collect();
+            confirmed.into_iter().for_each(|index| self.judge(index, transcript));
+        }
+    }
+
+    /// Decides from its whole record whether a pass is a result, or may yet be.
+    fn judge(&mut self, index: usize, transcript: &Transcript) {
+        let (problem, pass) = (transcript.problem(), &self.passes[index]);
+        let rate = pass.passes as f64 / pass.runs as f64;
+        let (is_confirmed, is_hopeful) = match problem.reliability() {
+            Some(share) => (
+                pass.has_had_its_streak
+                    && rate >= share
+                    && self.record_at(&pass.point, transcript).chance >= share,
+                1.0 - rate <= MOST_FAILURES * (1.0 - share)
+                    && (pass.streak > 0 || pass.has_had_its_streak),
+            ),
+            None => (
+                pass.has_had_its_streak && (rate >= LEAST_PASS_RATE || !problem.is_noisy()),
+                pass.streak > 0,
+            ),
+        };
+        let pass = &mut self.passes[index];
+        (pass.is_confirmed, pass.is_hopeful) = (is_confirmed, is_confirmed || is_hopeful);
+        self.rank(index, problem);
     }
 
     /// Finds the best confirmed pass and the candidate again, after one pass has changed.
@@ -219,19 +307,19 @@ impl Incumbents {
 
 impl Pass {
     fn is_standing(&self) -> bool {
-        (self.is_confirmed || self.streak > 0) && !self.is_refuted
+        self.is_hopeful && !self.is_refuted
     }
 
     fn record(&mut self, trial: &Trial, problem: &Problem) {
         if trial.has_missed(problem) {
-            self.streak = 0;
+            (self.streak, self.runs) = (0, self.runs + 1);
             self.is_refuted |= trial.has_failed() && !problem.is_noisy();
         }
         if !trial.passed() {
             return;
         }
-        self.streak += 1;
-        self.is_confirmed |= self.streak > problem.confirmations();
+        (self.streak, self.runs, self.passes) = (self.streak + 1, self.runs + 1, self.passes + 1);
+        self.has_had_its_streak |= self.streak > problem.confirmations();
         if let Some(value) = trial.objective(problem) {
             self.measurements += 1;
             let mean = self.objective.get_or_insert(value);

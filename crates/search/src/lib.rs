@@ -34,6 +34,7 @@ mod known;
 mod log;
 mod options;
 mod planner;
+mod record;
 mod region;
 mod review;
 mod session;
@@ -48,5 +49,6 @@ pub use explain::{
 };
 pub use log::Entry;
 pub use options::{Options, Solver, UnknownSolver};
+pub use record::Record;
 pub use session::Session;
-pub use verdict::{Note, Reason, Verdict};
+pub use verdict::{Note, Obstacle, Reason, Surroundings, Verdict};

@@ -21,7 +21,7 @@ pub struct Entry {
     /// Whether its outcome leaves a reading or a check pending.
     is_partial: bool,
     /// Whether the search had no part in it.
-    is_imported: bool,
+    pub(crate) is_imported: bool,
 }
 
 pub(crate) struct Log {
@@ -133,7 +133,7 @@ impl Log {
             });
             entry.is_partial = trial.is_partial(problem);
         } else {
-            self.incumbents.record_skip(point, problem, entry.is_imported);
+            self.incumbents.record_skip(point, transcript, entry.is_imported);
         }
         entry.at = (point != entry.point).then(|| point.to_vec());
         entry.outcome = Some(outcome);
@@ -149,7 +149,7 @@ impl Log {
             let entry = &mut self.entries[number - 1];
             if !trial.passed() && entry.answer.take_if(|it| *it == Answer::Pass).is_some() {
                 entry.is_partial = true;
-                self.incumbents.withdraw(trial.point(), self.transcript.problem());
+                self.incumbents.withdraw(trial.point(), &self.transcript);
             }
         }
     }

@@ -18,10 +18,10 @@ use crate::{Note, Options, Reason};
 pub(crate) struct Planner {
     stages: Vec<Box<dyn Stage>>,
     models: Models,
-    surroundings: Surroundings,
+    setup: Setup,
 }
 
-struct Surroundings {
+struct Setup {
     allowed: Region,
     backend: Solving,
     notes: RefCell<Vec<Note>>,
@@ -34,7 +34,7 @@ impl Planner {
         Self {
             stages: stage::plan(log.problem(), options),
             models: Models::new(log.transcript.domain(), &backend),
-            surroundings: Surroundings { allowed, backend, notes },
+            setup: Setup { allowed, backend, notes },
         }
     }
 
@@ -44,7 +44,7 @@ impl Planner {
     }
 
     pub(crate) fn notes(&self) -> Vec<Note> {
-        let Surroundings { notes, backend, .. } = &self.surroundings;
+        let Setup { notes, backend, .. } = &self.setup;
         let failure = (backend.failures() > 0).then_some(Note::BackendFailed);
         notes.borrow().iter().copied().chain(failure).collect()
     }
@@ -58,7 +58,7 @@ impl Planner {
         options: &Options,
     ) -> Move {
         loop {
-            let turn = &mut self.surroundings.turn(log, open, options);
+            let turn = &mut self.setup.turn(log, open, options);
             let mut stages = self.stages.iter_mut();
             match stages.find_map(|stage| stage.propose(turn, &mut self.models, findings)) {
                 Some(Move::Proved(proof)) if findings.is_final(&proof, log) => {
@@ -75,13 +75,26 @@ impl Planner {
         }
     }
 
-    /// Makes the best window that the answers so far allow.
-    pub(crate) fn settle_window(&mut self, log: &Log, findings: &mut Findings, options: &Options) {
-        window::settle(&self.surroundings.turn(log, &[], options), &mut self.models, findings);
+    /// Makes the best window that the answers so far allow, unless the one in hand is final, and
+    /// estimates what lies around it.
+    pub(crate) fn settle_window(
+        &mut self,
+        is_final: bool,
+        log: &Log,
+        findings: &mut Findings,
+        options: &Options,
+    ) {
+        let turn = &self.setup.turn(log, &[], options);
+        if !is_final {
+            window::settle(turn, &mut self.models, findings);
+        }
+        if let Some(found) = findings.window.as_mut().filter(|_| log.problem().wants_window()) {
+            window::survey(turn, &mut self.models, found);
+        }
     }
 }
 
-impl Surroundings {
+impl Setup {
     fn turn<'a>(&'a self, log: &'a Log, open: &'a [Point], options: &Options) -> Turn<'a> {
         Turn {
             transcript: &log.transcript,

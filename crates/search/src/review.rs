@@ -4,13 +4,14 @@
 //! from it. A review fits the models afresh, with a fixed seed and no budget, and asks new stages for
 //! one move. Whoever reads the same journal then gets the same review.
 
-use unknown_lp_model::{Transcript, Trial};
+use unknown_lp_model::Trial;
 
 use crate::consistency::Conflict;
 use crate::findings::Findings;
 use crate::log::Log;
 use crate::planner::Planner;
 use crate::region::Region;
+use crate::stage::window;
 use crate::turn::Move;
 use crate::{Options, Reason, Verdict};
 
@@ -31,25 +32,34 @@ impl Review {
         let mut options = options.clone().seed(0).budget(usize::MAX).audit(false);
         options.repeats_partial_trials = false;
         let (mut planner, mut findings) = (Planner::new(log, allowed, &options), kept.as_kept());
-        let conflict = if findings.is_solved(&log.incumbents, log.problem()) {
+        let conflict = if findings.is_solved(&log.incumbents, &log.transcript) {
             None
         } else {
             findings.consistency.test(&log.transcript).cloned()
         };
+        // An audit is a run's own affair, and the proof stands meanwhile.
+        let (audit, is_kept) = (findings.audit.take(), findings.window.is_some());
         let next = match findings.proof {
             Some(_) => Move::Done,
-            None if conflict.is_some() => Move::Done,
+            None if conflict.is_some() || (is_kept && audit.is_some_and(|it| !it.is_over)) => {
+                Move::Done
+            }
             None => planner.next(log, &[], &mut findings, &options),
         };
-        if log.problem().wants_window() && !matches!(next, Move::Done) {
-            planner.settle_window(log, &mut findings, &options);
+        findings.audit = audit;
+        if window::is_needed(log.problem()) && !findings.is_solved(&log.incumbents, &log.transcript)
+        {
+            let is_final = findings.proof.is_some()
+                || conflict.is_some()
+                || (is_kept && matches!(next, Move::Done));
+            planner.settle_window(is_final, log, &mut findings, &options);
         }
         Self { findings, next, planner: Some(planner), conflict }
     }
 
     /// A review that does no work, and so knows only the passes and what was found before.
     pub(crate) fn at_a_glance(log: &Log, kept: &Findings) -> Self {
-        let is_solved = kept.is_solved(&log.incumbents, log.problem());
+        let is_solved = kept.is_solved(&log.incumbents, &log.transcript);
         let next = if is_solved { Move::Done } else { Move::Wait };
         Self { findings: Findings::default(), next, planner: None, conflict: None }
     }
@@ -59,7 +69,11 @@ impl Review {
         let Findings { proof, window, .. } = &self.findings;
         let point = self.findings.result(&log.incumbents).map(|pass| pass.point.clone());
         let feasible = |point, reason| {
-            let (window, proof) = window.clone().map(|found| (found.window, found.proof)).unzip();
+            let (window, proof) = window
+                .clone()
+                .filter(|_| log.problem().wants_window())
+                .map(|found| (found.window, found.proof))
+                .unzip();
             Verdict::Feasible { point, reason, window, proof: proof.flatten().map(Box::new) }
         };
         match (&self.conflict, point, proof.clone()) {
@@ -74,7 +88,7 @@ impl Review {
             (None, Some(point), None) => feasible(point, self.reason(log, unfinished)),
             (None, None, Some(proof)) => Verdict::Infeasible(proof),
             (None, None, None) => {
-                undecided(self.reason(log, unfinished).unwrap_or(Reason::Stalled), &log.transcript)
+                undecided(self.reason(log, unfinished).unwrap_or(Reason::Stalled), log)
             }
         }
     }
@@ -102,10 +116,12 @@ fn inconsistent(Conflict { check, trials }: &Conflict, log: &Log) -> Verdict {
     Verdict::Inconsistent { check: log.transcript.checks()[*check].clone(), conflict }
 }
 
-fn undecided(reason: Reason, transcript: &Transcript) -> Verdict {
-    let trials = transcript.trials();
+fn undecided(reason: Reason, log: &Log) -> Verdict {
+    let (transcript, trials) = (&log.transcript, log.transcript.trials());
     let allowed = trials.iter().filter(|trial| transcript.problem().accepts(trial.point()));
-    let promising = if transcript.problem().readings().is_empty() {
+    let promising = if let Some(candidate) = log.incumbents.candidate() {
+        transcript.trials_at(&candidate.point).map(|(_, trial)| trial).next()
+    } else if transcript.problem().readings().is_empty() {
         allowed.max_by_key(|trial| trial.nearness(transcript.problem().oracle()))
     } else {
         transcript

@@ -7,15 +7,18 @@ use unknown_lp_model::{Answer, Curved, Oracle, Outcome, Problem, Transcript};
 use unknown_lp_proof::Certificate;
 
 use crate::coordinates::Point;
-use crate::findings::Findings;
+use crate::findings::{Findings, Found};
 use crate::incumbents::Pass;
 use crate::log::Log;
 use crate::planner::Planner;
 use crate::region::Region;
 use crate::review::Review;
-use crate::stage::paper;
+use crate::stage::{paper, window};
 use crate::turn::Move;
-use crate::{Entry, Note, Options, Reason, RunError, SetupError, TellError, Verdict, known};
+use crate::{
+    Entry, Note, Options, Reason, Record, RunError, SetupError, Surroundings, TellError, Verdict,
+    known,
+};
 use unknown_lp_curved::expected_gain;
 use unknown_lp_surrogate::Models;
 
@@ -253,9 +256,9 @@ impl Session {
             self.transcript().clone().record_outcome(&point, &outcome)?;
             self.undo(number)?;
         }
-        let was_skipped = outcome == Outcome::Skipped;
+
         self.log.end(number, &point, outcome)?;
-        self.findings.revise(&point, was_skipped, &self.log, self.options.budget);
+        self.findings.revise(self.log.entry(number)?, &self.log, self.options.budget);
         self.forget_conclusions();
         Ok(())
     }
@@ -308,7 +311,7 @@ impl Session {
             None => matches!(self.review().next, Move::Done) && !self.is_auditing(),
             Some(_) => {
                 matches!(self.next, Some(Move::Done))
-                    || self.findings.is_solved(&self.log.incumbents, self.problem())
+                    || self.findings.is_solved(&self.log.incumbents, self.transcript())
             }
         };
         is_done || self.budget_left() == 0
@@ -355,6 +358,44 @@ impl Session {
         expected_gain(model.updated(self.transcript()), self.transcript(), best)
     }
 
+    /// Under noise: how often a setting has passed, and how often it can be trusted to. If it is the
+    /// setting of the window, that is at the window's worst point.
+    pub fn record(&self, point: &[f64]) -> Option<Record> {
+        let mut record = self
+            .problem()
+            .is_noisy()
+            .then(|| self.log.incumbents.record_at(point, self.transcript()))?;
+        let found = self.found().filter(|found| found.window.point() == point);
+        record.chance = found.and_then(|found| found.chance).unwrap_or(record.chance);
+        Some(record)
+    }
+
+    /// What limits each side of the [verdict's](Self::verdict) window, and how much room there may be.
+    pub fn surroundings(&self) -> Option<&Surroundings> {
+        self.found()?.surroundings.as_ref()
+    }
+
+    /// Begins to [audit](Options::audit) a proof that was reported without that.
+    #[doc(hidden)]
+    pub fn begin_audit(&mut self) {
+        self.review();
+        self.conclude();
+        self.findings.audit_once();
+        self.forget_conclusions();
+    }
+
+    /// Whether what is proved has had an audit, to its end.
+    #[doc(hidden)]
+    pub fn is_audited(&self) -> bool {
+        self.review().findings.is_audited()
+    }
+
+    /// Whether an audit has begun and not ended, whether or not this session would go on with it.
+    #[doc(hidden)]
+    pub fn has_open_audit(&self) -> bool {
+        self.findings.is_auditing()
+    }
+
     /// Whether a proof is in hand, and the trials that are now asked for [audit](Options::audit) it.
     pub fn is_auditing(&self) -> bool {
         self.options.wants_audit() && self.findings.is_auditing()
@@ -389,8 +430,13 @@ impl Session {
         self.findings.certificate()
     }
 
+    fn found(&self) -> Option<&Found> {
+        self.problem().wants_window().then(|| self.review().findings.window.as_ref())?
+    }
+
     fn result(&self) -> Option<&Pass> {
-        let has_window = self.problem().wants_window() && self.log.incumbents.confirmed().is_some();
+        let has_window =
+            window::is_needed(self.problem()) && self.log.incumbents.confirmed().is_some();
         let findings = if has_window { &self.review().findings } else { &self.findings };
         findings.result(&self.log.incumbents)
     }
@@ -432,7 +478,10 @@ impl Session {
             self.review.take();
         }
         match chosen {
-            Move::Done | Move::Stuck(_) if open.is_empty() => self.follow_review(),
+            Move::Done | Move::Stuck(_) if open.is_empty() => match self.follow_review() {
+                Move::Done if self.is_auditing() => self.advance(),
+                next => next,
+            },
             chosen => chosen,
         }
     }

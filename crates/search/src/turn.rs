@@ -107,7 +107,7 @@ impl<'a> Turn<'a> {
         if pass.is_some_and(|pass| pass.is_confirmed) {
             return None;
         }
-        let needed = self.problem().confirmations() + 1 - pass.map_or(0, |pass| pass.streak);
+        let needed = self.incumbents.runs_needed(point, self.problem());
         let in_flight = self.open_points.iter().filter(|open| open.0 == point).count();
         Some(if in_flight < needed { Move::Try(Point(point.to_vec())) } else { Move::Wait })
     }

@@ -52,6 +52,31 @@ pub enum Verdict {
     },
 }
 
+/// What lies beyond a window. All of it is an estimate.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Surroundings {
+    /// What limits the low side and the high side of each variable. Nothing does if it is held, as a
+    /// choice is.
+    pub obstacles: Vec<[Option<Obstacle>; 2]>,
+    /// About the margin that the roomiest setting has, which more trials could approach.
+    pub best_margin: f64,
+}
+
+/// What one side of a window would meet first, if it moved out.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Obstacle {
+    /// The check of this name.
+    Check(String),
+    /// This known row.
+    Known(String),
+    /// The end of the variable's range.
+    Range,
+    /// Settings at which trials give no answer.
+    NoAnswer,
+}
+
 /// Why a run has stopped short of a proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -36,9 +36,9 @@ pub use unknown_lp_proof as proof;
 pub use unknown_lp_proof::{Certificate, Proved, Window};
 pub use unknown_lp_runner as runner;
 pub use unknown_lp_search::{
-    Entry, Estimate, Factor, Forecast, Formula, Inequality, Influence, Lesson, Note, Options,
-    Prediction, Reason, RunError, Session, SetupError, Solver, Study, TellError, UnknownSolver,
-    Verdict, explain, predict, study,
+    Entry, Estimate, Factor, Forecast, Formula, Inequality, Influence, Lesson, Note, Obstacle,
+    Options, Prediction, Reason, Record, RunError, Session, SetupError, Solver, Study,
+    Surroundings, TellError, UnknownSolver, Verdict, explain, predict, study,
 };
 pub use unknown_lp_worst_case as worst_case;
 

@@ -16,8 +16,16 @@ use crate::{advice, supervisor};
 /// The most trials outside the ranges that each get a note.
 const STRAYS: usize = 10;
 
-pub(super) fn ask(run: &Run, count: usize, only_new: bool) -> Result<Report, Failure> {
-    let mut notebook = to_write(run, &[])?;
+pub(super) fn ask(
+    run: &Run,
+    count: usize,
+    only_new: bool,
+    audits: bool,
+) -> Result<Report, Failure> {
+    let mut notebook = kept(prepare(run, &[], audits)?, run)?;
+    if audits {
+        notebook.begin_audit();
+    }
     let trials =
         if only_new { notebook.new_trials(count)? } else { notebook.open_trials(count)? };
     if notebook.session().finished_trials() == 0 {
@@ -106,14 +114,17 @@ pub(super) fn export(run: &Run, with_open: bool) -> Result<Report, Failure> {
 }
 
 pub(super) fn to_write(run: &Run, inputs: &[&Path]) -> Result<Notebook, Failure> {
-    let mut notebook = prepare(run, inputs)?;
+    kept(prepare(run, inputs, false)?, run)
+}
+
+fn kept(mut notebook: Notebook, run: &Run) -> Result<Notebook, Failure> {
     notebook.keep_in(run.journal())?;
     pass_on_notices(&mut notebook);
     Ok(notebook)
 }
 
 fn to_read(run: &Run) -> Result<Notebook, Failure> {
-    let (mut notebook, journal) = (prepare(run, &[])?, run.journal());
+    let (mut notebook, journal) = (prepare(run, &[], false)?, run.journal());
     if run.settings.journal.is_some() && !journal.exists() {
         console::note(format_args!("there is no journal {} yet", journal.display()));
     }
@@ -122,10 +133,10 @@ fn to_read(run: &Run) -> Result<Notebook, Failure> {
     Ok(notebook)
 }
 
-fn prepare(run: &Run, inputs: &[&Path]) -> Result<Notebook, Failure> {
+fn prepare(run: &Run, inputs: &[&Path], audits: bool) -> Result<Notebook, Failure> {
     let problem = read_problem(&run.problem)?;
     run.settings.outputs().check(&[inputs, &[&run.problem]].concat(), Some(&run.journal()))?;
-    Notebook::new(problem, run.settings.options())
+    Notebook::new(problem, run.settings.options().audit(audits))
         .map_err(|error| Failure::in_file(&run.problem, error))
 }
 

@@ -10,7 +10,7 @@ mod tell;
 use std::path::Path;
 
 use clap::CommandFactory;
-use unknown_lp::runner::{Ending, Error, Notebook, Report, Runner, Workers, files};
+use unknown_lp::runner::{Ending, Error, Notebook, Report, Runner, Summary, Workers, files};
 use unknown_lp::{Options, Problem};
 
 use crate::args::{Cli, Command, Settings, Trials};
@@ -29,7 +29,7 @@ pub(crate) fn run(command: Command) -> Result<Report, Failure> {
         Command::Verify { certificate, patience } => {
             Ok(Report::of_proof(&files::verify_with_patience(&certificate, patience)?))
         }
-        Command::Ask { run, count, new } => by_hand::ask(&run, count.into(), new),
+        Command::Ask { run, count, new, audit } => by_hand::ask(&run, count.into(), new, audit),
         Command::Predict { run, at } => by_hand::predict(&run, &at),
         Command::Tell { run, number, answer, at, pending } => {
             tell::run(&run, number, &answer.join(" "), &at, &pending)
@@ -112,6 +112,9 @@ fn write_outputs(
     let journal = notebook.path().or(settings.journal.as_deref()).map(Path::as_os_str);
     if let Some(advice) = advice::after_stop(report, settings, journal) {
         report.line(advice);
+    }
+    if report.summary().is_some_and(Summary::lacks_an_audit) {
+        report.line(advice::how_to_audit(journal));
     }
     supervisor::fall_back_on(report);
     let written = settings.outputs().write(notebook, report);

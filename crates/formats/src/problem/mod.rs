@@ -15,7 +15,7 @@ use self::variables::{entries, hints, variables};
 use crate::FormatError;
 use unknown_lp_text::{quoted, with_plain_lines};
 
-const KEYS: [&str; 19] = [
+const KEYS: [&str; 20] = [
     "variables",
     "oracle",
     "checks",
@@ -35,6 +35,7 @@ const KEYS: [&str; 19] = [
     "margin",
     "hints",
     "limits",
+    "reliability",
 ];
 
 /// Reads a problem file. Keywords may be in any letter case, and accented names need no quotes.
@@ -95,7 +96,8 @@ fn set(
         "target" => builder.target(a_number()?),
         "patience" => builder.patience(whole_number(value, key, 1)? as usize),
         "centre" => builder.centre(switch(value, key)?),
-        "margin" => builder.margin(a_number()?),
+        "margin" => margin(builder, value)?,
+        "reliability" => builder.reliability(a_number()?),
         "hints" => hints(builder, value)?,
         "limits" => limits::limits(builder, value)?,
         _ => return Err((at, not_a_key(key, value))),
@@ -145,6 +147,21 @@ fn objective(builder: ProblemBuilder, key: &str, value: &Value) -> Result<Proble
             "text in quotes, such as \"2*x + y\", or { measured = \"NAME\" }",
         )),
     }
+}
+
+fn margin(builder: ProblemBuilder, value: &Value) -> Result<ProblemBuilder, Mistake> {
+    let wrong = |value| {
+        needs(value, "margin", "a number, or one for each of some variables, as in { heat = 5 }")
+    };
+    let Some(table) = value.get_ref().as_table() else {
+        return Ok(builder.margin(number(value).ok_or_else(|| wrong(value))?));
+    };
+    let mut distances = Vec::new();
+    for (name, distance) in table {
+        distances
+            .push((name.get_ref().to_string(), number(distance).ok_or_else(|| wrong(distance))?));
+    }
+    Ok(builder.margins(distances))
 }
 
 fn curved(value: &Value) -> Result<Curved, Mistake> {

@@ -1,4 +1,4 @@
-//! What a run is after, beyond a pass: a measured objective, a target, room around the setting.
+//! What a run is after, beyond a pass: a measured objective, a target, and how long to go on.
 
 use serde::{Deserialize, Serialize};
 
@@ -41,16 +41,6 @@ impl ProblemBuilder {
         Self { patience: Some(trials), ..self }
     }
 
-    /// Goes on after the first pass, to the setting with the most room around it.
-    pub fn centre(self, centre: bool) -> Self {
-        Self { centre, ..self }
-    }
-
-    /// Asks for a setting around which everything passes, this many half-ranges along each variable.
-    pub fn margin(self, margin: f64) -> Self {
-        Self { margin: Some(margin), ..self }
-    }
-
     /// The linear objective, if there is one.
     pub(super) fn parse_objective(&self) -> Result<Option<Objective>, ProblemError> {
         let cause = "give maximize or minimize, not both";
@@ -74,11 +64,7 @@ impl ProblemBuilder {
             require(target.abs() <= MAX_MAGNITUDE, Field::Target, "it must be a finite number")?;
         }
         require(self.patience != Some(0), Field::Patience, "it must be at least 1 trial")?;
-        if let Some(margin) = self.margin {
-            let cause =
-                format!("it must be from 0 to 1, where 1 is half of each range, not {margin}");
-            require((0.0..=1.0).contains(&margin), Field::Margin, cause)?;
-        }
+        self.check_margin()?;
         let cause = "the most room and the best objective are different settings; \
                      use `margin` to ask for the best one with so much room";
         require(!(self.centre && has_objective && self.margin.is_none()), Field::Centre, cause)
@@ -135,15 +121,5 @@ impl Problem {
     #[doc(hidden)]
     pub fn sets_patience(&self) -> bool {
         self.source.patience.is_some()
-    }
-
-    /// The room that is asked for around the setting, in half-ranges.
-    pub fn margin(&self) -> Option<f64> {
-        self.source.margin
-    }
-
-    /// Whether the result is to have a window around it: the widest, or one of the [margin](Self::margin).
-    pub fn wants_window(&self) -> bool {
-        self.source.centre || self.margin().is_some()
     }
 }

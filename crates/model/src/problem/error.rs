@@ -40,6 +40,8 @@ pub enum Field {
     Hint(String),
     /// The limit on the reading of this name.
     Limit(String),
+    /// How often the result must pass.
+    Reliability,
 }
 
 impl fmt::Display for Field {
@@ -59,6 +61,7 @@ impl fmt::Display for Field {
             Self::Target => f.write_str("target"),
             Self::Patience => f.write_str("patience"),
             Self::Centre => f.write_str("centre"),
+            Self::Reliability => f.write_str("reliability"),
             Self::Margin => f.write_str("margin"),
             Self::Limit(name) => write!(f, "the limit on `{name}`"),
             Self::Hint(check) => write!(f, "hints for `{check}`"),

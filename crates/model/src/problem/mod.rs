@@ -6,6 +6,7 @@ mod carry;
 mod coefficients;
 mod error;
 mod limit;
+mod margin;
 mod nature;
 mod rank;
 mod written;
@@ -18,6 +19,8 @@ use self::aim::WrittenObjective;
 pub use self::carry::CarryError;
 pub use self::error::{Field, ProblemError};
 pub use self::limit::{End, Limit};
+pub use self::margin::Drift;
+use self::margin::WrittenMargin;
 use self::nature::Hints;
 pub use self::nature::{Curved, Hint};
 use self::written::Tolerance;
@@ -111,11 +114,13 @@ pub struct ProblemBuilder {
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     centre: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    margin: Option<f64>,
+    margin: Option<WrittenMargin>,
     #[serde(default, skip_serializing_if = "Hints::is_empty")]
     hints: Hints,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     limits: Option<Vec<Limit>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    reliability: Option<f64>,
 }
 
 fn default_gap() -> f64 {
@@ -144,6 +149,7 @@ impl Default for ProblemBuilder {
             margin: None,
             hints: Hints::new(),
             limits: None,
+            reliability: None,
         }
     }
 }
@@ -232,7 +238,8 @@ impl Problem {
     /// The oldest version of a journal or certificate that can hold it.
     #[doc(hidden)]
     pub fn version(&self) -> u64 {
-        if self.takes_readings() || self.variables().iter().any(|it| it.unit().is_some()) {
+        let has_unit = self.variables().iter().any(|it| it.unit().is_some());
+        if self.takes_readings() || has_unit || self.has_margins() || self.reliability().is_some() {
             return 3;
         }
         let ProblemBuilder { curved, noisy, confirm, target, patience, hints, .. } = &self.source;

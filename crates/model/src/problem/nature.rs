@@ -53,6 +53,12 @@ impl ProblemBuilder {
         Self { noisy, ..self }
     }
 
+    /// Asks for a setting that passes at least this share of the time, with 90% confidence. It
+    /// implies [`noisy`](Self::noisy).
+    pub fn reliability(self, share: f64) -> Self {
+        Self { reliability: Some(share), ..self }
+    }
+
     /// Sets [`Problem::confirmations`].
     pub fn confirm(self, passes: usize) -> Self {
         Self { confirm: Some(passes), ..self }
@@ -92,6 +98,11 @@ impl ProblemBuilder {
         }
         let cause = format!("the limit is {MAX_CONFIRMATIONS}");
         require(self.confirm.unwrap_or(0) <= MAX_CONFIRMATIONS, Field::Confirm, cause)?;
+        if let Some(share) = self.reliability {
+            let cause =
+                format!("it must be a share above 0 and below 1, such as 0.99, not {share}");
+            require(share > 0.0 && share < 1.0, Field::Reliability, cause)?;
+        }
         self.hints.iter().try_for_each(|(check, hints)| self.check_hints(check, hints))?;
         if self.coefficients.is_some() {
             self.check_exactness()?;
@@ -103,7 +114,7 @@ impl ProblemBuilder {
         let refuse = |cause| require(false, Field::Coefficients, cause);
         let free = || self.variables.iter().filter(|variable| !variable.is_fixed());
         let stepped = free().filter(|variable| variable.levels().is_some()).count();
-        if self.noisy {
+        if self.noisy || self.reliability.is_some() {
             refuse("it promises exact checks, so it cannot go with `noisy`")
         } else if self.curved.is_some() && !self.declares_no_curve() {
             refuse("it promises linear checks, so it cannot go with `curved`")
@@ -165,12 +176,15 @@ impl Problem {
     /// Which checks may be curved, as declared or as other keys imply. `None` means that they are
     /// taken as linear, though nobody has vouched for it.
     pub fn curved(&self) -> Option<&Curved> {
-        let bends = |variable: &Variable| variable.is_log() || variable.choices().is_some();
         if self.source.is_vouched_linear() {
             return Some(&Curved::No);
         }
-        let implied = self.variables().iter().any(bends).then_some(&Curved::Yes);
-        self.source.curved.as_ref().or(implied)
+        // A list vouches for the other checks, but does not say on which scale they are linear.
+        if self.variables().iter().any(Variable::is_log) {
+            return Some(&Curved::Yes);
+        }
+        let has_choice = self.variables().iter().any(|variable| variable.choices().is_some());
+        self.source.curved.as_ref().or(has_choice.then_some(&Curved::Yes))
     }
 
     /// Whether a check is taken to be one exact linear inequality on a point's numbers, so that a
@@ -206,7 +220,12 @@ impl Problem {
 
     /// Whether the same point may get different answers.
     pub fn is_noisy(&self) -> bool {
-        self.source.noisy
+        self.source.noisy || self.reliability().is_some()
+    }
+
+    /// How often the result must pass, if that was asked for.
+    pub fn reliability(&self) -> Option<f64> {
+        self.source.reliability
     }
 
     /// How many more times in a row a point must pass to be a result: by default 5 if the checker is

@@ -1,10 +1,10 @@
 //! Walking the tree of cells.
 
-use unknown_lp_model::Variable;
+use unknown_lp_model::{Variable, decimal};
 use unknown_lp_numbers::Rational;
 
 use super::polytope::Polytope;
-use super::work::INTEGERS;
+use super::work::{DECIMAL, FRACTIONS, INTEGERS};
 use super::{Affine, Checked, Verifier, cited, exact, require};
 use crate::{Proof, Step};
 
@@ -26,14 +26,23 @@ enum Cut {
     Split(Vec<Affine>),
     /// A variable, and its ends in each of the two parts.
     Branch(usize, [[f64; 2]; 2]),
+    /// The one box that the cell has drifted to.
+    Drift(Vec<[f64; 2]>),
 }
 
 impl Verifier<'_> {
     pub(super) fn enter_first_cell(&mut self, proof: &Proof) -> Checked {
         let problem = self.space.problem;
-        self.move_to_box(&Vec::from_iter(problem.variables().iter().map(Variable::ends)))?;
-        for wall in &mut self.walls {
-            *wall = self.space.widened(wall, &-&self.margin)?;
+        let is_by_boxes = proof.boxes_a_margin(problem);
+        let ends = |variable: &Variable| {
+            if is_by_boxes { problem.ends_with_room(variable) } else { variable.ends() }
+        };
+        let bounds: Vec<[f64; 2]> = problem.variables().iter().map(ends).collect();
+        require(bounds.iter().all(|ends| ends.is_sorted()), "no setting has room for the margin")?;
+        self.move_to_box(&bounds)?;
+        // The ends of such a box have made room already.
+        for wall in &mut self.walls[if is_by_boxes { 2 * self.space.dimension } else { 0 }..] {
+            self.space.narrow(wall, &self.reaches)?;
         }
         match proof.bound {
             // A measured objective gives no wall, so only a listing can use its bound.
@@ -72,12 +81,45 @@ impl Verifier<'_> {
         Ok(())
     }
 
+    /// If a check fails throughout the new box, it fails within the margin of each point of the old.
+    pub(super) fn drift(&mut self, ends: &[[f64; 2]]) -> Checked {
+        let problem = self.space.problem;
+        require(ends.len() == self.bounds.len(), "it needs two ends for each variable")?;
+        self.space.work.pay(FRACTIONS, DECIMAL.0 * ends.len(), [DECIMAL.1; 2])?;
+        self.space.work.pay(INTEGERS, ends.len() * problem.known().len(), [0, 0])?;
+        for (k, (variable, &[low, high])) in problem.variables().iter().zip(ends).enumerate() {
+            let [least, most] = variable.ends();
+            require(
+                [least, low, high, most].is_sorted(),
+                "its ends must be in order, and within the ranges",
+            )?;
+            let reach = if problem.is_in_an_equality(k) {
+                Rational::zero()
+            } else {
+                problem.reach(variable)
+            };
+            let is_near = |side: usize| {
+                (decimal(ends[k][side]) - decimal(self.bounds[k][side])).abs() <= reach
+            };
+            require(
+                is_near(0) && is_near(1),
+                "it goes beyond the margin, or along a variable of an equality",
+            )?;
+        }
+        self.cut(Cut::Drift(ends.to_vec()));
+        Ok(())
+    }
+
     /// Moves to the next part of the innermost open cell, if there is one.
     pub(super) fn enter_next_cell(&mut self) -> Checked<bool> {
         let Some(mut open) = self.open.pop() else { return Ok(false) };
         let mut bounds = open.bounds.clone();
         let parts = match &open.cut {
             Cut::Split(functions) => functions.len(),
+            Cut::Drift(ends) => {
+                bounds.clone_from(ends);
+                1
+            }
             Cut::Branch(variable, parts) => {
                 bounds[*variable] = parts[open.next];
                 parts.len()

@@ -99,8 +99,9 @@ impl Verifier<'_> {
     /// Whether every trial has the corner's value, and no other value of the box is next to that.
     fn is_held(&self, End { variable, side }: End, witness: &Witness) -> Checked<bool> {
         let bounds = self.bounds[variable];
-        let is_stepped = self.space.problem.variables()[variable].levels().is_some();
-        let mut is_held = is_stepped || bounds[0] == bounds[1];
+        let levels = self.space.problem.variables()[variable].levels();
+        let mut is_held = levels.is_some_and(|levels| levels.contains(bounds[side.unwrap_or(0)]))
+            || bounds[0] == bounds[1];
         for &(trial, _) in &witness.0 {
             is_held &=
                 self.evidence.trial(trial)?.record.point[variable] == bounds[side.unwrap_or(0)];

@@ -98,8 +98,8 @@ impl Verifier<'_> {
             work.add_product(&mut gap, &mass_error, &reach)?;
             gaps.push(gap);
         }
-        if matches!(side, Side::Fails(_)) && self.margin.is_positive() {
-            gaps = self.beyond_the_box(&gaps, &work.product(&self.margin, &least_mass)?)?;
+        if matches!(side, Side::Fails(_)) && self.has_margin() {
+            gaps = self.beyond_the_box(&gaps, &least_mass)?;
         }
         let mut leverage =
             Leverage { passes: largest(passes)?, excess: space.highest(excess.clone())? };
@@ -112,23 +112,22 @@ impl Verifier<'_> {
         Ok(Errors { gaps, misses: misses.collect::<Checked<_>>()?, least_mass, doubt })
     }
 
-    /// What is left of some gaps, after a step that is at most `room` along each coordinate.
-    fn beyond_the_box(&self, gaps: &[Rational], room: &Rational) -> Checked<Vec<Rational>> {
-        let work = self.space.work;
-        let widest = gaps.iter().fold(room, Ord::max);
-        let mut left = Vec::new();
-        for gap in gaps {
-            // The step must keep to any equalities, so it is then the same share of every gap.
-            let step = if self.space.equalities.planes.is_empty() {
-                gap.min(room).clone()
-            } else {
-                work.quotient(&work.product(gap, room)?, widest)?
-            };
-            let mut gap = gap.clone();
-            work.add(&mut gap, -step)?;
-            left.push(gap);
+    /// What is left of some gaps, which are times a mass, after a step within the margin's box.
+    fn beyond_the_box(&self, gaps: &[Rational], mass: &Rational) -> Checked<Vec<Rational>> {
+        let (work, mut shares) = (self.space.work, Vec::new());
+        for (gap, reach) in gaps.iter().zip(&self.reaches) {
+            let room = work.product(reach, mass)?;
+            shares.push(if *gap > room { work.quotient(&room, gap)? } else { Rational::one() });
         }
-        Ok(left)
+        // The step must keep to any equalities, so it is then the same share of every gap.
+        if !self.space.equalities.planes.is_empty() {
+            let least = shares.iter().min().cloned().unwrap_or_default();
+            shares.fill(least);
+        }
+        gaps.iter()
+            .zip(shares)
+            .map(|(gap, share)| work.product(gap, &(Rational::one() - share)))
+            .collect()
     }
 
     fn add_up(&self, side: Side, terms: &[Term], leeway: &Rational) -> Checked<Sum> {

@@ -6,12 +6,9 @@ use unknown_lp_model::Variable;
 use unknown_lp_numbers::vector::key;
 
 use super::evidence::Trial;
-use super::work::{FRACTIONS, INTEGERS, longest};
+use super::work::{DECIMAL, FRACTIONS, INTEGERS, longest};
 use super::{Checked, Verifier, require};
 use crate::certificate::Record;
-
-/// Reading a value as a decimal costs up to about so many operations, of this many bits.
-const DECIMAL: (usize, u64) = (20, 400);
 
 impl<'a> Verifier<'a> {
     /// Requires a trial at each allowed setting of the box that could beat the bound.

@@ -83,8 +83,10 @@ struct Verifier<'a> {
     is_on_steps: bool,
     bound: Option<f64>,
     leeway: Option<f64>,
-    /// The room that a point must have for the bound to speak of it.
-    margin: Rational,
+    /// The room that a point must have for the bound to speak of it, along each free variable.
+    reaches: Vec<Rational>,
+    /// Whether the last step was a drift.
+    has_drifted: bool,
     /// The current cell: each variable's ends, its walls, and its vertices if any step needs them.
     bounds: Vec<[f64; 2]>,
     walls: Vec<Affine>,
@@ -107,12 +109,20 @@ impl<'a> Verifier<'a> {
         check_parts(certificate)?;
         let space = Space::new(problem, work)?;
         let walls = space.walls()?;
+        let reach = |variable| {
+            if proof.bound.is_some() {
+                problem.normalised_reach(variable)
+            } else {
+                Rational::zero()
+            }
+        };
         let mut verifier = Self {
             evidence: Evidence::new(certificate, work)?,
             is_on_steps: problem.has_steps(),
             bound: proof.bound,
             leeway: proof.leeway,
-            margin: exact(proof.bound.and(problem.margin()).unwrap_or(0.0))?,
+            reaches: problem.free_variables().map(reach).collect(),
+            has_drifted: false,
             bounds: problem.variables().iter().map(Variable::range).collect(),
             known_walls: walls.len(),
             walls,
@@ -144,9 +154,11 @@ impl<'a> Verifier<'a> {
     fn apply(&mut self, step: &'a Step, first_walls: usize) -> Checked {
         self.space.work.spend(STEP)?;
         self.check_it_applies(step)?;
+        self.has_drifted = matches!(step, Step::Drift(_));
         match step {
             Step::Split(functions) => self.split(functions, first_walls)?,
             Step::Branch { variable, at } => self.branch(*variable, *at)?,
+            Step::Drift(ends) => self.drift(ends)?,
             Step::Empty(weights) => self.empty(weights)?,
             Step::Listed(trials) => self.listed(trials)?,
             Step::Hull { check, witnesses } => {
@@ -172,9 +184,13 @@ impl<'a> Verifier<'a> {
 
     fn check_it_applies(&self, step: &Step) -> Checked {
         match step {
-            Step::Branch { .. } if self.margin.is_positive() => {
-                Err("a bound on settings with a margin takes no branches".into())
+            _ if self.has_drifted => {
+                require(matches!(step, Step::Corners { .. }), "only `corners` may follow a drift")
             }
+            Step::Drift(_) => require(
+                self.is_on_steps && self.has_margin(),
+                "it is for a bound beside a margin, on steps",
+            ),
             Step::Branch { .. } | Step::Corners { .. } | Step::Listed(_) => {
                 require(self.is_on_steps, "it is for problems that have steps")
             }
@@ -196,6 +212,10 @@ impl<'a> Verifier<'a> {
         }
         self.assumes.oblique |= !self.space.equalities.planes.is_empty();
         self.widened_interval(side, terms, self.leeway.ok_or("on steps it needs `proof.leeway`")?)
+    }
+
+    fn has_margin(&self) -> bool {
+        self.reaches.iter().any(Rational::is_positive)
     }
 
     /// Whether a witness may miss its point by up to the tolerance, along a variable.

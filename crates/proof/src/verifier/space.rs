@@ -85,6 +85,15 @@ impl<'a> Space<'a> {
         Ok(widened)
     }
 
+    /// Moves a wall inwards, as far as a box with these radii reaches.
+    pub(super) fn narrow(&self, wall: &mut Affine, radii: &[Rational]) -> Checked {
+        for (axis, radius) in radii.iter().enumerate().filter(|(_, radius)| radius.is_positive()) {
+            let slope = -wall[axis].abs();
+            self.work.add_product(&mut wall[self.dimension], radius, &slope)?;
+        }
+        Ok(())
+    }
+
     /// The wall of the points whose objective is `bound` or better.
     pub(super) fn objective_wall(&self, bound: f64) -> Checked<Affine> {
         let objective = self.problem.objective().ok_or("there is a bound but no objective")?;

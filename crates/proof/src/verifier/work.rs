@@ -24,6 +24,8 @@ pub(super) struct Price([u64; 3]);
 pub(super) const INTEGERS: Price = Price([150, 4, 2]);
 /// A product or a sum of fractions, which is mostly spent in cancelling.
 pub(super) const FRACTIONS: Price = Price([100, 90, 20]);
+/// Reading a value as a decimal costs up to about so many operations, of this many bits.
+pub(super) const DECIMAL: (usize, u64) = (20, 400);
 
 /// Passing over a zero.
 const SKIP: u64 = 5;

@@ -54,10 +54,6 @@ impl Notebook {
         if events.is_empty() {
             return Ok(());
         }
-        // Rows must not be counted as the trials of an audit that was cut short.
-        if self.session().audit_trials().is_some() {
-            self.verdict();
-        }
         Event::Batch(events.clone()).apply(self.session_mut())?;
         self.append(events)
     }

@@ -203,6 +203,12 @@ impl Notebook {
         Ok(Some(entry))
     }
 
+    /// As [`Session::begin_audit`].
+    #[doc(hidden)]
+    pub fn begin_audit(&mut self) {
+        self.session_mut().begin_audit();
+    }
+
     /// Up to `count` trials to run next: those that are open, and then new ones.
     ///
     /// # Errors
@@ -318,7 +324,7 @@ impl Notebook {
             self.notify(Notice::TornLine(path.into()));
         }
         let change = journal.set_problem(self.session().problem());
-        self.journal = journal;
+        (self.journal, self.has_marked_audit) = (journal, self.session().has_open_audit());
         Ok(change)
     }
 

@@ -92,7 +92,7 @@ impl Notebook {
         let Some(event) = self.proof_event() else { return };
         // Written a second time, a proof says that its audit is over.
         let is_kept = matches!(&event, Event::Proof(own) if self.journal.last_proof() == Some(own));
-        if is_kept && self.session().is_auditing() {
+        if is_kept && self.session().has_open_audit() {
             return;
         }
         // The answers are safe, and the proof can be found again from them.

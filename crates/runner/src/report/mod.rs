@@ -91,7 +91,7 @@ impl Report {
             .set("bound", proved.bound())
             .set("trials", cited);
         if let Some(found) = proved.window() {
-            report.add(&WindowTable::new(found, true, proved.certificate().problem()));
+            report.add(&WindowTable::new(found, Some(proved), proved.certificate().problem()));
         }
         report
     }

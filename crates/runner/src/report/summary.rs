@@ -4,7 +4,7 @@ use serde::{Serialize, Serializer};
 use unknown_lp_formats::outcome_line;
 use unknown_lp_model::Problem;
 use unknown_lp_proof::Proved;
-use unknown_lp_search::{Entry, Note, Reason, Session, Verdict};
+use unknown_lp_search::{Entry, Note, Reason, Record, Session, Verdict};
 
 use super::advice::Advice;
 use super::point::Shown;
@@ -36,6 +36,9 @@ pub struct Summary {
     pub(super) conflict: Vec<TrialLine>,
     #[serde(flatten)]
     pub(super) nearest: Option<NearestMiss>,
+    /// Under noise, that of `point`, or else of the most promising trial.
+    #[serde(flatten)]
+    pub(super) record: Option<RecordSummary>,
     /// Those at `point`, or else at the most promising trial.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) readings: Option<Shown>,
@@ -97,6 +100,9 @@ pub(super) struct ProofSummary {
     /// Whether it takes the checks as linear, though nobody has vouched for that.
     #[serde(skip)]
     pub(super) is_conditional: bool,
+    /// Whether an audit could still put that to the test.
+    #[serde(skip)]
+    pub(super) lacks_an_audit: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -118,6 +124,13 @@ pub(super) struct ObjectiveSummary {
     #[serde(rename = "objective")]
     pub(super) value: Option<f64>,
     pub(super) bound: Option<f64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize)]
+pub(super) struct RecordSummary {
+    pub(super) runs: usize,
+    pub(super) passes: usize,
+    pub(super) chance: f64,
 }
 
 /// What a summary needs to know beside the verdict.
@@ -144,18 +157,26 @@ impl Summary {
         let point =
             if status == RunStatus::Inconsistent { session.best_point() } else { verdict.point() };
         let (stop, cause) = reason.map(|reason| occasion.stop(reason, status)).unzip();
+        let record = |point: &[f64]| {
+            session.record(point).map(|Record { runs, passes, chance, .. }| RecordSummary {
+                runs,
+                passes,
+                chance,
+            })
+        };
         let mut summary = Self {
             status,
             reason: stop,
             cause,
             point: point.map(show),
-            window: verdict
-                .window()
-                .map(|window| WindowTable::new(window, proof.is_some(), problem)),
+            window: verdict.window().map(|window| {
+                WindowTable::new(window, proof, problem).with(session.surroundings(), problem)
+            }),
             proof: proof.map(|proved| occasion.proof(proved)),
             checks: proof.filter(|_| point.is_none()).map(|proof| proof.checks().to_vec()),
             conflict: Vec::new(),
             nearest: None,
+            record: point.and_then(record),
             readings: point.and_then(|point| readings::at(point, session)),
             relax: Relaxation::least(session),
             waiting: Waiting::of(session),
@@ -180,6 +201,7 @@ impl Summary {
                 .collect();
         } else if let Verdict::Undecided { promising, obstacles, .. } = verdict {
             summary.readings = promising.as_ref().and_then(|point| readings::at(point, session));
+            summary.record = promising.as_deref().and_then(record);
             let (promising, obstacles) = (promising.as_deref().map(show), obstacles.clone());
             summary.nearest = Some(NearestMiss { promising, obstacles });
         }
@@ -197,6 +219,11 @@ impl Summary {
     #[doc(hidden)]
     pub fn waiting_text(&self) -> String {
         self.waiting.iter().map(ToString::to_string).collect()
+    }
+
+    /// Whether it takes the checks as linear, and no audit has put that to the test.
+    pub fn lacks_an_audit(&self) -> bool {
+        self.proof.as_ref().is_some_and(|proof| proof.lacks_an_audit)
     }
 
     /// Whether more trials are of no use, or the budget is spent.
@@ -227,6 +254,9 @@ impl Occasion<'_> {
             exact: proved.is_exact(),
             proved: proved.clone(),
             is_conditional: !self.is_simulated && proved.is_conditional(),
+            lacks_an_audit: !self.is_simulated
+                && proved.needs_an_audit()
+                && !self.session.is_audited(),
         }
     }
 

@@ -6,11 +6,16 @@ use unknown_lp_formats::number_text;
 
 use super::advice::Advice;
 use super::objective::beside_bound;
-use super::summary::{NearestMiss, ObjectiveSummary, RunStatus, StopReason, Summary, TrialLine};
+use super::summary::{
+    NearestMiss, ObjectiveSummary, RecordSummary, RunStatus, StopReason, Summary, TrialLine,
+};
+use super::window::percent;
 use crate::words::{figure, trials};
 
 /// A gain below this share of the objective is not worth a figure.
 const NEGLIGIBLE: f64 = 1e-6;
+/// Nor is a margin that is less than so many times the one in hand.
+const WORTH_MORE: f64 = 1.1;
 
 impl fmt::Display for Summary {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
@@ -73,7 +78,10 @@ impl Summary {
         }
         write!(f, "{point}")?;
         self.write_readings(f)?;
-        if let (RunStatus::Feasible, times @ 1..) = (self.status, self.problem.confirmations()) {
+        self.write_record(f)?;
+        if let (RunStatus::Feasible, times @ 1.., None) =
+            (self.status, self.problem.confirmations(), self.record)
+        {
             writeln!(f, "It passed {} times in a row.", times + 1)?;
         }
         let Some(ObjectiveSummary { value: Some(value), bound }) = self.objective else {
@@ -89,6 +97,19 @@ impl Summary {
         }
     }
 
+    fn write_record(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        let Some(RecordSummary { runs, passes, chance }) = self.record else { return Ok(()) };
+        write!(f, "It passed {passes} of its {runs} run{}.", if runs == 1 { "" } else { "s" })?;
+        let place = if self.window.is_some() { "the worst point of its window" } else { "it" };
+        let digits = 2 + (-(1.0 - chance).log10()).floor().clamp(0.0, 6.0) as i32;
+        match percent(chance, digits) {
+            0.0 => writeln!(f),
+            least => {
+                writeln!(f, " With 90% confidence, {place} passes at least {least}% of the time.")
+            }
+        }
+    }
+
     fn write_readings(&self, f: &mut Formatter<'_>) -> fmt::Result {
         self.readings.iter().try_for_each(|readings| write!(f, "Its readings:\n{readings}"))
     }
@@ -98,6 +119,7 @@ impl Summary {
         if let Some(point) = promising {
             write!(f, "The most promising trial:\n{point}")?;
             self.write_readings(f)?;
+            self.write_record(f)?;
         }
         if !obstacles.is_empty() {
             writeln!(f, "The checks most in the way: {}.", obstacles.join(", "))?;
@@ -107,11 +129,13 @@ impl Summary {
 
     fn write_proof(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let Some(proof) = &self.proof else { return Ok(()) };
-        if self.status == RunStatus::Feasible {
-            // The window's table has made its claim.
-            return writeln!(f, "{}", proof.proved.assumptions());
-        }
-        writeln!(f, "{}", proof.claim)?;
+        // A window's table has made its claim.
+        let claim = if self.status == RunStatus::Feasible {
+            &proof.proved.assumptions()
+        } else {
+            &proof.claim
+        };
+        writeln!(f, "{claim}")?;
         if let Some(count @ 1..) = self.audit {
             writeln!(
                 f,
@@ -136,7 +160,12 @@ impl Summary {
         let missed = problem.margin().filter(|&asked| window.margin < asked * (1.0 - 1e-9));
         Some(match (self.reason?, missed) {
             (StopReason::Stalled, Some(asked)) => format!(
-                "No setting was found with the margin {asked}. Lower `margin`, relax a check, or widen a range."
+                "No setting was found with the margin{}. Lower `margin`, relax a check, or widen a range.",
+                if problem.has_margins() {
+                    "s that were asked for".into()
+                } else {
+                    format!(" {asked}")
+                }
             ),
             (StopReason::Stalled, None) if problem.sense().is_none() && window.margin == 0.0 => {
                 "No room was found around any setting. `explain` shows which checks are in the way."
@@ -146,7 +175,13 @@ impl Summary {
                 "A better setting with this margin may exist, as no bound is proved.".into()
             }
             (_, None) if problem.sense().is_some() => better,
-            _ => format!("A setting with more room may exist, but {cause}."),
+            _ => match window.best_margin.filter(|&best| best > WORTH_MORE * window.margin) {
+                Some(best) => format!(
+                    "More trials may widen that to about {}%, but {cause}.",
+                    percent(best, 2)
+                ),
+                None => format!("More trials would widen that by little, though {cause}."),
+            },
         })
     }
 }

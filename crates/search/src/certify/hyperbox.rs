@@ -1,15 +1,26 @@
 //! A box of settings, in the user's units.
 
 use unknown_lp_geometry::Halfspace;
-use unknown_lp_model::{Domain, Problem, Variable, shortest_within};
+use unknown_lp_model::{Domain, Drift, Problem, Variable, shortest_within};
 use unknown_lp_numbers::vector::{axis, scaled};
 
 /// The share of a move by which it may differ, for the sake of a shorter number.
 const PLAY: f64 = 0.02;
+/// The most variables along which corners are listed. Each one more doubles the work.
+pub(crate) const MAX_SPANNED: usize = 6;
+/// Steps that are a margin away as decimals may be this share nearer or further as doubles.
+const SAME: f64 = 1e-9;
 
 /// Each variable's lowest and highest value, which are on its steps if it has any.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Hyperbox(pub(crate) Vec<[f64; 2]>);
+
+/// Which step an end goes to, when it falls between two.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Rounding {
+    Inwards,
+    Outwards,
+}
 
 impl Hyperbox {
     pub(crate) fn whole(problem: &Problem) -> Self {
@@ -20,11 +31,58 @@ impl Hyperbox {
         Self(point.iter().map(|&value| [value; 2]).collect())
     }
 
+    /// The box that has a margin around a point, as far as the ranges allow. On steps its ends are the
+    /// next ones out, or else the next ones in.
+    pub(crate) fn around(
+        point: &[f64],
+        margin: f64,
+        rounding: Rounding,
+        problem: &Problem,
+    ) -> Self {
+        let ends = |((variable, drift), &value): ((&Variable, Drift), &f64)| {
+            let [least, most] = variable.ends();
+            let reach = |margin: f64| {
+                [drift.moved(value, -margin).max(least), drift.moved(value, margin).min(most)]
+            };
+            match variable.levels() {
+                Some(_) if drift == Drift::None || margin == 0.0 => [value; 2],
+                Some(levels) if rounding == Rounding::Outwards => {
+                    let inside = levels.between(reach(margin * (1.0 - SAME)));
+                    [inside.start.saturating_sub(1), inside.end].map(|index| levels.value(index))
+                }
+                Some(levels) => {
+                    let inside = levels.between(reach(margin * (1.0 + SAME)));
+                    [inside.start, inside.end.saturating_sub(1)].map(|index| levels.value(index))
+                }
+                None => reach(margin),
+            }
+        };
+        Self(problem.variables().iter().zip(problem.drifts()).zip(point).map(ends).collect())
+    }
+
+    /// The sets of variables that its corners might do without: all that have one value in it, or
+    /// just those that are at an end of their range, beyond which there is no trial.
+    pub(crate) fn flats(&self, problem: &Problem) -> Vec<Vec<usize>> {
+        let (variables, spanned) = (problem.variables(), self.spanned());
+        let single: Vec<usize> = (0..variables.len()).filter(|k| !spanned.contains(k)).collect();
+        let at_an_end =
+            single.iter().copied().filter(|&k| variables[k].ends().contains(&self.0[k][0]));
+        let mut flats = vec![single.clone(), at_an_end.collect()];
+        flats.dedup();
+        flats.retain(|flat| variables.len() - flat.len() <= MAX_SPANNED);
+        flats
+    }
+
     /// The same with one side moved out by nearly so many half-ranges, to a step or a short number.
     pub(crate) fn extended(&self, k: usize, side: usize, gain: f64, problem: &Problem) -> Self {
         let (variable, mut wider) = (&problem.variables()[k], self.clone());
         let ([least, most], end) = (variable.ends(), self.0[k][side]);
-        let reach = (2.0 * side as f64 - 1.0) * gain * variable.half_range();
+        let (outwards, [low, high]) = ((2.0 * side as f64 - 1.0) * gain, variable.range());
+        let reach = if variable.is_log() {
+            end * (high / low).powf(outwards / 2.0) - end
+        } else {
+            outwards * variable.half_range()
+        };
         wider.0[k][side] = match variable.levels() {
             Some(levels) => {
                 let far = end + (1.0 + PLAY * PLAY) * reach;

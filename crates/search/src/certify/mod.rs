@@ -2,6 +2,7 @@
 
 pub(crate) mod corners;
 pub(crate) mod cover;
+mod drift;
 mod fan;
 pub(crate) mod flat;
 pub(crate) mod hyperbox;
@@ -98,7 +99,7 @@ pub(crate) fn rests_on_planes(proved: &Proved, transcript: &Transcript) -> bool 
 /// they are widened, as an interval step takes them.
 pub(crate) fn root_walls(domain: &Domain, bound: Option<f64>) -> Vec<Halfspace> {
     let problem = domain.problem();
-    let margin = bound.and(problem.margin()).unwrap_or(0.0);
+    let reaches = bound.map_or(Vec::new(), |_| room::reaches(problem));
     let mut walls = if problem.has_steps() {
         Hyperbox::whole(problem).walls(domain)
     } else {
@@ -106,7 +107,7 @@ pub(crate) fn root_walls(domain: &Domain, bound: Option<f64>) -> Vec<Halfspace> 
     };
     walls.extend(known_walls(domain, None));
     let better = bound.and_then(|bound| domain.exact_objective_wall(bound));
-    let walls = walls.into_iter().map(|wall| widened(wall, -margin));
+    let walls = walls.into_iter().map(|wall| room::narrowed(wall, &reaches));
     let walls = walls.chain(better.map(|wall| wall.to_f64()));
     walls.map(|wall| domain.restrict(&widened(wall, widening(problem)))).collect()
 }

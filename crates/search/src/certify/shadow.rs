@@ -158,12 +158,12 @@ impl<'a> Shadow<'a> {
     }
 
     /// Terms that add up to each position inside some walls, which are widened by a leeway already.
-    /// `centre` is well inside them.
+    /// `centre` is well inside them. The terms put it at `image`, and the other positions likewise.
     pub(crate) fn interval(
         &self,
         walls: &[Halfspace],
         leeway: f64,
-        centre: &[f64],
+        [centre, image]: [&[f64]; 2],
     ) -> Result<Vec<Term>, Lack> {
         // The cell is moved to the origin and given a size of about one, which keeps the sums well apart.
         let size = centre.len() + 1;
@@ -171,7 +171,7 @@ impl<'a> Shadow<'a> {
         let scale = depth.fold(1.0, f64::min).max(LEAST_SCALE);
         let framed = |member: &Member| {
             scaled(
-                &lifted(&scaled(&difference(member.trial.position(), centre), scale.recip())),
+                &lifted(&scaled(&difference(member.trial.position(), image), scale.recip())),
                 member.sign,
             )
         };
@@ -197,7 +197,7 @@ impl<'a> Shadow<'a> {
                         (slack[size - 1] * dot(&residual, &residual)).recip(),
                     );
                     let slopes = scaled(&form[..size - 1], scale.recip());
-                    [&slopes[..], &[form[size - 1] - dot(&slopes, centre)]].concat()
+                    [&slopes[..], &[form[size - 1] - dot(&slopes, image)]].concat()
                 };
                 Lack(slacks.iter().map(form).filter(|form| norm(form).is_finite()).collect())
             })?;

@@ -3,8 +3,9 @@
 
 use unknown_lp_model::{Problem, Transcript, Trial};
 
+use super::hyperbox::MAX_SPANNED;
 use super::shadow::Shadow;
-use super::tree::{BOX, Growth, MAX_SPANNED, Planes, Tree};
+use super::tree::{BOX, Growth, Planes, Tree};
 use super::{shows_signs, verified};
 use crate::Note;
 use crate::coordinates::Point;
@@ -78,7 +79,9 @@ impl TreeProver {
     }
 
     fn list(&mut self, allowance: usize, turn: &Turn) -> Option<Move> {
-        if !turn.problem().has_only_steps() || !may_end(turn) {
+        let is_beside_a_margin =
+            turn.problem().wants_window() && turn.incumbents.to_beat().is_some();
+        if !turn.problem().has_only_steps() || turn.problem().is_noisy() || is_beside_a_margin {
             return None;
         }
         let tree = started(&mut self.listing, turn.incumbents.to_beat(), turn);
@@ -94,7 +97,9 @@ impl TreeProver {
 
     fn reason(&mut self, models: &mut Models, allowance: usize, turn: &Turn) -> Option<Move> {
         let (problem, bound) = (turn.problem(), turn.bound().or(turn.incumbents.to_beat()));
-        let is_possible = problem.has_steps() && problem.may_have_planes() && may_end(turn);
+        let is_possible = problem.has_steps()
+            && problem.may_have_planes()
+            && (!problem.wants_window() || bound.is_none() || turn.claim.is_some());
         let is_measured_mix =
             bound.is_some() && problem.measured().is_some() && !problem.has_only_steps();
         if !is_possible
@@ -109,7 +114,7 @@ impl TreeProver {
             return None;
         }
         let shadows = shadows(turn);
-        if shadows.is_empty() {
+        if shadows.is_empty() && !(problem.wants_window() && bound.is_some()) {
             return None;
         }
         let posteriors = shows_signs(turn).then(|| models.planes.updated(turn.transcript));
@@ -126,7 +131,10 @@ impl TreeProver {
         };
         if proved.is_none() {
             (self.reasoning, self.given_up) = (None, Some(GivenUp { bound }));
-            turn.note(Note::SettingsOutOfReach);
+            // Beside a margin, a better setting may lack only the whole step that a window needs.
+            if !problem.wants_window() || bound.is_none() {
+                turn.note(Note::SettingsOutOfReach);
+            }
         }
         proved.map(Move::Proved)
     }
@@ -135,13 +143,6 @@ impl TreeProver {
 fn started<'a>(tree: &'a mut Option<Tree>, bound: Option<f64>, turn: &Turn) -> &'a mut Tree {
     tree.take_if(|tree| tree.bound != bound);
     tree.get_or_insert_with(|| Tree::new(bound, turn))
-}
-
-/// Whether a proof about single settings could end the run.
-fn may_end(turn: &Turn) -> bool {
-    let problem = turn.problem();
-    let is_about_settings = turn.incumbents.to_beat().is_none() || !problem.wants_window();
-    is_about_settings && !problem.is_noisy()
 }
 
 fn is_within_reach(turn: &Turn) -> bool {

@@ -5,16 +5,16 @@ use unknown_lp_model::{Problem, Trial};
 use unknown_lp_numbers::vector::largest;
 use unknown_lp_proof::Step;
 
-use super::hyperbox::Hyperbox;
+use super::drift::Drift;
+use super::hyperbox::{Hyperbox, MAX_SPANNED};
+use super::room::{narrowed, reaches};
 use super::shadow::{Shadow, leeway};
 use super::{emptiness, known_walls, widened};
 use crate::turn::Turn;
-use unknown_lp_surrogate::linear::IndependentPlanes;
+use unknown_lp_surrogate::linear::{IndependentPlanes, PlanePosterior};
 
 /// A box with at most so many settings is listed, if they have all been tried.
 const MAX_LISTED: usize = 64;
-/// The most variables along which corners are looked at. Each one more doubles the work.
-pub(super) const MAX_SPANNED: usize = 6;
 /// The most witnesses and steps in a proof, and multiplications in finding it. More would keep a
 /// run that cannot be decided waiting for longer.
 const MAX_SIZE: usize = 200_000;
@@ -34,6 +34,8 @@ pub(super) struct Tree {
     pub(super) bound: Option<f64>,
     /// The known inequalities and the bound, in normalised coordinates.
     rows: Vec<Halfspace>,
+    /// Whether the bound speaks only of settings that have a margin.
+    has_margin: bool,
     /// The boxes that are still open, the next one last.
     open: Vec<Hyperbox>,
     steps: Vec<Step>,
@@ -60,9 +62,23 @@ pub(super) struct Planes<'a> {
 
 impl Tree {
     pub(super) fn new(bound: Option<f64>, turn: &Turn) -> Self {
-        let (rows, open) =
-            (known_walls(turn.domain(), bound), vec![Hyperbox::whole(turn.problem())]);
-        Self { bound, rows, open, steps: Vec::new(), size: 0, work: 0 }
+        let (problem, mut rows) = (turn.problem(), known_walls(turn.domain(), bound));
+        let (has_margin, mut first) =
+            (bound.and(problem.margin()).is_some_and(|it| it > 0.0), Hyperbox::whole(problem));
+        if has_margin {
+            let better = rows.pop();
+            rows = rows
+                .into_iter()
+                .map(|row| narrowed(row, &reaches(problem)))
+                .chain(better)
+                .collect();
+            first.0 = problem
+                .variables()
+                .iter()
+                .map(|variable| problem.ends_with_room(variable))
+                .collect();
+        }
+        Self { bound, rows, has_margin, open: vec![first], steps: Vec::new(), size: 0, work: 0 }
     }
 
     /// Deals with boxes until it lacks a trial, or has done so much work.
@@ -75,11 +91,18 @@ impl Tree {
             if self.work > limit {
                 return Growth::Paused;
             }
-            let step = self.step_for(&hyperbox, planes, turn);
+            // Beside a margin, it is a branch that tells the verifier to start from this box.
+            let is_first = self.has_margin && self.steps.is_empty();
+            let first = self.branch(&hyperbox, None, turn).filter(|_| is_first);
+            let steps = match first.or_else(|| self.emptiness(&hyperbox, turn)) {
+                Some(step) => Ok(vec![step]),
+                None if self.has_margin => self.steps_by_drift(&hyperbox, planes, turn),
+                None => self.step_for(&hyperbox, planes, turn).map(|step| vec![step]),
+            };
             self.work +=
                 BOX + planes.shadows.iter().map(|(_, shadow)| shadow.work.take()).sum::<usize>();
-            match step {
-                Ok(step) => self.take(step, turn.problem()),
+            match steps {
+                Ok(steps) => steps.into_iter().for_each(|step| self.take(step, turn.problem())),
                 Err(pause) => return pause,
             }
         }
@@ -87,6 +110,9 @@ impl Tree {
     }
 
     fn take(&mut self, step: Step, problem: &Problem) {
+        if matches!(step, Step::Drift(_)) {
+            return self.steps.push(step);
+        }
         let Some(hyperbox) = self.open.pop() else { return };
         self.size += match &step {
             Step::Corners { witnesses, .. } => witnesses.len(),
@@ -99,14 +125,59 @@ impl Tree {
         self.steps.push(step);
     }
 
-    fn step_for(&self, hyperbox: &Hyperbox, planes: &Planes, turn: &Turn) -> Result<Step, Growth> {
-        let (domain, problem) = (turn.domain(), turn.problem());
-        if !self.rows.is_empty() || domain.dimension() < hyperbox.spanned().len() {
-            let walls = self.walls(hyperbox, SURELY_EMPTY * leeway(problem), turn);
-            if let Some(empty) = emptiness(domain, &walls, turn.backend) {
-                return Ok(empty);
-            }
+    fn emptiness(&self, hyperbox: &Hyperbox, turn: &Turn) -> Option<Step> {
+        if self.rows.is_empty() && turn.dimension() >= hyperbox.spanned().len() {
+            return None;
         }
+        emptiness(
+            turn.domain(),
+            &self.walls(hyperbox, SURELY_EMPTY * leeway(turn.problem()), turn),
+            turn.backend,
+        )
+    }
+
+    /// Beside a margin, the trials that rule out a box lie outside it.
+    fn steps_by_drift(
+        &self,
+        hyperbox: &Hyperbox,
+        planes: &Planes,
+        turn: &Turn,
+    ) -> Result<Vec<Step>, Growth> {
+        let (problem, middle) = (turn.problem(), self.middle(hyperbox, turn));
+        let settings = hyperbox.settings(problem, MAX_LISTED);
+        if let Some(Ok(trials)) = settings.map(|settings| self.listing(&settings, turn)) {
+            return Ok(vec![Step::Listed(trials)]);
+        }
+        let drift = |posterior: &PlanePosterior| {
+            let (check, shadow) =
+                planes.shadows.iter().find(|(check, _)| *check == posterior.check)?;
+            Some(Drift::new(*check, shadow, posterior.plane()?, turn))
+        };
+        let mut drifts: Vec<Drift> =
+            planes.posteriors.iter().flat_map(|it| it.dense()).filter_map(drift).collect();
+        drifts.sort_by(|a, b| a.slack(&middle).total_cmp(&b.slack(&middle)));
+        let walls = self.walls(hyperbox, leeway(problem), turn);
+        if let Some(steps) =
+            drifts.iter().find_map(|drift| drift.rule_out(hyperbox, &walls, &middle, turn))
+        {
+            return Ok(steps);
+        }
+        let slopes = drifts.first().map(|likeliest| by_variable(&likeliest.plane, turn));
+        let settings = self.probes(hyperbox, &middle, slopes.as_ref(), turn);
+        let probe = drifts
+            .first()
+            .zip(settings.first())
+            .and_then(|(drift, setting)| drift.probe(setting, turn));
+        let probe = probe.filter(|probe| !turn.transcript.has_tried(probe));
+        if let Some(gap) = probe.clone().filter(|probe| !is_in_a_shadow(probe, planes, turn)) {
+            return Err(Growth::Lacks(gap));
+        }
+        let branch = self.branch(hyperbox, slopes.as_ref(), turn);
+        branch.map(|step| vec![step]).ok_or(probe.map_or(Growth::Hopeless, Growth::Lacks))
+    }
+
+    fn step_for(&self, hyperbox: &Hyperbox, planes: &Planes, turn: &Turn) -> Result<Step, Growth> {
+        let problem = turn.problem();
         if let Some(settings) = hyperbox.settings(problem, MAX_LISTED) {
             match self.listing(&settings, turn) {
                 Ok(trials) => return Ok(Step::Listed(trials)),
@@ -197,7 +268,7 @@ impl Tree {
             let check = turn.transcript.checks()[*check].clone();
             let holds_middle = shadow.touches(middle);
             if holds_middle || !problem.has_only_steps() {
-                for flat in flats(hyperbox, problem) {
+                for flat in hyperbox.flats(problem) {
                     if let Ok(witnesses) = shadow.corners(hyperbox, &flat) {
                         return Some(Step::Corners { check, flat, witnesses });
                     }
@@ -210,7 +281,7 @@ impl Tree {
                 && let Ok(terms) = shadow.interval(
                     &self.walls(hyperbox, leeway(problem), turn),
                     leeway(problem),
-                    middle,
+                    [middle, middle],
                 )
             {
                 return Some(Step::Interval { check, terms });
@@ -259,9 +330,14 @@ type Slopes = Vec<f64>;
 fn worst_plane(posteriors: &IndependentPlanes, position: &[f64], turn: &Turn) -> Option<Slopes> {
     let planes = posteriors.iter().filter_map(|posterior| posterior.plane());
     let worst = planes.min_by(|a, b| a.slack(position).total_cmp(&b.slack(position)))?;
-    let mut normal = turn.domain().extend(&worst).normal.into_iter();
-    let variables = turn.problem().variables().iter();
-    variables.map(|variable| if variable.is_fixed() { Some(0.0) } else { normal.next() }).collect()
+    Some(by_variable(&worst, turn))
+}
+
+fn by_variable(plane: &Halfspace, turn: &Turn) -> Slopes {
+    let mut slopes = vec![0.0; turn.problem().variables().len()];
+    let free = turn.problem().free_indices().zip(turn.domain().extend(plane).normal);
+    free.for_each(|(k, slope)| slopes[k] = slope);
+    slopes
 }
 
 fn is_in_a_shadow(point: &[f64], planes: &Planes, turn: &Turn) -> bool {
@@ -273,17 +349,4 @@ fn is_in_a_shadow(point: &[f64], planes: &Planes, turn: &Turn) -> bool {
     planes.shadows.iter().any(|(_, shadow)| {
         shadow.touches(&position) || (has_small_ball && shadow.corners(&alone, &stepped).is_ok())
     })
-}
-
-/// The sets of variables that a box's corners might do without: all that have one value in it, or
-/// just those that are at an end of their range, beyond which there is no trial.
-fn flats(hyperbox: &Hyperbox, problem: &Problem) -> Vec<Vec<usize>> {
-    let (variables, spanned) = (problem.variables(), hyperbox.spanned());
-    let single: Vec<usize> = (0..variables.len()).filter(|k| !spanned.contains(k)).collect();
-    let at_an_end =
-        single.iter().copied().filter(|&k| variables[k].ends().contains(&hyperbox.0[k][0]));
-    let mut flats = vec![single.clone(), at_an_end.collect()];
-    flats.dedup();
-    flats.retain(|flat| variables.len() - flat.len() <= MAX_SPANNED);
-    flats
 }

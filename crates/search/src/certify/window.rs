@@ -3,14 +3,12 @@
 use unknown_lp_model::{OracleKind, Transcript, Trial};
 use unknown_lp_proof::{Certificate, Passing, Proof, Proved};
 
-use super::hyperbox::Hyperbox;
+use super::hyperbox::{Hyperbox, MAX_SPANNED};
 use super::shadow::{Lack, Shadow, leeway};
 use super::star::{Shortfall, Star};
 use super::widened;
 use crate::turn::Turn;
 
-/// The most variables along which corners are listed. They lose no margin, and double with each.
-const MAX_SPANNED: usize = 6;
 /// Interval covers reach beyond the box by this share of its width, which lets them use larger weights.
 const WIDENING: f64 = 1e-3;
 /// The general interval cover is slow, so it is sought only where the quick one would need at most
@@ -104,6 +102,7 @@ impl Covers {
     /// Whether a trial must pass one check to show that a subject passes.
     pub(crate) fn needs(&self, subject: Subject, check: usize, transcript: &Transcript) -> bool {
         match (transcript.problem().oracle(), subject) {
+            _ if transcript.problem().takes_readings() => true,
             (OracleKind::All, _) => subject == Some(check),
             (OracleKind::First, Some(own)) => check <= own,
             (OracleKind::First, None) => {
@@ -119,6 +118,7 @@ impl Covers {
         let last_other = self.last_other(transcript);
         let passes = |trial: &Trial| match (subject, transcript.problem().oracle()) {
             (Some(check), _) => transcript.passes(trial, check),
+            (None, _) if self.own.is_empty() => Some(true).filter(|_| trial.passed()),
             (None, _) if !trial.follows_oracle() => None,
             (None, OracleKind::All) => Some(true),
             (None, OracleKind::First) => last_other
@@ -149,7 +149,8 @@ impl Covers {
             let (widening, walls) = (widening(hyperbox, turn), hyperbox.walls(domain).into_iter());
             let walls: Vec<_> =
                 walls.map(|wall| domain.restrict(&widened(wall, widening))).collect();
-            let terms = shadow.interval(&walls, widening, &domain.position(&hyperbox.middle()));
+            let centre = domain.position(&hyperbox.middle());
+            let terms = shadow.interval(&walls, widening, [&centre, &centre]);
             terms.map(|terms| Passing::Interval { check, terms })
         };
         self.work += shadow.work.get();
@@ -171,7 +172,9 @@ pub(crate) fn lists_corners(hyperbox: &Hyperbox, turn: &Turn) -> bool {
 /// The checks that have failed, where the checker shows passes of one check beside failures of
 /// another. Elsewhere only whole passes count, and those cover every check at once.
 fn with_own_covers(transcript: &Transcript) -> Vec<usize> {
-    if !matches!(transcript.problem().oracle(), OracleKind::All | OracleKind::First) {
+    let problem = transcript.problem();
+    if !matches!(problem.oracle(), OracleKind::All | OracleKind::First) || problem.takes_readings()
+    {
         return Vec::new();
     }
     let mut failed: Vec<usize> =

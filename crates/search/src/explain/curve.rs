@@ -4,8 +4,9 @@ use nalgebra::{DMatrix, DVector};
 use unknown_lp_geometry::Halfspace;
 use unknown_lp_model::{Hint, Transcript, Variable};
 use unknown_lp_numbers::vector::lifted;
-use unknown_lp_surrogate::gp;
+use unknown_lp_surrogate::gp::{self, Cause, Edge, Scale};
 
+use super::needed::is_needed;
 use super::{Estimate, Inequality, influences};
 
 /// The settings from which each variable is swept, and the values in a sweep. More cost time.
@@ -15,6 +16,11 @@ const VALUES: usize = 7;
 pub(super) const ONE_WAY: f64 = 0.8;
 /// Sweeps that change the chance of passing by less than this, on average, show nothing.
 const FAINT: f64 = 0.1;
+/// A variable is said to matter when a sweep changes the check's room by so many standard deviations,
+/// under every plausible hypothesis. Less invents effects, as there are many variables and checks.
+const SURE: f64 = 2.2;
+/// That is looked for from so many of the starts.
+const SURE_STARTS: usize = 6;
 /// Newton steps in fitting a plane to the chances, and the weight that keeps it finite.
 const STEPS: usize = 20;
 const RIDGE: f64 = 1e-3;
@@ -48,6 +54,16 @@ pub(super) fn estimate(
     let mut effects: Vec<_> =
         problem.variables().iter().enumerate().map(effect).collect::<Option<_>>()?;
 
+    let edge =
+        model.edges(transcript).into_iter().find(|edge| edge.cause == Cause::Check(check))?;
+    for (k, (_, way)) in effects.iter_mut().enumerate() {
+        let is_sure = |way: &Hint| {
+            let mut starts = starts.iter().take(SURE_STARTS);
+            starts.any(|start| clearly_moves(&edge, k, &problem.variables()[k], start, *way))
+                && is_needed(k, check, &[Scale::Linear, Scale::Declared, Scale::Log], transcript)
+        };
+        *way = way.filter(is_sure);
+    }
     let is_only_noisy = problem.is_noisy()
         && !problem.may_curve(&transcript.checks()[check])
         && problem.variables().iter().all(|variable| variable.choices().is_none());
@@ -85,6 +101,18 @@ fn sweep(
         _ => Hint::Either,
     };
     Some((up + down, Some(way).filter(|_| up + down > FAINT * starts.len() as f64)))
+}
+
+/// Whether a variable surely moves an edge: from end to end of its range or, if it has no one way,
+/// from a start to some value.
+fn clearly_moves(edge: &Edge, k: usize, variable: &Variable, start: &[f64], way: Hint) -> bool {
+    let at = |value: f64| [&start[..k], &[value], &start[k + 1..]].concat();
+    let [low, high] = variable.ends().map(at);
+    match way {
+        Hint::Up => edge.rise(&low, &high) > SURE,
+        Hint::Down => edge.rise(&high, &low) > SURE,
+        _ => swept_values(variable).into_iter().any(|value| edge.rise(&at(value), start) > SURE),
+    }
 }
 
 pub(super) fn swept_values(variable: &Variable) -> Vec<f64> {

@@ -2,6 +2,7 @@
 
 mod curve;
 mod formula;
+mod needed;
 mod plane;
 mod predict;
 mod reading;

@@ -4,7 +4,9 @@ use unknown_lp_model::{Hint, Transcript};
 use unknown_lp_numbers::normal::log_cdf;
 use unknown_lp_numbers::vector::{axis, dot};
 
+use super::needed::is_needed;
 use super::{Estimate, Inequality, by_variable, influences};
+use unknown_lp_surrogate::gp::Scale;
 use unknown_lp_surrogate::linear::{PlanePosterior, image_for};
 
 /// A plane that gets more than this share of the answers wrong is no fair account of them.
@@ -41,12 +43,20 @@ pub(super) fn estimate(
         dot(posterior.mean(), &along) / posterior.spread(&along, &mut image)
     };
     let certainties = by_variable((0..slopes.len()).map(certainty).collect(), variables);
-    let effect = |(slope, certainty): (f64, f64)| {
-        let way = if slope > 0.0 { Hint::Up } else { Hint::Down };
-        (slope.abs(), Some(way).filter(|_| certainty.abs() > SURE))
+    let is_needed = |k: usize| {
+        domain.problem().is_in_an_equality(k)
+            || is_needed(k, posterior.check, &[Scale::Linear], transcript)
     };
-    let effects: Vec<_> =
-        by_variable(slopes, variables).into_iter().zip(certainties).map(effect).collect();
+    let effect = |(k, (slope, certainty)): (usize, (f64, f64))| {
+        let way = if slope > 0.0 { Hint::Up } else { Hint::Down };
+        (slope.abs(), Some(way).filter(|_| certainty.abs() > SURE && is_needed(k)))
+    };
+    let effects: Vec<_> = by_variable(slopes, variables)
+        .into_iter()
+        .zip(certainties)
+        .enumerate()
+        .map(effect)
+        .collect();
     Some(Estimate {
         inequality: Inequality::new(&plane, domain),
         sureness,

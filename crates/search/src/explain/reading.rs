@@ -10,6 +10,10 @@ use super::{Influence, influences};
 
 /// The trials from which each variable is swept. More cost time.
 const STARTS: usize = 16;
+/// A variable is said to matter only if the fit predicts this share of the variance of trials that
+/// were left out, and a sweep moves it by so many of its standard deviations. Less invents effects.
+const PREDICTED: f64 = 0.2;
+const SURE: f64 = 4.0;
 
 /// What has been learnt of one reading, or of the measured objective. All of it is an estimate.
 #[derive(Clone, Debug, PartialEq)]
@@ -78,7 +82,14 @@ impl Study {
         starts: &[&[f64]],
         variables: &[Variable],
     ) {
-        let mut effects = Vec::new();
+        let (mut effects, is_predicted) =
+            (Vec::new(), self.explained.is_some_and(|share| share >= PREDICTED));
+        let latent = |start: &&[f64]| {
+            (fit.belief(&scales.features(start), false).spread.powi(2) - fit.noise().powi(2))
+                .max(0.0)
+                .sqrt()
+        };
+        let doubt: f64 = starts.iter().map(latent).sum();
         for (k, variable) in variables.iter().enumerate() {
             let sweep = |start: &&[f64]| {
                 let at = |value: f64| {
@@ -89,7 +100,8 @@ impl Study {
                 swept_values(variable).into_iter().map(at).collect()
             };
             let sweeps: Vec<Vec<f64>> = starts.iter().map(sweep).collect();
-            effects.push(effect(&sweeps, variable));
+            let (size, way) = effect(&sweeps, variable);
+            effects.push((size, way.filter(|_| is_predicted && size > SURE * doubt)));
             if let Some(words) = variable.choices() {
                 let mean = |word: usize| {
                     sweeps.iter().map(|sweep| fit.value(sweep[word])).sum::<f64>()

@@ -33,7 +33,7 @@ pub(crate) trait Stage: Send {
 /// The stages that a problem needs, in the order in which they are asked.
 pub(crate) fn plan(problem: &Problem, options: &Options) -> Vec<Box<dyn Stage>> {
     let mut stages: Vec<Box<dyn Stage>> = vec![Box::new(Decided { audits: options.wants_audit() })];
-    if problem.wants_window() {
+    if window::is_needed(problem) {
         stages.push(Box::new(window::Centring::default()));
     }
     stages.push(Box::new(Confirmation));
@@ -60,7 +60,7 @@ impl Stage for Decided {
         _: &mut Models,
         findings: &mut Findings,
     ) -> Option<Move> {
-        let is_decided = findings.is_solved(turn.incumbents, turn.problem())
+        let is_decided = findings.is_solved(turn.incumbents, turn.transcript)
             || (findings.proof.is_some() && !(self.audits && findings.is_auditing()))
             || findings.consistency.test_if_due(turn.transcript).is_some();
         is_decided.then_some(Move::Done)
@@ -92,19 +92,22 @@ impl Stage for Stalling {
     }
 }
 
+fn lull(turn: &Turn) -> usize {
+    LULL[0] + LULL[1] * turn.dimension()
+}
+
 /// Whether the best pass has long stood, and the fits expect nothing better. That ends a run only if
 /// the user has set no other end, and it is not about to have tried every setting.
 fn has_stopped_gaining(turn: &Turn, models: &mut Models) -> bool {
     let (problem, incumbents) = (turn.problem(), turn.incumbents);
     let has_another_end =
         problem.sets_patience() || problem.target().is_some() || problem.wants_window();
-    let lull = LULL[0] + LULL[1] * turn.dimension();
+    let lull = lull(turn);
     let is_due = !problem.readings().is_empty()
         && !has_another_end
         && incumbents.idle >= lull
         && steps::settings(problem) > problem.patience(true) as f64;
-    let Some(best) = incumbents.confirmed().and_then(|pass| pass.objective).filter(|_| is_due)
-    else {
+    let Some(best) = incumbents.to_beat().filter(|_| is_due) else {
         return false;
     };
     let mut expected =

@@ -114,6 +114,22 @@ impl Classifier {
         (prediction.mean, (prediction.variance + self.hypothesis.noise.blur.powi(2)).sqrt())
     }
 
+    /// The same without the blur. The mean may be moved, so that the chance of each sign allows for skewness.
+    pub(super) fn latent(&self, x: &[f64], is_skewed: bool) -> [f64; 2] {
+        let prediction = self.posterior.predict(x);
+        let spread = prediction.variance.sqrt();
+        if !is_skewed {
+            return [prediction.mean, spread];
+        }
+        let skewness =
+            self.third_cumulant(&self.posterior.influences(&prediction)) / spread.powi(3);
+        [spread * normal_score(prediction.mean / spread, skewness).value, spread]
+    }
+
+    fn third_cumulant(&self, influences: &[f64]) -> f64 {
+        self.sites.iter().zip(influences).map(|(site, each)| site.skew * each.powi(3)).sum()
+    }
+
     /// The chance that the check passes at a point.
     pub fn chance(&self, features: &Features) -> f64 {
         self.log_chance(features.on(self.hypothesis.scale), Approximation::UNBIASED, false).0.exp()
@@ -135,8 +151,7 @@ impl Classifier {
         }
         let influences = self.posterior.influences(&prediction);
         let per_cube = f64::from(approximation.is_skewed) / (spread * variance);
-        let cubes = self.sites.iter().zip(&influences).map(|(site, each)| site.skew * each.powi(3));
-        let skewness = per_cube * cubes.sum::<f64>();
+        let skewness = per_cube * self.third_cumulant(&influences);
         let score = normal_score(z, skewness);
         let optimistic = score.value + approximation.optimism;
         if !wants_gradient {

@@ -154,6 +154,14 @@ impl Ensemble {
         chances.iter().map(|chance| chance / total).collect()
     }
 
+    /// The hypotheses that have at least some chance, and the chance of each among those.
+    pub(super) fn plausible(&self, chances: &[f64], least: f64) -> Vec<(f64, &Classifier)> {
+        let least = least.min(chances.iter().copied().fold(0.0, f64::max));
+        let kept = || self.awake().filter(move |(index, _)| chances[*index] >= least);
+        let total: f64 = kept().map(|(index, _)| chances[index]).sum();
+        kept().map(|(index, classifier)| (chances[index] / total, classifier)).collect()
+    }
+
     pub(super) fn classifier(&self, index: usize) -> &Classifier {
         &self.candidates[index].classifier
     }

@@ -87,6 +87,17 @@ impl Hypothesis {
         hypotheses
     }
 
+    /// What a check that has never failed is taken to be. Passes alone cannot tell the kinds apart.
+    pub(super) fn unseen() -> Self {
+        Self {
+            scale: Scale::Declared,
+            slopes: Slopes::Alike,
+            shape: NEARLY_FLAT,
+            noise: Noise::NONE,
+            weight: 1.0,
+        }
+    }
+
     /// This hypothesis, with the slopes that some hints expect.
     pub(super) fn hinted(&self, scales: &Scales, hints: &[Option<Hint>]) -> (Self, Kernel) {
         let share = share_of_hints(hints);

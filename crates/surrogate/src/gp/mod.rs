@@ -4,6 +4,7 @@
 //! Williams, "Gaussian Processes for Machine Learning". A reading is the regression of chapter 2.
 
 mod classifier;
+mod edge;
 mod ensemble;
 mod features;
 mod hypothesis;
@@ -16,6 +17,7 @@ mod skew;
 mod sparsity;
 
 pub use self::classifier::{Approximation, Classifier, Data};
+pub use self::edge::{Cause, Clearance, Edge};
 pub use self::ensemble::Ensemble;
 pub use self::features::{Features, Map, Scale, Scales, Span};
 pub use self::model::{Model, Scope};

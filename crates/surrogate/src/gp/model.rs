@@ -2,8 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use unknown_lp_model::{Domain, OracleKind, Transcript, Trial};
+use unknown_lp_model::{Domain, OracleKind, Status, Transcript, Trial};
+use unknown_lp_numbers::vector::scaled;
 
+use super::edge::{Cause, Edge};
 use super::features::{Features, Scales};
 use super::hypothesis::{Hypothesis, Noise};
 use super::regression::{Fit, Survey};
@@ -22,6 +24,8 @@ const UNNAMED: f64 = 0.3;
 const RANDOM_CRASHES: Noise = Noise { blur: 0.003, flake: 0.1 };
 /// A hypothesis's prior counts as so many checks. Fewer lets checks follow each other sooner.
 const INDEPENDENCE: f64 = 2.0;
+/// The change in a fit's level over which its warp's slope is taken.
+const NUDGE: f64 = 1e-6;
 
 /// Posteriors of the checks of a problem, its readings and measured objective, and where its checker crashes.
 ///
@@ -37,6 +41,8 @@ pub struct Model {
     answered: Vec<usize>,
     skipped: usize,
     ensembles: BTreeMap<Cause, Ensemble>,
+    /// Where a window is wanted: a check that has never failed, and so has only passes to go by.
+    unseen: Option<Ensemble>,
     /// Each reading's fit, and the levels between which it passes.
     readings: Vec<Option<(Fit, [f64; 2])>>,
     /// The trial that is best so far, around which the fits are surest.
@@ -54,18 +60,10 @@ pub enum Scope {
     CrashesAlone,
 }
 
-/// A way in which a trial can miss.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Cause {
-    /// A trial fails this hidden check if it is skipped, or a reading cannot be taken.
-    Crash,
-    Check(usize),
-}
-
 impl Model {
     /// The model before any trial.
     pub fn new(domain: &Domain, scope: Scope) -> Self {
-        let (trials, answered, ensembles, readings, lead) = Default::default();
+        let (trials, answered, ensembles, unseen, readings, lead) = Default::default();
         Self {
             scales: Scales::new(domain.problem().variables()),
             scope,
@@ -73,6 +71,7 @@ impl Model {
             answered,
             skipped: 0,
             ensembles,
+            unseen,
             readings,
             lead,
         }
@@ -136,6 +135,75 @@ impl Model {
     pub fn readings(&self) -> impl Iterator<Item = (usize, &Fit, [f64; 2])> {
         let each = self.readings.iter().enumerate();
         each.filter_map(|(index, reading)| reading.as_ref().map(|(fit, ends)| (index, fit, *ends)))
+    }
+
+    /// How fast the measured objective gets better with each of a point's values.
+    pub fn objective_slopes(&self, transcript: &Transcript, point: &[f64]) -> Option<Vec<f64>> {
+        let problem = transcript.problem();
+        let (fit, _) = self.readings.get(problem.reading(problem.measured()?)?)?.as_ref()?;
+        let belief = fit.belief(&self.scales.features(point), true);
+        let rate =
+            problem.sense()? * (fit.value(belief.mean + NUDGE) - fit.value(belief.mean)) / NUDGE;
+        Some(scaled(&self.scales.chain(fit.scale(), point, &belief.gradients[0]), rate))
+    }
+
+    /// The broad trend of the measured objective.
+    pub fn trend(&self, transcript: &Transcript) -> Option<Fit> {
+        let problem = transcript.problem();
+        let trials = self.answered.iter().map(|&index| &self.trials[index]).enumerate().collect();
+        Survey { transcript, scales: &self.scales, trials, focus: None }
+            .trend(problem.reading(problem.measured()?)?)
+    }
+
+    /// Every way in which a trial can miss. Call [`expect_the_unseen`](Self::expect_the_unseen) first.
+    pub fn edges(&self, transcript: &Transcript) -> Vec<Edge<'_>> {
+        let (problem, scales) = (transcript.problem(), &self.scales);
+        let mut edges = Vec::new();
+        for (check, end) in problem.ends().iter().enumerate() {
+            if let Some(Some((fit, levels))) = self.readings.get(end.reading) {
+                let level = levels[usize::from(end.sign < 0.0)];
+                let edge =
+                    || Edge::of_reading(check, fit, [level, end.sign], scales, problem.is_noisy());
+                edges.extend(level.is_finite().then(edge));
+            }
+        }
+        for (&cause, (ensemble, chances)) in self.ensembles.keys().zip(self.weighed()) {
+            edges.push(Edge::of_signs(cause, (ensemble, &chances), scales, problem.is_noisy()));
+        }
+        if let Some(unseen) = &self.unseen {
+            edges.push(Edge::of_signs(
+                Cause::Unseen,
+                (unseen, &unseen.chances(|_, kind| kind.weight)),
+                scales,
+                false,
+            ));
+        }
+        edges
+    }
+
+    /// Models the checks that have never failed, if there may be some, since those may still fail
+    /// where no trial has been.
+    pub fn expect_the_unseen(&mut self, transcript: &Transcript) -> &Self {
+        self.updated(transcript);
+        let problem = transcript.problem();
+        let may_exist = match problem.checks() {
+            Some(_) => transcript
+                .marks()
+                .any(|(check, _)| !self.ensembles.contains_key(&Cause::Check(check))),
+            None => problem.ends().is_empty() || transcript.marks().next().is_some(),
+        };
+        let mut unseen = self.unseen.take().filter(|_| may_exist);
+        if may_exist {
+            let unseen = unseen
+                .get_or_insert_with(|| Ensemble::new(&[Hypothesis::unseen()], &self.scales, None));
+            let last = unseen.observations().last().map(|observation| observation.trial);
+            let fresh =
+                backlog(self.answered.len()).filter(|&index| Some(self.answered[index]) > last);
+            self.observe(Cause::Unseen, unseen, fresh, transcript);
+            unseen.learn(&self.trials);
+        }
+        self.unseen = unseen;
+        self
     }
 
     /// The trials that gave some reading a value so wild that its fit leaves it out.
@@ -206,11 +274,20 @@ impl Model {
                     Some(!transcript.trials()[index].lacks_a_reading(transcript.problem()))
                 }
                 Cause::Check(check) => transcript.passes(&transcript.trials()[index], check),
+                Cause::Unseen => {
+                    let trial = &transcript.trials()[index];
+                    (trial.passed() || trial.status(usize::MAX) == Status::Passed).then_some(true)
+                }
             };
             let trial = self.answered[index];
             ensemble.observe(match passes {
                 Some(passed) => Some(Observation { trial, passed, label_noise: 0.0 }),
-                None if is_ordered || !transcript.trials()[index].follows_oracle() => None,
+                None if is_ordered
+                    || cause == Cause::Unseen
+                    || !transcript.trials()[index].follows_oracle() =>
+                {
+                    None
+                }
                 None => Some(Observation { trial, passed: true, label_noise: UNNAMED }),
             });
         }
@@ -244,7 +321,7 @@ impl Model {
         let problem = transcript.problem();
         let noises = if problem.is_noisy() { &Noise::KINDS[..] } else { &[Noise::NONE] };
         let (hypotheses, hints) = match cause {
-            Cause::Crash => {
+            Cause::Crash | Cause::Unseen => {
                 (Hypothesis::all(&self.scales, true, &[Noise::NONE, RANDOM_CRASHES]), None)
             }
             Cause::Check(check) => {

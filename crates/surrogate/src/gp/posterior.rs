@@ -1,7 +1,7 @@
 //! A Gaussian process, given observations that have Gaussian errors.
 
 use nalgebra::{Cholesky, DMatrix, Dyn};
-use ndarray::{Array2, Axis};
+use ndarray::{Array2, Axis, aview1};
 use unknown_lp_numbers::vector::{add_scaled, dot, scaled};
 
 use super::kernel::Kernel;
@@ -105,6 +105,15 @@ impl Posterior {
     /// The mean at some features.
     pub fn mean(&self, x: &[f64]) -> f64 {
         self.kernel.mean(x) + dot(&self.kernel.covariances(x, self.inputs.view()), &self.weights)
+    }
+
+    /// By how many standard deviations the value grows from some features to others.
+    pub(super) fn rise(&self, from: &[f64], to: &[f64]) -> f64 {
+        let (before, after) = (self.predict(from), self.predict(to));
+        let prior = self.kernel.covariances(from, aview1(to).insert_axis(Axis(1)))[0];
+        let shared = prior - dot(&before.whitened, &after.whitened);
+        (after.mean - before.mean)
+            / (before.variance + after.variance - 2.0 * shared).max(LEAST_VARIANCE).sqrt()
     }
 
     pub(super) fn predict(&self, x: &[f64]) -> Prediction {

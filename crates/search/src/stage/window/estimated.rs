@@ -1,82 +1,205 @@
-//! One turn towards an estimated window.
+//! One turn towards an estimated window or, under noise, towards a setting that does not pass by luck.
 
+use unknown_lp_geometry::Halfspace;
 use unknown_lp_proof::Window;
-
-use super::estimator::{Estimator, clear_margin, sure_odds};
-use super::goal::{Chooser, Goal, OPTIMISM};
-use super::outline::Outline;
-use super::{Centring, Pace, base, done, stalled};
-use crate::findings::{Findings, Found};
-use crate::turn::{Move, Turn};
 use unknown_lp_surrogate::Models;
 
-/// Times that an outline is drawn again from its own centre, when there is none yet.
-const FIRST_LOOKS: usize = 3;
-/// Once its setting is being confirmed, this share of the usual log-odds will do, so that the repeats are not wasted.
-const ONCE_CONFIRMING: f64 = 0.3;
+use super::estimator::Estimator;
+use super::goal::{Chooser, Goal, objective_reach};
+use super::outline::Outline;
+use super::{Pace, asked_margin, base, done, linear_objective, stalled};
+use crate::findings::{Findings, Found};
+use crate::incumbents::Pass;
+use crate::record::RISK;
+use crate::turn::{Move, Turn};
 
-impl Centring {
-    /// There is no move while no pass is predicted in.
-    pub(super) fn towards_an_estimate(
-        &mut self,
-        pace: Pace,
-        turn: &mut Turn,
-        models: &mut Models,
-        findings: &mut Findings,
-    ) -> Option<Move> {
-        let (problem, (outline, goal)) =
-            (turn.problem(), estimate(&mut self.centre, models, turn)?);
-        let estimator = Estimator { model: &models.curves, base: &outline.base };
-        let is_confirming = turn.incumbents.at(&goal.point).is_some_and(|pass| pass.streak > 1);
-        let sure = sure_odds(turn) * if is_confirming { ONCE_CONFIRMING } else { 1.0 };
-        let chooser = Chooser { outline: &outline, turn, optimism: 0.0 };
-        let has_room = goal.is_asked || chooser.most_room(OPTIMISM) >= problem.tolerance();
-        if has_room
-            && pace != Pace::Closing
-            && let Some(trial) = estimator.lacking(&outline, &goal, sure, turn)
-        {
-            return Some(trial);
-        }
-        if let Some(trial) = turn.confirming(&goal.point) {
-            return Some(trial);
-        }
-        if pace == Pace::Closing || !turn.open.is_empty() {
-            return Some(stalled(turn));
-        }
-        let hyperbox = estimator.hyperbox(&outline, &goal, turn);
-        findings.window = Window::new(problem, &goal.point, &hyperbox.0)
-            .map(|window| Found { window, proof: None });
-        Some(done(turn))
-    }
+/// Times that the outline is drawn again from the setting that it suggests.
+const ROUNDS: usize = 4;
+/// The outline is first drawn from the safest of so many passes: the latest.
+const STARTS: usize = 24;
+/// A setting that is to stand at once keeps so many standard deviations from each predicted edge.
+pub(super) const CAUTION: f64 = 2.0;
+/// Under noise, that setting will do once it is within this share of the objective's span of the hoped-for one.
+const NEAR_ENOUGH: f64 = 0.02;
+/// A setting that is being repeated is kept while it has this share of the most room, so that its
+/// runs are not wasted.
+const WORTH_KEEPING: f64 = 0.85;
+/// The roomiest setting is tried before its corners if no pass has this share of its room.
+const WORTH_A_TRIAL: f64 = 0.5;
+
+/// The predicted outline, and the objective as it is there.
+pub(super) struct Sketch<'a> {
+    pub(super) outline: Outline<'a>,
+    objective: Option<Halfspace>,
 }
 
-/// The predicted outline and its goal, unless no pass is predicted in.
-pub(super) fn estimate(
-    last_centre: &mut Option<Vec<f64>>,
+/// There is no move while the models see no setting to aim for.
+pub(super) fn towards_an_estimate(
+    pace: Pace,
+    turn: &mut Turn,
     models: &mut Models,
-    turn: &Turn,
-) -> Option<(Outline, Goal)> {
-    let model = models.curves.updated(turn.transcript);
-    let estimator = Estimator { model, base: base(turn)? };
-    let odds = |position: &Vec<f64>| estimator.log_odds(position, turn);
-    let looks = if last_centre.is_some() { 1 } else { FIRST_LOOKS };
-    let passes = turn.incumbents.standing().map(|pass| turn.domain().position(&pass.point));
-    let likeliest =
-        || passes.map(|position| (odds(&position), position)).max_by(|a, b| a.0.total_cmp(&b.0));
-    let mut centre =
-        last_centre.take().filter(|centre| odds(centre) > 0.0).or_else(|| Some(likeliest()?.1))?;
-    let mut estimate = None;
-    for _ in 0..looks {
-        let Some(outline) = estimator.outline(&centre, turn) else { break };
-        let chooser = Chooser { outline: &outline, turn, optimism: 0.0 };
-        let Some(mut goal) = chooser.goal(turn.problem().margin()) else { break };
-        let clear = clear_margin(&goal.point, turn);
-        if clear < goal.margin {
-            goal.shrink_to(clear);
-        }
-        centre.clone_from(&goal.position);
-        estimate = Some((outline, goal));
+    findings: &mut Findings,
+) -> Option<Move> {
+    let problem = turn.problem();
+    let slopes = measured_slopes(models, turn);
+    let estimator = Estimator::new(&mut models.curves, turn.transcript);
+    let sketch = Sketch::new(&estimator, slopes, turn)?;
+    let (outline, goal) = (&sketch.outline, sketch.goal(&estimator, pace, turn)?);
+    let (hyperbox, chooser) = (goal.hyperbox(problem), sketch.chooser(0.0, turn));
+    let has_room =
+        goal.is_asked || sketch.chooser(CAUTION, turn).most_room() >= problem.tolerance();
+    let is_cramped =
+        chooser.passes().all(|pass| chooser.room_at(&pass.point) < WORTH_A_TRIAL * goal.margin);
+    if is_cramped && goal.margin > 0.0 && turn.is_new(&goal.point) && turn.count().is_multiple_of(2)
+    {
+        return turn.confirming(&goal.point);
     }
-    *last_centre = Some(centre);
-    estimate
+
+    let weaknesses = estimator.weaknesses(outline, &goal.point, &hyperbox);
+    // Its own runs will show a lone setting's reliability, and need no help from the models.
+    let is_shown_by_runs = problem.reliability().is_some() && !problem.wants_window();
+    let stands = estimator.risk(&weaknesses) <= if is_shown_by_runs { 0.5 } else { RISK };
+    if !stands && has_room && pace != Pace::Closing {
+        let trial = weaknesses
+            .iter()
+            .find_map(|weakness| estimator.trial_for(weakness, outline, &goal, turn));
+        if trial.is_some() {
+            return trial;
+        }
+    }
+    if let Some(trial) = turn.confirming(&goal.point) {
+        return Some(trial);
+    }
+    if !stands || !outline.is_clear(&hyperbox) || !turn.open.is_empty() {
+        return Some(stalled(turn));
+    }
+    let hyperbox = super::settle::grown(&estimator, outline, &goal.point, hyperbox);
+    findings.window = Window::new(problem, &goal.point, &hyperbox.0).map(Found::estimated);
+    Some(done(turn))
+}
+
+/// Where a measured objective has a target: its best pass's point, its excess there, and its slopes.
+pub(super) type Slopes = Option<(Vec<f64>, f64, Vec<f64>)>;
+
+fn measured_slopes(models: &mut Models, turn: &Turn) -> Slopes {
+    let (problem, best) = (turn.problem(), turn.incumbents.candidate()?);
+    let excess = problem.gain(best.objective?, problem.target()?);
+    let slopes =
+        models.curves.updated(turn.transcript).objective_slopes(turn.transcript, &best.point)?;
+    Some((best.point.clone(), excess, slopes))
+}
+
+impl<'a> Sketch<'a> {
+    pub(super) fn new(estimator: &Estimator, slopes: Slopes, turn: &Turn<'a>) -> Option<Self> {
+        let mut sketch = Self { outline: Outline::new(base(turn)?, turn), objective: None };
+        let passes: Vec<&Pass> = sketch.chooser(0.0, turn).passes().collect();
+        let scored = passes
+            .iter()
+            .rev()
+            .take(STARTS)
+            .map(|pass| (estimator.score(&pass.point), &pass.point));
+        let mut centre = scored.max_by(|a, b| a.0.total_cmp(&b.0))?.1.clone();
+        for round in 1..=ROUNDS {
+            // Early tangents were drawn from far away, and a curved edge is not where they say.
+            if round == ROUNDS - 1 {
+                sketch.outline = Outline::new(&centre, turn);
+            }
+            let outline = &mut sketch.outline;
+            estimator.draw(outline, &centre, round != ROUNDS && round != 2);
+            let measured = slopes
+                .as_ref()
+                .map(|(point, excess, slopes)| outline.chart.tangent(point, *excess, slopes));
+            let measured =
+                measured.map(|tangent| turn.domain().restrict(&outline.without_held(tangent)));
+            sketch.objective = linear_objective(outline, &centre).or(measured);
+            if round < ROUNDS {
+                centre = sketch.chooser(0.0, turn).goal(asked_margin(turn.problem()))?.point;
+            }
+        }
+        Some(sketch)
+    }
+
+    /// The outline as it is seen from one setting.
+    pub(super) fn around(setting: &[f64], estimator: &Estimator, turn: &Turn<'a>) -> Self {
+        let mut outline = Outline::new(setting, turn);
+        estimator.draw(&mut outline, setting, true);
+        Self { outline, objective: None }
+    }
+
+    pub(super) fn chooser<'s>(&'s self, optimism: f64, turn: &'s Turn) -> Chooser<'s> {
+        Chooser { outline: &self.outline, turn, optimism, objective: self.objective.as_ref() }
+    }
+
+    /// The goal by the likeliest edges. Under noise those are never quite pinned down, so a safer one
+    /// that is nearly as good will do.
+    fn goal(&self, estimator: &Estimator, pace: Pace, turn: &Turn) -> Option<Goal> {
+        let (problem, chooser, asked) =
+            (turn.problem(), self.chooser(0.0, turn), asked_margin(turn.problem()));
+        let hope = chooser.goal(asked)?;
+        let safe = || {
+            self.chooser(-CAUTION, turn).goal(asked).filter(|safe| safe.is_asked == hope.is_asked)
+        };
+        if pace == Pace::Closing
+            && hope.is_asked
+            && turn.incumbents.at(&hope.point).is_none_or(|it| it.runs < 2)
+        {
+            return safe().or(Some(hope));
+        }
+        if !problem.is_noisy() {
+            return Some(hope);
+        }
+        let is_near_enough =
+            |point: &[f64], slack: f64| self.is_near_enough(point, &hope, slack, turn);
+        let repeated =
+            chooser.passes().filter(|pass| pass.runs > 1 && is_near_enough(&pass.point, 2.0));
+        let repeated =
+            repeated.filter(|pass| !hope.is_asked || chooser.room_at(&pass.point) >= hope.margin);
+        let in_hand = repeated.max_by_key(|pass| pass.runs).map(|pass| {
+            let margin = if hope.is_asked {
+                hope.margin
+            } else {
+                hope.margin.min(chooser.share() * chooser.room_at(&pass.point))
+            };
+            chooser.goal_at(pass.point.clone(), margin, hope.is_asked)
+        });
+        let stands =
+            |goal: &Goal| estimator.stands(&self.outline, &goal.point, &goal.hyperbox(problem));
+        let is_free_to_move = problem.sense().is_some() && problem.reliability().is_none();
+        let safe = || {
+            safe().filter(|safe| safe.is_asked && is_near_enough(&safe.point, 1.0) && stands(safe))
+        };
+        Some(
+            in_hand
+                .filter(|goal| !is_free_to_move || stands(goal))
+                .or_else(safe)
+                .unwrap_or_else(|| hope.clone()),
+        )
+    }
+
+    /// Whether a setting is nearly as good as the hoped-for one, with so many times the usual allowance.
+    fn is_near_enough(&self, point: &[f64], hope: &Goal, times: f64, turn: &Turn) -> bool {
+        let (chooser, position) = (self.chooser(0.0, turn), self.outline.chart.position(point));
+        match (&self.objective, turn.problem().sense()) {
+            _ if !hope.is_asked => {
+                chooser.room_at(point) >= WORTH_KEEPING * chooser.room_at(&hope.point)
+            }
+            (_, None) => true,
+            (Some(objective), _)
+                if turn.problem().target().is_some() && objective.slack(&hope.position) >= 0.0 =>
+            {
+                let pass = turn.incumbents.at(point);
+                pass.map_or(objective.slack(&position) >= 0.0, |pass| {
+                    pass.reaches_target(turn.problem())
+                })
+            }
+            (Some(objective), _) => {
+                let loss = objective.slack(&hope.position) - objective.slack(&position);
+                loss <= times * NEAR_ENOUGH * 2.0 * objective_reach(objective, &self.outline)
+            }
+            (None, _) => position
+                .iter()
+                .zip(&hope.position)
+                .all(|(a, b)| (a - b).abs() <= times * 2.0 * NEAR_ENOUGH),
+        }
+    }
 }

@@ -1,294 +1,343 @@
-//! An estimated window, for checks that are curved or noisy, or a checker that crashes.
+//! What the models say of a window, where checks are curved or noisy or the checker crashes.
 //!
-//! Rays from a setting meet the predicted edge of the passing region. The tangent planes there make
-//! an outline, which is then used as that of linear checks is.
+//! Rays from a setting meet the predicted edge of each check. The tangent planes there make an
+//! outline, which is then used as that of linear checks is. A box *stands* if the risks at each check's
+//! weakest point add up to little. See Mutapcic and Boyd, "Cutting-Set Methods for Robust Convex
+//! Optimization with Pessimizing Oracles".
 
 use unknown_lp_geometry::Halfspace;
-use unknown_lp_numbers::Random;
-use unknown_lp_numbers::vector::{axis, dot, moved, norm, scaled};
-use unknown_lp_surrogate::gp;
+use unknown_lp_model::Transcript;
+use unknown_lp_numbers::normal::{log_cdf, quantile};
+use unknown_lp_numbers::vector::{axis, difference, dot, moved, scaled};
+use unknown_lp_surrogate::gp::{Cause, Clearance, Edge, Model};
 
 use super::goal::Goal;
 use super::outline::Outline;
-use super::prover::room_beyond;
+use crate::Obstacle;
 use crate::certify::hyperbox::Hyperbox;
 use crate::coordinates::Point;
-use crate::findings::is_held;
+use crate::record::RISK;
 use crate::turn::{Move, Turn};
 
-/// Halvings of a ray in the search for the edge. More cost time, and gain nothing once the edge is
-/// finer than its uncertainty.
-const HALVINGS: usize = 7;
-/// The log-odds of a normal variable, for each standard deviation near its middle.
-const LOGIT_PER_SIGMA: f64 = 1.6;
-/// In up to so many variables every corner is looked at. In more, so many for each variable are.
-const ALL_CORNERS: usize = 4;
-const CORNERS_PER_VARIABLE: usize = 3;
-/// An estimate is good enough when its corners and faces have these log-odds of passing: for exact
-/// answers, and for noisy ones, where surer odds cost far more trials.
-const SURE: f64 = 2.2;
-const SURE_UNDER_NOISE: f64 = 1.6;
-/// Log-odds are shuffled by up to this much, so that no hopeless corner takes every trial.
-const JITTER: f64 = 0.5;
-/// A trial goes at most this many times as far as the corner that it is to settle.
+/// Without `reliability`, noise may make a setting pass this share as often as the safest one.
+const OF_THE_SAFEST: f64 = 0.9;
+/// At a window's corner several checks may be near, so each gets this share of the failures.
+const AT_A_CORNER: f64 = 0.5;
+/// A setting whose own runs must show its `reliability` aims for this share of them. More would
+/// take many runs, and less gives up more of the objective.
+const TO_BE_SHOWN: f64 = 0.125;
+/// How likely a check that has never failed is to exist at all, near a window.
+const UNSEEN: f64 = 0.3;
+/// A ray is followed from this margin on, doubling so many times, and then halved so many.
+const FIRST_STEP: f64 = 0.03;
+const DOUBLINGS: i32 = 7;
+const HALVINGS: usize = 6;
+/// Sweeps over the variables in the search for a weakest point. It stops once the score is this safe.
+const SWEEPS: usize = 2;
+const SAFE: f64 = 6.0;
+/// A trial goes at most this many times as far as the point that it is to settle.
 const OVERSHOOT: f64 = 1.25;
-/// A side is moved out only as far as leaves each limit so many standard deviations.
-const CAUTION: f64 = 3.0;
-/// A corner has been visited when a trial has come within this share of the margin, or gone beyond.
-const NEAR: f64 = 0.3;
-/// A window keeps to this share of the way to a trial that did not pass.
-const CLEAR: f64 = 0.95;
-/// Of the room that an estimate has beside one of its sides, this share is taken.
-const GROWTH: f64 = 0.5;
+/// Under noise, signs teach most this many standard deviations inside the edge.
+const TELLING: f64 = 0.6;
 
 pub(super) struct Estimator<'a> {
-    pub(super) model: &'a gp::Model,
-    /// A point that passed, for the values of the held variables.
-    pub(super) base: &'a [f64],
+    edges: Vec<Edge<'a>>,
+    transcript: &'a Transcript,
+    /// By how many standard deviations of the noise each edge must be cleared.
+    deviations: f64,
 }
 
-impl Estimator<'_> {
-    /// The outline as it is seen from a position, unless that is predicted to fail.
-    pub(super) fn outline(&self, centre: &[f64], turn: &Turn) -> Option<Outline> {
-        if self.log_odds(centre, turn) <= 0.0 {
-            return None;
+/// The point of a box at which one edge is likeliest to be crossed.
+pub(super) struct Weakness<'a> {
+    edge: &'a Edge<'a>,
+    pub(super) point: Vec<f64>,
+    clearance: Clearance,
+}
+
+impl<'a> Estimator<'a> {
+    pub(super) fn new(model: &'a mut Model, transcript: &'a Transcript) -> Self {
+        let problem = transcript.problem();
+        let failures = match (problem.reliability(), problem.wants_window()) {
+            (Some(share), false) => TO_BE_SHOWN * (1.0 - share),
+            (share, _) => AT_A_CORNER * (1.0 - share.unwrap_or(OF_THE_SAFEST)),
+        };
+        let mut edges = model.expect_the_unseen(transcript).edges(transcript);
+        edges.retain(|edge| edge.cause != Cause::Unseen || problem.wants_window());
+        Self {
+            edges,
+            transcript,
+            deviations: if problem.is_noisy() { -quantile(failures) } else { 0.0 },
         }
-        // The edges that the first rays meet say which corners to look at next.
-        let (mut outline, mut rays) = (Outline::new(self.base, turn), Vec::new());
-        for _ in 0..2 {
-            for ray in probes(&outline, turn) {
+    }
+
+    /// How far a point is predicted to be inside its nearest edge, in standard deviations.
+    pub(super) fn score(&self, point: &[f64]) -> f64 {
+        let seen = self.edges.iter().filter(|edge| edge.cause != Cause::Unseen);
+        seen.map(|edge| edge.clearance(point).score(self.deviations)).fold(f64::INFINITY, f64::min)
+    }
+
+    /// Adds the edges as they are seen from a setting: at its worst corners, and along each axis if `all_round`.
+    pub(super) fn draw(&self, outline: &mut Outline, centre: &[f64], all_round: bool) {
+        let (chart, position) = (outline.chart.clone(), outline.chart.position(centre));
+        for edge in self.edges.iter().filter(|edge| edge.cause != Cause::Unseen) {
+            if edge.clearance(centre).score(self.deviations) <= 0.0 {
+                self.add_tangent(outline, edge, centre);
+                continue;
+            }
+            let (mut seen_from, mut rays) = (centre.to_vec(), Vec::new());
+            for _ in 0..2 {
+                let slope = chart.domain.project(
+                    &outline
+                        .without_held(chart.tangent(&seen_from, 0.0, &edge.slope(&seen_from)))
+                        .normal,
+                );
+                let ray = outline.corner_against(&slope);
                 if !rays.contains(&ray) {
-                    self.add_edge(&mut outline, centre, &ray, turn);
+                    seen_from =
+                        self.add_crossing(outline, edge, &position, &ray).unwrap_or(seen_from);
                     rays.push(ray);
                 }
             }
-        }
-        Some(outline)
-    }
-
-    /// Adds the tangent plane where a ray leaves the predicted region, if it does within the walls.
-    fn add_edge(&self, outline: &mut Outline, centre: &[f64], ray: &[f64], turn: &Turn) {
-        let room = Halfspace::room(&turn.region.walls, centre, ray);
-        let odds = |distance: f64| self.log_odds(&moved(centre, distance, ray), turn);
-        // A posterior may pass again beyond a hole, so the ray is not halved from its far end.
-        let mut reaches = (0..4).rev().map(|quarterings| room / f64::from(1 << (2 * quarterings)));
-        let Some(outside) = reaches.find(|&reach| room.is_finite() && odds(reach) <= 0.0) else {
-            return;
-        };
-        let [inside, outside] = self.edge_along(centre, ray, outside, 0.0, turn);
-        let (edge, step) = (moved(centre, inside.midpoint(outside), ray), (outside - inside) / 4.0);
-        let here = self.log_odds(&edge, turn);
-        let rise =
-            |k| (self.log_odds(&moved(&edge, step, &axis(edge.len(), k)), turn) - here) / step;
-        let mut slope: Vec<f64> = (0..edge.len()).map(rise).collect();
-        if dot(&slope, ray) >= 0.0 || !norm(&slope).is_finite() {
-            slope = scaled(ray, -step.recip());
-        }
-        if let Some(plane) = Halfspace::through(slope.clone(), &edge).unit() {
-            outline.add(&plane, LOGIT_PER_SIGMA / norm(&slope), turn);
-        }
-    }
-
-    /// Two distances along a ray, up to `outside`, between which the log-odds fall below a level.
-    fn edge_along(
-        &self,
-        centre: &[f64],
-        ray: &[f64],
-        mut outside: f64,
-        level: f64,
-        turn: &Turn,
-    ) -> [f64; 2] {
-        let mut inside = 0.0;
-        for _ in 0..HALVINGS {
-            let middle = f64::midpoint(inside, outside);
-            if self.log_odds(&moved(centre, middle, ray), turn) > level {
-                inside = middle
-            } else {
-                outside = middle
+            for k in (0..chart.axes.len()).filter(|&k| all_round && chart.radii[k] > 0.0) {
+                for way in [1.0, -1.0] {
+                    let ray = chart.domain.project(&scaled(&axis(chart.axes.len(), k), way));
+                    self.add_crossing(outline, edge, &position, &ray);
+                }
             }
         }
-        [inside, outside]
     }
 
-    /// The most of a goal's margin at which its corners and faces are likely enough to pass.
-    pub(super) fn sure_margin(&self, outline: &Outline, goal: &Goal, turn: &Turn) -> f64 {
-        let (mut margin, sure) = (goal.margin, sure_odds(turn));
-        for step in probes(outline, turn) {
-            if self.log_odds(&moved(&goal.position, margin, &step), turn) < sure {
-                [margin, _] = self.edge_along(&goal.position, &step, margin, sure, turn);
-            }
+    /// The chance that some point of a box fails, or under noise fails too often.
+    pub(super) fn risk(&self, weaknesses: &[Weakness]) -> f64 {
+        weaknesses.iter().map(|weakness| weakness.risk(self.deviations)).sum()
+    }
+
+    pub(super) fn stands(&self, outline: &Outline, setting: &[f64], hyperbox: &Hyperbox) -> bool {
+        outline.is_clear(hyperbox)
+            && self.risk(&self.weaknesses(outline, setting, hyperbox)) <= RISK
+    }
+
+    /// Under noise: a lower bound on how often the worst point of a box passes, random failures aside.
+    pub(super) fn chance(weaknesses: &[Weakness]) -> f64 {
+        let [mut low, mut high] = [-SAFE, SAFE];
+        for _ in 0..3 * HALVINGS {
+            let middle = low.midpoint(high);
+            let risk: f64 = weaknesses.iter().map(|weakness| weakness.risk(middle)).sum();
+            if risk <= RISK { low = middle } else { high = middle }
         }
-        margin
+        (1.0 - log_cdf(-low).exp() / AT_A_CORNER).max(0.0)
     }
 
-    pub(super) fn log_odds(&self, position: &[f64], turn: &Turn) -> f64 {
-        let chance =
-            self.model.chance_of_passing(&self.point(position, turn)).clamp(1e-12, 1.0 - 1e-12);
-        (chance / (1.0 - chance)).ln()
-    }
-
-    /// The point at a position, within the ranges but off the steps.
-    fn point(&self, position: &[f64], turn: &Turn) -> Vec<f64> {
-        let mut point = turn.domain().unrounded_point(position);
-        for ((value, variable), base) in
-            point.iter_mut().zip(turn.problem().variables()).zip(self.base)
-        {
-            let [low, high] = variable.range();
-            *value = if is_held(variable) { *base } else { value.clamp(low, high) };
-        }
-        point
-    }
-
-    /// A trial at the predicted edge, beyond a corner or face of a goal whose log-odds are below
-    /// `sure`; or at a corner that no trial has visited.
-    pub(super) fn lacking(
+    /// Each edge's weakest point in a box, the riskiest first.
+    pub(super) fn weaknesses(
         &self,
         outline: &Outline,
+        setting: &[f64],
+        hyperbox: &Hyperbox,
+    ) -> Vec<Weakness<'_>> {
+        let vertices = outline.problem().known().iter().any(|row| row.is_equality());
+        let vertices = vertices.then(|| self.extremes(outline, hyperbox));
+        let weakness = |edge| {
+            let point = match &vertices {
+                Some(vertices) => self.weakest_vertex(edge, outline, hyperbox, vertices, setting),
+                None => self.weakest_point(edge, hyperbox, setting),
+            };
+            self.is_in_doubt(&point).then(|| Weakness {
+                edge,
+                clearance: edge.clearance(&point),
+                point,
+            })
+        };
+        let mut weaknesses: Vec<Weakness> = self.edges.iter().filter_map(weakness).collect();
+        weaknesses.sort_by(|a, b| b.risk(self.deviations).total_cmp(&a.risk(self.deviations)));
+        weaknesses
+    }
+
+    /// A trial that would settle a weakness: at it, or a little beyond, so that a pass leaves room.
+    pub(super) fn trial_for(
+        &self,
+        weakness: &Weakness,
+        outline: &Outline,
         goal: &Goal,
-        sure: f64,
         turn: &mut Turn,
     ) -> Option<Move> {
-        let mut uncertain = Vec::new();
-        for step in probes(outline, turn) {
-            let odds = self.log_odds(&moved(&goal.position, goal.margin, &step), turn);
-            if odds < sure {
-                uncertain.push((odds.max(0.0) + turn.random.uniform(0.0, JITTER), step));
+        let (chart, edge, is_noisy) = (&outline.chart, weakness.edge, turn.problem().is_noisy());
+        let mut outwards = difference(&chart.position(&weakness.point), &goal.position);
+        let place = if is_noisy && !edge.has_readings() && edge.cause != Cause::Unseen {
+            if goal.margin == 0.0 {
+                let slope = chart.tangent(&goal.point, 0.0, &edge.slope(&goal.point));
+                outwards = outline.corner_against(&chart.domain.project(&slope.normal));
             }
-        }
-        uncertain.sort_by(|a, b| a.0.total_cmp(&b.0));
-        for (_, step) in uncertain {
-            let [inside, outside] =
-                self.edge_along(&goal.position, &step, OVERSHOOT * goal.margin, 0.0, turn);
-            let place = moved(&goal.position, turn.random.uniform(inside, outside), &step);
-            if let Some(trial) = self.trial_at(&place, goal.margin, turn) {
-                return Some(trial);
-            }
-        }
-        let corners = corner_steps(&free_axes(turn)).into_iter();
-        let mut unvisited = corners.filter(|step| !is_visited(step, goal, turn));
-        unvisited.find_map(|step| {
-            self.trial_at(&moved(&goal.position, goal.margin, &step), goal.margin, turn)
-        })
-    }
-
-    fn trial_at(&self, position: &[f64], margin: f64, turn: &Turn) -> Option<Move> {
-        let variables = turn.problem().variables().iter();
-        let leeways: Vec<f64> =
-            variables.map(|variable| 0.002 * margin * variable.half_range()).collect();
-        let point = turn.domain().point_near(&self.point(position, turn), &leeways, |_| true)?;
-        turn.is_new(&point).then_some(Move::Try(Point(point)))
-    }
-
-    /// A goal's box, grown where the outline leaves room and a pass has been seen, and short of
-    /// every trial that speaks against it.
-    pub(super) fn hyperbox(&self, outline: &Outline, goal: &Goal, turn: &Turn) -> Hyperbox {
-        let (problem, mut hyperbox) = (turn.problem(), goal.hyperbox(turn.problem()));
-        for (k, side) in (0..hyperbox.0.len()).flat_map(|k| [(k, 0), (k, 1)]) {
-            let gain = GROWTH * room_beyond(outline, &hyperbox, k, side, CAUTION, turn);
-            let wider = hyperbox.extended(k, side, gain, problem);
-            let is_as_far =
-                |point: &[f64]| (2.0 * side as f64 - 1.0) * (point[k] - wider.0[k][side]) >= 0.0;
-            let is_seen = turn
-                .transcript
-                .trials()
-                .iter()
-                .any(|trial| trial.passed() && is_as_far(trial.point()));
-            if gain > NEAR * goal.margin && is_seen && self.is_likely(&wider, turn) {
-                hyperbox = wider;
-            }
-        }
-        hyperbox
-    }
-
-    fn is_likely(&self, hyperbox: &Hyperbox, turn: &Turn) -> bool {
-        let spanned = hyperbox.spanned();
-        let passes = |sides: &Vec<usize>| {
-            self.log_odds(&turn.domain().position(&hyperbox.corner(sides)), turn) > SURE
+            let deviations = turn.random.uniform(0.0, 2.0 * TELLING);
+            let scale = if goal.margin > 0.0 { goal.margin.recip() } else { 1.0 };
+            self.crossing(outline, edge, &goal.position, &scaled(&outwards, scale), deviations)
+        } else {
+            let far = self.crossing(outline, edge, &goal.position, &outwards, 0.0);
+            let far = far.map_or(OVERSHOOT, |far| {
+                farness(&chart.position(&far), &goal.position, &outwards).clamp(1.0, OVERSHOOT)
+            });
+            let share = 1.0 + turn.random.uniform(0.3, 0.8) * (far - 1.0);
+            Some(chart.point(&moved(&goal.position, share, &outwards), &goal.point))
         };
-        !against(turn).any(|point| hyperbox.contains(point))
-            && (spanned.len() > ALL_CORNERS || hyperbox.sides_along(&spanned).iter().all(passes))
-    }
-}
-
-/// The log-odds of passing that the corners and faces of a finished estimate have.
-pub(super) fn sure_odds(turn: &Turn) -> f64 {
-    if turn.problem().is_noisy() { SURE_UNDER_NOISE } else { SURE }
-}
-
-/// The steps from the centre of a box of margin one to the places where it is likeliest to fail.
-fn probes(outline: &Outline, turn: &Turn) -> Vec<Vec<f64>> {
-    let axes = free_axes(turn);
-    let mut steps: Vec<Vec<f64>> =
-        axes.iter().flat_map(|axis| [axis.clone(), scaled(axis, -1.0)]).collect();
-    let nearest = outline.planes().iter().map(|limit| limit.corner.clone());
-    for corner in corner_steps(&axes).into_iter().chain(nearest) {
-        if !steps.contains(&corner) {
-            steps.push(corner);
-        }
-    }
-    steps
-}
-
-/// The most margin around a setting that holds no skipped trial, nor a failure that can be trusted.
-pub(super) fn clear_margin(point: &[f64], turn: &Turn) -> f64 {
-    let variables = turn.problem().variables();
-    let distance = |other: &[f64]| {
-        let differing = (0..point.len()).filter(|&k| other[k] != point[k]);
-        let along = |k: usize| {
-            if is_held(&variables[k]) {
-                f64::INFINITY
-            } else {
-                (other[k] - point[k]).abs() / variables[k].half_range()
-            }
+        let shortened = |place: Vec<f64>| {
+            chart.short_point(
+                &chart.position(&place),
+                &goal.point,
+                0.004 * goal.margin.max(FIRST_STEP),
+            )
         };
-        differing.map(along).fold(0.0, f64::max)
-    };
-    CLEAR * against(turn).map(distance).fold(f64::INFINITY, f64::min)
-}
-
-fn against<'a>(turn: &Turn<'a>) -> impl Iterator<Item = &'a [f64]> + use<'a> {
-    let (transcript, is_noisy) = (turn.transcript, turn.problem().is_noisy());
-    let failures = transcript
-        .trials()
-        .iter()
-        .filter(move |trial| trial.has_missed(transcript.problem()) && !is_noisy);
-    failures.map(|trial| trial.point()).chain(transcript.skipped().iter().map(Vec::as_slice))
-}
-
-/// Whether some trial has gone about as far as a corner of a goal, along every axis.
-fn is_visited(step: &[f64], goal: &Goal, turn: &Turn) -> bool {
-    let reaches = |position: &[f64]| {
-        let mut offsets = position.iter().zip(&goal.position).zip(step);
-        offsets.all(|((at, centre), step)| {
-            step * (at - centre) >= (1.0 - NEAR) * goal.margin * step * step
-        })
-    };
-    let mut counted =
-        turn.transcript.trials().iter().filter(|trial| trial.passed() || turn.problem().is_noisy());
-    counted.any(|trial| reaches(trial.position()))
-}
-
-/// The step of one half-range along each variable that is not held, within the equalities.
-fn free_axes(turn: &Turn) -> Vec<Vec<f64>> {
-    let free: Vec<_> = turn.problem().free_variables().collect();
-    let moving = (0..free.len()).filter(|&k| !is_held(free[k]));
-    moving.map(|k| turn.domain().project(&axis(free.len(), k))).collect()
-}
-
-/// The steps to every corner of a box of margin one, or to the same few each time.
-fn corner_steps(axes: &[Vec<f64>]) -> Vec<Vec<f64>> {
-    let (count, mut random) = (axes.len(), Random::new(0));
-    let corners = if count <= ALL_CORNERS { 1 << count } else { CORNERS_PER_VARIABLE * count };
-    let mut steps = Vec::new();
-    for corner in 0..corners {
-        let mut step = vec![0.0; axes.first().map_or(0, Vec::len)];
-        for (k, axis) in axes.iter().enumerate() {
-            let is_up =
-                if count <= ALL_CORNERS { corner >> k & 1 == 1 } else { random.chance(0.5) };
-            step = moved(&step, if is_up { 1.0 } else { -1.0 }, axis);
-        }
-        steps.push(step);
+        let places = place.map(shortened).into_iter().chain([weakness.point.clone()]);
+        let mut points = places.filter_map(|place| turn.domain().point_near(&place, &[], |_| true));
+        let is_worth_it = |point: &Vec<f64>| {
+            turn.is_new(point) || (is_noisy && turn.transcript.find(point).is_some())
+        };
+        points.find(is_worth_it).map(|point| Move::Try(Point(point)))
     }
-    steps.retain(|step| norm(step) > 1e-9);
-    steps
+
+    /// The weakest corner, or middle of an edge or a face, by coordinate descent from the likeliest corner.
+    fn weakest_point(&self, edge: &Edge, hyperbox: &Hyperbox, setting: &[f64]) -> Vec<f64> {
+        let downhill = |from: &[f64]| {
+            hyperbox.corner(&Vec::from_iter(
+                edge.slope(from).iter().map(|slope| usize::from(*slope < 0.0)),
+            ))
+        };
+        let descend = |mut point: Vec<f64>| {
+            let mut score = self.score_in_doubt(edge, &point);
+            for _ in 0..SWEEPS {
+                let before = score;
+                for k in hyperbox.spanned() {
+                    for value in [hyperbox.0[k][0], setting[k], hyperbox.0[k][1]] {
+                        let old = std::mem::replace(&mut point[k], value);
+                        let own =
+                            if value == old { score } else { self.score_in_doubt(edge, &point) };
+                        if own < score { score = own } else { point[k] = old }
+                    }
+                }
+                if score == before || (SAFE..f64::INFINITY).contains(&score) {
+                    break;
+                }
+            }
+            (score, point)
+        };
+        let (first, second) = (descend(downhill(&downhill(setting))), descend(setting.to_vec()));
+        if first.0 <= second.0 { first.1 } else { second.1 }
+    }
+
+    /// Along equalities, a box's corners are those of a linear program.
+    fn weakest_vertex(
+        &self,
+        edge: &Edge,
+        outline: &Outline,
+        hyperbox: &Hyperbox,
+        vertices: &[Vec<f64>],
+        setting: &[f64],
+    ) -> Vec<f64> {
+        let downhill =
+            scaled(&outline.chart.tangent(setting, 0.0, &edge.slope(setting)).normal, -1.0);
+        let own = vertex(outline, hyperbox, &downhill);
+        let scored =
+            own.iter().chain(vertices).map(|point| (self.score_in_doubt(edge, point), point));
+        scored
+            .min_by(|a, b| a.0.total_cmp(&b.0))
+            .map_or(setting.to_vec(), |(_, point)| point.clone())
+    }
+
+    fn extremes(&self, outline: &Outline, hyperbox: &Hyperbox) -> Vec<Vec<f64>> {
+        let ways = Halfspace::cube(outline.chart.axes.len(), 1.0);
+        ways.iter().filter_map(|way| vertex(outline, hyperbox, &way.normal)).collect()
+    }
+
+    fn score_in_doubt(&self, edge: &Edge, point: &[f64]) -> f64 {
+        if self.is_in_doubt(point) {
+            edge.clearance(point).score(self.deviations)
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    /// Whether a window speaks of a point, and no trial has settled that it passes.
+    fn is_in_doubt(&self, point: &[f64]) -> bool {
+        let problem = self.transcript.problem();
+        let has_passed = || self.transcript.trials_at(point).any(|(_, trial)| trial.passed());
+        (problem.is_noisy() || !has_passed())
+            && (problem.known().is_empty() || problem.allows(point))
+    }
+
+    fn add_crossing(
+        &self,
+        outline: &mut Outline,
+        edge: &Edge,
+        start: &[f64],
+        ray: &[f64],
+    ) -> Option<Vec<f64>> {
+        let crossing = self.crossing(outline, edge, start, ray, self.deviations)?;
+        self.add_tangent(outline, edge, &crossing);
+        // Where what passes is not convex, a far tangent may cut off the very place that it is seen from.
+        if outline.planes().last().is_some_and(|limit| limit.side.slack(start) < 0.0) {
+            outline.limits.pop();
+        }
+        Some(crossing)
+    }
+
+    fn add_tangent(&self, outline: &mut Outline, edge: &Edge, point: &[f64]) {
+        let obstacle = match edge.cause {
+            Cause::Check(check) => Obstacle::Check(self.transcript.checks()[check].clone()),
+            Cause::Crash | Cause::Unseen => Obstacle::NoAnswer,
+        };
+        let clearance = edge.clearance(point);
+        let plane = outline.chart.tangent(
+            point,
+            clearance.score(self.deviations) * clearance.spread(),
+            &edge.slope(point),
+        );
+        outline.add(obstacle, plane, clearance.spread());
+    }
+
+    /// Where a ray is predicted to leave an edge with so many deviations to spare, if it does.
+    fn crossing(
+        &self,
+        outline: &Outline,
+        edge: &Edge,
+        start: &[f64],
+        ray: &[f64],
+        deviations: f64,
+    ) -> Option<Vec<f64>> {
+        let at = |distance: f64| outline.chart.point(&moved(start, distance, ray), &outline.base);
+        let is_inside = |distance: f64| edge.clearance(&at(distance)).score(deviations) > 0.0;
+        // A posterior may pass again beyond a hole, so the ray is not halved from its far end.
+        let mut outside =
+            (0..DOUBLINGS).map(|times| FIRST_STEP * 2f64.powi(times)).find(|&it| !is_inside(it))?;
+        let mut inside = if outside > FIRST_STEP { outside / 2.0 } else { 0.0 };
+        for _ in 0..HALVINGS {
+            let middle = inside.midpoint(outside);
+            if is_inside(middle) { inside = middle } else { outside = middle }
+        }
+        Some(at(inside.midpoint(outside)))
+    }
+}
+
+impl Weakness<'_> {
+    fn risk(&self, deviations: f64) -> f64 {
+        self.clearance.risk(deviations)
+            * if self.edge.cause == Cause::Unseen { UNSEEN } else { 1.0 }
+    }
+}
+
+/// The allowed point of a box that is furthest in a direction of coordinates.
+fn vertex(outline: &Outline, hyperbox: &Hyperbox, direction: &[f64]) -> Option<Vec<f64>> {
+    let chart = &outline.chart;
+    let position = outline.furthest(&chart.domain.project(direction), &chart.walls(&hyperbox.0))?;
+    let mut point = chart.point(&position, &outline.base);
+    point
+        .iter_mut()
+        .zip(&hyperbox.0)
+        .for_each(|(value, [low, high])| *value = value.clamp(*low, *high));
+    chart.domain.point_near(&point, &[], |near| {
+        !chart.domain.problem().has_steps() || hyperbox.contains(near)
+    })
+}
+
+/// How many times a step takes a start nearest to a position.
+fn farness(position: &[f64], start: &[f64], step: &[f64]) -> f64 {
+    dot(&difference(position, start), step) / dot(step, step).max(f64::MIN_POSITIVE)
 }

@@ -3,20 +3,20 @@
 use unknown_lp_geometry::Halfspace;
 use unknown_lp_model::{Problem, shortest_within};
 
-use super::outline::Outline;
-use crate::certify::hyperbox::Hyperbox;
+use super::on_steps;
+use super::outline::{Outline, TOUCHING};
+use crate::certify::hyperbox::{Hyperbox, Rounding};
 use crate::certify::shadow::leeway;
-use crate::findings::is_held;
 use crate::incumbents::Pass;
 use crate::turn::Turn;
 
-/// The share of the predicted best margin that is aimed for. The rest is what a proof has to spare.
+/// The share of the predicted best margin that is aimed for: by a proof, by an estimate, and under
+/// noise. The rest is what it has to spare, and less of that takes more trials.
 const SHARE: f64 = 0.91;
+const SHARE_OF_AN_ESTIMATE: f64 = 0.85;
+const SHARE_UNDER_NOISE: f64 = 0.75;
 /// A pass serves as the setting if it keeps this share of what the ideal one has to spare.
 const KEPT: f64 = 0.6;
-/// Under noise, one that is confirmed serves with this share of the best margin. More would chase the
-/// estimate's own errors, at the cost of new repeats each time.
-const CONFIRMED: f64 = 0.85;
 /// A setting may move by this share of what it has to spare, for the sake of shorter numbers.
 const ROUNDING: f64 = 0.1;
 /// A window's ends may move by this share of its margin, for the same reason.
@@ -26,7 +26,12 @@ pub(super) const OPTIMISM: f64 = 2.0;
 /// With an objective, the setting gives up this share of the gap, so that its window can be proved.
 /// The bound has the rest.
 const YIELDED: f64 = 0.5;
+/// A pass within this many half-ranges of an ideal setting, or half the margin, stands for it.
+const NEAR: f64 = 0.02;
+/// Between settings with the same margin on the steps, a climb goes by this share of their other room.
+const TIE_BREAK: f64 = 0.1;
 
+#[derive(Clone)]
 pub(super) struct Goal {
     /// The setting, which may not have been tried yet.
     pub(super) point: Vec<f64>,
@@ -36,206 +41,310 @@ pub(super) struct Goal {
     spare: f64,
     /// Whether the margin is the one that the problem asks for, and so must not be rounded down.
     pub(super) is_asked: bool,
+    /// It is inwards where some variable has no whole step of room, so that the others keep theirs.
+    rounding: Rounding,
 }
 
 /// What a goal is chosen from.
+#[derive(Clone, Copy)]
 pub(super) struct Chooser<'a> {
-    pub(super) outline: &'a Outline,
+    pub(super) outline: &'a Outline<'a>,
     pub(super) turn: &'a Turn<'a>,
     /// How many standard deviations further out each limit is taken to be.
     pub(super) optimism: f64,
+    /// The objective, as the slack of a half-space of positions, if that is known. It is zero at any target.
+    pub(super) objective: Option<&'a Halfspace>,
 }
 
-impl Chooser<'_> {
+impl<'a> Chooser<'a> {
     /// The goal of an asked-for margin while that may be had, and otherwise of nearly the most room.
     pub(super) fn goal(&self, asked: Option<f64>) -> Option<Goal> {
-        let widest = self.outline.widest(self.optimism, &[], self.turn)?;
+        let widest = self.outline.widest(self.optimism)?;
         let most = self.outline.room(&widest, self.optimism);
-        let Some(margin) =
-            asked.filter(|&margin| margin + self.clearance() < self.most_room(OPTIMISM))
-        else {
-            let point = self
-                .confirmed_with(CONFIRMED * most)
-                .or_else(|| self.setting(&widest, SHARE * most, None))?;
-            let margin = SHARE * most.min(self.room_at(&point) / KEPT.mul_add(1.0 - SHARE, SHARE));
-            return Some(self.goal_at(point, margin.max(0.0), false));
+        let hopeful = Self { optimism: OPTIMISM, ..*self };
+        let asked = asked
+            .filter(|&margin| margin == 0.0 || margin + self.clearance() < hopeful.most_room());
+        let with_the_margin = |margin: f64| {
+            let point =
+                self.setting_with(margin, &widest, most).filter(|point| hopeful.has(margin, point));
+            let point = point.or_else(|| {
+                hopeful.setting_with(margin, &widest, most).filter(|it| hopeful.has(margin, it))
+            });
+            Some(self.goal_at(point?, margin, true))
         };
-        let (ideal, floor) = self.best_with(margin, most).unwrap_or((widest, None));
-        Some(self.goal_at(self.setting(&ideal, margin, floor.as_ref())?, margin, true))
+        asked.and_then(with_the_margin).or_else(|| self.roomiest_goal(&widest, most))
     }
 
-    /// The margin that the best box would have, with each limit so many standard deviations out.
-    pub(super) fn most_room(&self, optimism: f64) -> f64 {
+    /// The margin that the best box would have, steps aside.
+    pub(super) fn most_room(&self) -> f64 {
         self.outline
-            .widest(optimism, &[], self.turn)
-            .map_or(0.0, |widest| self.outline.room(&widest, optimism))
+            .widest(self.optimism)
+            .map_or(0.0, |widest| self.outline.room(&widest, self.optimism))
     }
 
     pub(super) fn goal_at(&self, point: Vec<f64>, margin: f64, is_asked: bool) -> Goal {
-        let (spare, position) =
-            (self.room_at(&point) - margin, self.turn.domain().position(&point));
-        Goal { point, position, margin, spare, is_asked }
+        let position = self.outline.chart.position(&point);
+        let spare = self.outline.room(&position, self.optimism) - margin;
+        Goal { point, position, margin, spare, is_asked, rounding: Rounding::Outwards }
     }
 
     pub(super) fn room_at(&self, point: &[f64]) -> f64 {
-        self.outline.room(&self.turn.domain().position(point), self.optimism)
+        self.outline.room_around(point, self.optimism)
     }
 
     /// The passes that could be the setting: those that have the outline's held values.
-    pub(super) fn passes(&self) -> impl Iterator<Item = &Pass> {
-        let variables = self.turn.problem().variables();
-        self.turn.incumbents.standing().filter(move |pass| {
-            (0..variables.len())
-                .all(|k| !is_held(&variables[k]) || pass.point[k] == self.outline.base[k])
-        })
+    pub(super) fn passes(&self) -> impl Iterator<Item = &'a Pass> + use<'a> {
+        let (variables, base) = (self.turn.problem().variables(), &self.outline.base);
+        let is_alike = move |pass: &&Pass| {
+            (0..base.len()).all(|k| !variables[k].is_held() || pass.point[k] == base[k])
+        };
+        self.turn.incumbents.standing().filter(is_alike)
     }
 
-    /// Under noise, the confirmed pass with the most room, if it has so much.
-    fn confirmed_with(&self, room: f64) -> Option<Vec<f64>> {
-        let confirmed =
-            self.passes().filter(|pass| pass.is_confirmed && self.turn.problem().is_noisy());
-        let roomiest = confirmed
-            .map(|pass| (self.room_at(&pass.point), pass))
-            .max_by(|a, b| a.0.total_cmp(&b.0))?;
-        (roomiest.0 >= room).then(|| roomiest.1.point.clone())
+    pub(super) fn share(&self) -> f64 {
+        match self.turn.problem().is_noisy() {
+            true => SHARE_UNDER_NOISE,
+            false if super::is_provable(self.turn) => SHARE,
+            false => SHARE_OF_AN_ESTIMATE,
+        }
+    }
+
+    /// Without steps, whether a setting has a margin is left to its trials.
+    fn has(&self, margin: f64, point: &[f64]) -> bool {
+        !self.turn.problem().has_steps()
+            || margin == 0.0
+            || self.outline.spare(point, margin, self.optimism) >= -TOUCHING
+    }
+
+    fn roomiest_goal(&self, widest: &[f64], most: f64) -> Option<Goal> {
+        let (share, outline) = (self.share(), self.outline);
+        let loose_room =
+            |point: &[f64]| outline.room(&outline.chart.position(point), self.optimism);
+        let merit = |point: &[f64]| self.room_at(point) + TIE_BREAK * loose_room(point);
+        let fresh = self.setting_near(widest, ROUNDING * (1.0 - share) * most, merit);
+        let kept = KEPT.mul_add(1.0 - share, share);
+        let needed = fresh
+            .as_ref()
+            .map_or(f64::NEG_INFINITY, |fresh| merit(fresh).min(kept * (1.0 + TIE_BREAK) * most));
+        let passes =
+            self.passes().filter(|pass| loose_room(&pass.point) * (1.0 + TIE_BREAK) >= needed);
+        let point = self.best_of(passes.filter(|pass| merit(&pass.point) >= needed)).or(fresh)?;
+        let (room, rounding) = match self.room_at(&point) {
+            room if room > 0.0 => (room, Rounding::Outwards),
+            _ => (
+                loose_room(&point).min(outline.clear_margin(&point, Rounding::Inwards)),
+                Rounding::Inwards,
+            ),
+        };
+        let margin = (share * most.min(room / kept)).max(0.0);
+        Some(Goal { rounding, ..self.goal_at(point, margin, false) })
     }
 
     /// What a box needs beside its margin, to be proved. On steps it may touch its limits.
     fn clearance(&self) -> f64 {
         let problem = self.turn.problem();
-        if problem.has_only_steps() { -f64::EPSILON } else { 4.0 * leeway(problem) }
+        if problem.has_only_steps() { -TOUCHING } else { 4.0 * leeway(problem) }
     }
 
-    /// About the best position that has a margin, and the objective that a setting must reach.
-    fn best_with(&self, margin: f64, most: f64) -> Option<(Vec<f64>, Option<Halfspace>)> {
-        let (outline, turn, problem) = (self.outline, self.turn, self.turn.problem());
-        let Some(objective) = problem.objective() else {
-            let best = self.turn.incumbents.confirmed().filter(|_| problem.measured().is_some())?;
-            let room = (margin / SHARE).min(margin.midpoint(most));
-            return Some((
-                outline.nearest(&turn.domain().position(&best.point), room, self.optimism),
-                None,
-            ));
-        };
-        let from = problem.target().unwrap_or(0.0);
-        let mut floor = turn.domain().restrict(&turn.domain().exact_objective_wall(from)?.to_f64());
+    /// About the best setting that has a margin.
+    fn setting_with(&self, margin: f64, widest: &[f64], most: f64) -> Option<Vec<f64>> {
+        let (outline, problem) = (self.outline, self.turn.problem());
         // An estimate cannot be as fine as a proof.
-        let room = if turn.transcript.has_only_planes() {
-            margin + self.clearance()
+        let wanted = if super::is_provable(self.turn) {
+            self.clearance()
         } else {
-            margin / SHARE
+            margin / self.share() - margin
         };
-        let highest =
-            outline.highest(&floor, room.min(margin.midpoint(most)), self.optimism, turn)?;
-        let yielded = YIELDED * problem.gap() * objective.span(problem.variables());
-        let reached = highest - yielded;
-        floor.offset += if problem.target().is_some() { reached.min(yielded) } else { reached };
-        let ideal = outline.widest(self.optimism, std::slice::from_ref(&floor), turn)?;
-        floor.offset -= yielded / 2.0;
-        Some((ideal, Some(floor)))
+        let spare = wanted.min((most - margin) / 2.0);
+        let with_spare = |mut sides: Vec<Halfspace>| {
+            sides.iter_mut().for_each(|side| side.offset += spare);
+            sides
+        };
+        if let Some(objective) = self.objective {
+            let best = problem
+                .has_steps()
+                .then(|| on_steps::best_setting(outline, objective, margin, self.optimism));
+            let pins = best
+                .iter()
+                .flatten()
+                .flat_map(|best| outline.chart.walls(&with_the_steps_of(best, problem)));
+            let pins: Vec<Halfspace> = pins.collect();
+            let sides = outline.moved_in(
+                best.as_ref().and_then(Option::as_ref).unwrap_or(&outline.base),
+                margin,
+                self.optimism,
+            );
+            if let Some(Some(best)) =
+                best.filter(|_| problem.has_only_steps() && problem.target().is_none())
+            {
+                return Some(best)
+                    .filter(|best| self.may_pass(best))
+                    .or_else(|| self.setting(widest, margin, None));
+            }
+            let roomy = with_spare(sides.clone());
+            let highest = outline.furthest(&objective.normal, roomy.iter().chain(&pins));
+            if let Some(highest) =
+                highest.or_else(|| outline.furthest(&objective.normal, sides.iter().chain(&pins)))
+            {
+                return self.setting_below(
+                    objective.slack(&highest),
+                    objective,
+                    margin,
+                    sides,
+                    pins,
+                );
+            }
+        }
+        let passes =
+            self.passes().filter(|pass| pass.objective.is_some() && problem.measured().is_some());
+        let ideal = self.best_of(passes).map(|best| {
+            let sides = with_spare(outline.moved_in(&best, margin, self.optimism));
+            outline.nearest(outline.chart.position(&best), &sides)
+        });
+        self.setting(ideal.as_deref().unwrap_or(widest), margin, None)
+    }
+
+    /// The roomiest setting that is nearly as good as the best, or that just reaches the target.
+    fn setting_below(
+        &self,
+        highest: f64,
+        objective: &Halfspace,
+        margin: f64,
+        sides: Vec<Halfspace>,
+        mut pins: Vec<Halfspace>,
+    ) -> Option<Vec<f64>> {
+        let (problem, mut floor) = (self.turn.problem(), objective.clone());
+        let yielded = YIELDED * problem.gap() * 2.0 * objective_reach(objective, self.outline);
+        let is_on_target = problem.target().is_some() && highest >= 0.0;
+        floor.offset += if is_on_target { (highest / 2.0).min(yielded) } else { highest - yielded };
+        if is_on_target {
+            pins.clear();
+        }
+        pins.push(floor.clone());
+        let ideal = self.outline.deepest(sides, &pins)?;
+        floor.offset = if is_on_target { objective.offset } else { floor.offset - yielded / 2.0 };
+        self.setting(&ideal, margin, Some(&floor))
     }
 
     /// A pass that is nearly as good as an ideal position, or else the setting there.
     fn setting(&self, ideal: &[f64], margin: f64, floor: Option<&Halfspace>) -> Option<Vec<f64>> {
-        let (domain, spare) =
-            (self.turn.domain(), self.outline.room(ideal, self.optimism) - margin);
-        let fresh = self.setting_near(ideal, margin, floor);
-        let fresh_spare =
-            fresh.as_ref().map_or(f64::NEG_INFINITY, |point| self.room_at(point) - margin);
-        let needed = margin + (KEPT * spare).min(fresh_spare);
-        let is_good = |pass: &&Pass| {
-            self.room_at(&pass.point) >= needed
-                && floor.is_none_or(|floor| floor.slack(&domain.position(&pass.point)) >= 0.0)
+        let (outline, problem) = (self.outline, self.turn.problem());
+        let spare_at = |point: &[f64]| outline.spare(point, margin, self.optimism);
+        let excess =
+            |point: &[f64]| floor.map_or(0.0, |floor| floor.slack(&outline.chart.position(point)));
+        let merit = |point: &[f64]| match spare_at(point) {
+            spare if spare < -TOUCHING => spare - 1.0,
+            _ if excess(point) < 0.0 => excess(point).exp_m1(),
+            spare if floor.is_some() || problem.measured().is_none() => spare.max(0.0),
+            _ => 0.0,
         };
-        let sense = self.turn.problem().sense().unwrap_or(0.0);
-        let merit = |pass: &Pass| {
-            (pass.objective.map(|value| sense * value), pass.streak, self.room_at(&pass.point))
-        };
-        let best =
-            self.passes().filter(is_good).reduce(|a, b| if merit(b) > merit(a) { b } else { a });
+        let spare = outline.room(ideal, self.optimism) - margin;
+        let finest = if floor.is_some() { problem.gap() } else { 1.0 };
+        let fresh = self.setting_near(ideal, ROUNDING * spare.clamp(0.0, finest), merit);
+        let needed =
+            (KEPT * spare).min(fresh.as_ref().map_or(f64::NEG_INFINITY, |it| spare_at(it)));
+        let least = fresh.as_ref().map_or(f64::NEG_INFINITY, |it| excess(it).min(0.0));
+        let good: Vec<&Pass> = self
+            .passes()
+            .filter(|pass| excess(&pass.point) >= least && spare_at(&pass.point) >= needed)
+            .collect();
         // A measured objective is known only where it was tried, so the ideal gets a trial first.
-        let is_due = |point: &Vec<f64>| {
-            let is_near = |pass: &Pass| {
-                let offsets = domain.position(&pass.point).into_iter().zip(ideal);
-                offsets.map(|(a, b)| (a - b).abs()).all(|offset| offset <= margin / 2.0)
-            };
-            self.turn.problem().measured().is_some()
-                && self.turn.is_new(point)
-                && !self.passes().filter(is_good).any(is_near)
+        let is_near = |pass: &&Pass| {
+            let offsets = outline.chart.position(&pass.point).into_iter().zip(ideal);
+            offsets.map(|(a, b)| (a - b).abs()).all(|offset| offset <= (margin / 2.0).max(NEAR))
         };
-        fresh.clone().filter(is_due).or(best.map(|pass| pass.point.clone())).or(fresh)
+        let is_due = |point: &Vec<f64>| {
+            problem.measured().is_some() && self.turn.is_new(point) && !good.iter().any(is_near)
+        };
+        fresh.clone().filter(is_due).or_else(|| self.best_of(good.iter().copied())).or(fresh)
     }
 
+    /// The pass with the best objective, or else the most runs, or else the most room.
+    fn best_of(&self, passes: impl Iterator<Item = &'a Pass>) -> Option<Vec<f64>> {
+        let sense = self.turn.problem().sense().unwrap_or(0.0);
+        let room = |pass: &Pass| {
+            self.outline.room(&self.outline.chart.position(&pass.point), self.optimism)
+        };
+        let merits = passes
+            .map(|pass| ((pass.objective.map(|value| sense * value), pass.runs, room(pass)), pass));
+        merits.reduce(|a, b| if b.0 > a.0 { b } else { a }).map(|(_, pass)| pass.point.clone())
+    }
+
+    /// An allowed setting near a position, which on steps climbs by a merit.
     fn setting_near(
         &self,
         ideal: &[f64],
-        margin: f64,
-        floor: Option<&Halfspace>,
+        leeway: f64,
+        merit: impl Fn(&[f64]) -> f64,
     ) -> Option<Vec<f64>> {
-        let (domain, transcript) = (self.turn.domain(), self.turn.transcript);
-        let spare = (self.outline.room(ideal, self.optimism) - margin).max(0.0);
-        let finest = if floor.is_some() { domain.problem().gap() } else { 1.0 };
-        let mut target = domain.point(ideal, ROUNDING * spare.min(finest))?;
-        let variables = domain.problem().variables();
-        for k in (0..variables.len()).filter(|&k| is_held(&variables[k])) {
-            target[k] = self.outline.base[k];
-        }
-        let may_repeat =
-            |point: &[f64]| domain.problem().is_noisy() && transcript.find(point).is_some();
-        let may_pass = |point: &[f64]| {
-            let has_passed = self.turn.incumbents.at(point).is_some();
-            let is_held_still =
-                (0..point.len()).all(|k| !is_held(&variables[k]) || point[k] == target[k]);
-            is_held_still && (has_passed || may_repeat(point) || !transcript.has_tried(point))
-        };
+        let (domain, outline) = (self.turn.domain(), self.outline);
+        let target = outline.chart.short_point(ideal, &outline.base, leeway.max(0.0));
         let start = domain
-            .point_near(&target, &[], may_pass)
+            .point_near(&target, &[], |point| self.may_pass(point))
             .filter(|point| domain.problem().allows(point))?;
-        let merit = |point: &[f64]| {
-            let room = if may_pass(point) { self.room_at(point) } else { f64::NEG_INFINITY };
-            match floor {
-                Some(floor) if room >= margin => {
-                    margin + floor.slack(&domain.position(point)).exp()
-                }
-                _ => room,
-            }
-        };
+        let merit =
+            |point: &[f64]| if self.may_pass(point) { merit(point) } else { f64::NEG_INFINITY };
         Some(if domain.problem().has_steps() { domain.climb_steps(start, merit) } else { start })
     }
+
+    /// Whether a point has the outline's held values, and no trial has ruled it out as the setting.
+    fn may_pass(&self, point: &[f64]) -> bool {
+        let (problem, transcript) = (self.turn.problem(), self.turn.transcript);
+        let is_alike = (0..point.len())
+            .all(|k| !problem.variables()[k].is_held() || point[k] == self.outline.base[k]);
+        let may_repeat = || problem.is_noisy() && transcript.trials_at(point).count() == 1;
+        is_alike
+            && problem.allows(point)
+            && (self.turn.incumbents.at(point).is_some()
+                || may_repeat()
+                || !transcript.has_tried(point))
+    }
+}
+
+/// How far an objective's slack moves between the middle of the ranges and their best corner.
+pub(super) fn objective_reach(objective: &Halfspace, outline: &Outline) -> f64 {
+    let (chart, problem) = (&outline.chart, outline.problem());
+    let plain =
+        || chart.domain.extend(objective).normal.iter().map(|slope| slope.abs()).sum::<f64>();
+    problem.objective().map_or_else(plain, |sum| sum.span(problem.variables()) / 2.0)
+}
+
+/// The box that keeps a setting's stepped values, and leaves the others free.
+fn with_the_steps_of(setting: &[f64], problem: &Problem) -> Vec<[f64; 2]> {
+    let each = problem.variables().iter().zip(setting);
+    each.map(
+        |(variable, &value)| {
+            if variable.levels().is_some() { [value; 2] } else { variable.range() }
+        },
+    )
+    .collect()
 }
 
 impl Goal {
     pub(super) fn shrink_to(&mut self, margin: f64) {
-        (self.margin, self.is_asked) = (margin, false);
+        (self.margin, self.is_asked, self.rounding) = (margin, false, Rounding::Inwards);
     }
 
     /// Its box, with short numbers for ends. They are rounded outwards where the margin was asked for.
     pub(super) fn hyperbox(&self, problem: &Problem) -> Hyperbox {
         let play =
             (END_ROUNDING * self.margin).min(ROUNDING * self.spare.abs()).max(1e-9 * self.margin);
-        let reach = self.margin + if self.is_asked { play } else { 0.0 };
-        let mut ends = Vec::new();
-        for (variable, &value) in problem.variables().iter().zip(&self.point) {
-            let ([least, most], half) = (variable.ends(), variable.half_range());
-            let around =
-                |reach: f64| [(value - reach * half).max(least), (value + reach * half).min(most)];
-            ends.push(match variable.levels() {
-                _ if is_held(variable) => [value; 2],
-                Some(levels) if self.is_asked => {
-                    // Steps that are a margin away as decimals may be a little nearer as doubles.
-                    let inside = levels.between(around(self.margin * (1.0 - 1e-9)));
-                    let step = usize::from(self.margin > 0.0);
-                    [inside.start.saturating_sub(step), inside.end - 1 + step]
-                        .map(|index| levels.value(index))
-                }
-                Some(levels) => {
-                    let inside = levels.between(around(reach));
-                    [inside.start, inside.end - 1].map(|index| levels.value(index))
-                }
-                None => around(reach)
-                    .map(|end| shortest_within(end, 0.9 * play * half).clamp(least, most)),
-            });
+        let mut hyperbox = Hyperbox::around(&self.point, self.margin, self.rounding, problem);
+        for (k, (variable, drift)) in problem.variables().iter().zip(problem.drifts()).enumerate() {
+            if variable.levels().is_none() {
+                let ([least, most], reach) =
+                    (variable.ends(), self.margin + if self.is_asked { play } else { 0.0 });
+                hyperbox.0[k] = [-reach, reach].map(|reach| {
+                    let end = drift.moved(self.point[k], reach).clamp(least, most);
+                    let short = shortest_within(end, 0.9 * (end - drift.moved(end, -play)));
+                    if reach == 0.0 || end == self.point[k] {
+                        end
+                    } else {
+                        short.clamp(least, most)
+                    }
+                });
+            }
         }
-        Hyperbox(ends)
+        hyperbox
     }
 }

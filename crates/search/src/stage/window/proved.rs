@@ -5,13 +5,15 @@ use unknown_lp_proof::Window;
 
 use super::goal::{Chooser, Goal, OPTIMISM};
 use super::prover::{Attempt, Prover};
-use super::{Centring, Pace, base, done, settle, stalled};
+use super::{Centring, Pace, base, done, linear_objective, settle, stalled};
+use crate::certify::steps::TreeProver;
 use crate::certify::window::Covers;
 use crate::certify::{self, interval};
 use crate::claim::Claim;
 use crate::findings::{Findings, Found};
 use crate::turn::{Move, Turn};
 use unknown_lp_surrogate::Models;
+use unknown_lp_surrogate::linear::IndependentPlanes;
 
 /// A goal that no trial could help to cover shrinks by this factor. A smaller one saves time, and
 /// loses margin.
@@ -22,6 +24,8 @@ const GOOD_ENOUGH: f64 = 0.9;
 const OPTIMISM_ON_STEPS: f64 = 1.0;
 /// With few trials left, they are taken to be this many in, so that the trials pass.
 const CAUTION: f64 = 1.0;
+/// The most combinations of held values for which a goal is worked out.
+const MAX_BASES: usize = 8;
 
 impl Centring {
     /// There is no move if a skipped trial is in the way.
@@ -33,16 +37,18 @@ impl Centring {
         findings: &mut Findings,
     ) -> Option<Move> {
         let problem = turn.problem();
-        let mut prover = Prover::new(models.planes.updated(turn.transcript), base(turn)?, turn);
-        let mut goal = choose_goal(&mut prover, pace, turn)?;
+        let (prover, mut goal) = best_goal(models.planes.updated(turn.transcript), pace, turn)?;
         let most_room =
-            Chooser { outline: &prover.outline, turn, optimism: 0.0 }.most_room(OPTIMISM);
+            Chooser { outline: &prover.outline, turn, optimism: OPTIMISM, objective: None }
+                .most_room();
         if !goal.is_asked && most_room < problem.tolerance() {
             settle(turn, models, findings);
             return Some(done(turn));
         }
         let retried = self.shrunk_to.take().map(|margin| margin / SHRINKAGE);
-        if let Some(margin) = retried.filter(|&margin| margin < goal.margin) {
+        if let Some(margin) = retried
+            .filter(|&margin| margin < goal.margin && !(goal.is_asked && problem.has_steps()))
+        {
             goal.shrink_to(margin);
             self.shrunk_to = Some(margin);
         }
@@ -52,7 +58,7 @@ impl Centring {
         if pace == Pace::Easy
             && findings.window.as_ref().is_some_and(|found| found.meets(&goal, problem))
         {
-            return Some(after_the_window(turn, models, findings));
+            return Some(after_the_window(&mut self.trees, turn, models, findings));
         }
         if pace != Pace::Closing {
             let aimed = goal.margin;
@@ -73,15 +79,21 @@ impl Centring {
         let proof = prover.grown(&goal.point, goal.hyperbox(problem), &mut self.covers, turn);
         let Some(found) = proof.and_then(Found::proved) else { return Some(stalled(turn)) };
         findings.window = Some(found);
-        Some(after_the_window(turn, models, findings))
+        Some(after_the_window(&mut self.trees, turn, models, findings))
     }
 }
 
 /// With a proved window in hand: the end, or the proof of a bound on the objective.
-fn after_the_window(turn: &mut Turn, models: &mut Models, findings: &Findings) -> Move {
+fn after_the_window(
+    trees: &mut TreeProver,
+    turn: &mut Turn,
+    models: &mut Models,
+    findings: &Findings,
+) -> Move {
     let problem = turn.problem();
     let found = findings.window.clone().filter(|found| found.has_the_margin(problem));
-    let Some((Found { window, proof: Some(proof) }, objective)) = found.zip(problem.objective())
+    let Some((Found { window, proof: Some(proof), .. }, objective)) =
+        found.zip(problem.objective())
     else {
         return done(turn);
     };
@@ -91,6 +103,7 @@ fn after_the_window(turn: &mut Turn, models: &mut Models, findings: &Findings) -
     let Some(claim) = claim.filter(|_| !is_on_target) else { return done(turn) };
     turn.claim = Some(claim);
     let chosen = match certify::from_walls(claim, turn.transcript, turn.backend) {
+        Move::Stuck(_) if problem.has_steps() => trees.advance(models, turn),
         Move::Stuck(_) => interval::advance(-interval::CONVINCED, models, turn),
         proved => Some(proved),
     };
@@ -104,17 +117,52 @@ fn after_the_window(turn: &mut Turn, models: &mut Models, findings: &Findings) -
     }
 }
 
+/// The best goal among the values of the held variables that have passed. Without an objective, it
+/// keeps those of the first pass.
+fn best_goal<'a>(
+    planes: &'a IndependentPlanes,
+    pace: Pace,
+    turn: &Turn<'a>,
+) -> Option<(Prover<'a>, Goal)> {
+    let (problem, mut bases) = (turn.problem(), vec![base(turn)?]);
+    let held: Vec<usize> =
+        problem.free_indices().filter(|&k| problem.variables()[k].is_held()).collect();
+    for pass in turn.incumbents.standing().filter(|_| problem.objective().is_some()) {
+        if bases.len() < MAX_BASES
+            && bases.iter().all(|base| held.iter().any(|&k| base[k] != pass.point[k]))
+        {
+            bases.push(&pass.point);
+        }
+    }
+    let merit = |goal: &Goal| {
+        (goal.is_asked, problem.objective().map(|sum| sum.sense() * sum.value(&goal.point)))
+    };
+    let goals = bases.into_iter().filter_map(|base| {
+        let mut prover = Prover::new(planes, base, turn);
+        choose_goal(&mut prover, pace, turn).map(|goal| (prover, goal))
+    });
+    goals.reduce(
+        |best, next| if next.1.is_asked && merit(&next.1) > merit(&best.1) { next } else { best },
+    )
+}
+
 /// The goal, with the planes' standard deviations taken where they matter to it.
 fn choose_goal(prover: &mut Prover, pace: Pace, turn: &Turn) -> Option<Goal> {
-    let asked = turn.problem().margin();
-    let likeliest = Chooser { outline: &prover.outline, turn, optimism: 0.0 }.goal(asked)?;
-    prover.measure_uncertainties(&likeliest.position, likeliest.margin);
-    let optimism = match pace {
-        Pace::Easy if turn.problem().has_steps() && asked.is_none() => OPTIMISM_ON_STEPS,
-        Pace::Easy => return Some(likeliest),
-        Pace::Hurried | Pace::Closing => -CAUTION,
+    let (asked, objective) =
+        (turn.problem().margin(), linear_objective(&prover.outline, &prover.outline.base));
+    let goal = |prover: &Prover, optimism| {
+        Chooser { outline: &prover.outline, turn, optimism, objective: objective.as_ref() }
+            .goal(asked)
     };
-    Chooser { outline: &prover.outline, turn, optimism }.goal(asked)
+    let likeliest = goal(prover, 0.0)?;
+    prover.measure_uncertainties(&likeliest.position, likeliest.margin);
+    match pace {
+        Pace::Easy if turn.problem().has_steps() && asked.is_none() => {
+            goal(prover, OPTIMISM_ON_STEPS)
+        }
+        Pace::Easy => Some(likeliest),
+        Pace::Hurried | Pace::Closing => goal(prover, -CAUTION),
+    }
 }
 
 /// The trial that a goal lacks, or none once it is covered. It shrinks while no trial would help.

@@ -1,12 +1,14 @@
 //! Towards a proved window: sharpen the planes that bind it, then run the trials that its covers lack.
 
 use unknown_lp_geometry::{Halfspace, Simplex};
-use unknown_lp_numbers::vector::{difference, dot, lifted, moved, norm};
+use unknown_lp_model::End;
+use unknown_lp_numbers::vector::{difference, dot, lifted, moved, norm, scaled};
 use unknown_lp_proof::Proved;
 
 use super::Pace;
 use super::goal::Goal;
 use super::outline::{Limit, Outline};
+use crate::Obstacle;
 use crate::acquire::DRAWS;
 use crate::acquire::sharpen::sharpen;
 use crate::certify::hyperbox::Hyperbox;
@@ -37,8 +39,10 @@ const MAX_GROWING_WORK: usize = 5_000_000_000;
 /// The predicted planes, and the outline that they make.
 pub(super) struct Prover<'a> {
     posteriors: &'a IndependentPlanes,
+    /// The planes that are learnt from signs, and then those of flat readings. The outline has them in that order.
     planes: Vec<(&'a PlanePosterior, Halfspace)>,
-    pub(super) outline: Outline,
+    flats: Vec<Halfspace>,
+    pub(super) outline: Outline<'a>,
 }
 
 pub(super) enum Attempt {
@@ -50,18 +54,29 @@ pub(super) enum Attempt {
 }
 
 impl<'a> Prover<'a> {
-    pub(super) fn new(posteriors: &'a IndependentPlanes, base: &[f64], turn: &Turn) -> Self {
-        let (mut outline, mut planes) = (Outline::new(base, turn), Vec::new());
-        for posterior in posteriors.dense() {
-            planes.extend(
-                posterior
-                    .plane()
-                    .filter(|plane| outline.add(plane, 0.0, turn))
-                    .map(|plane| (posterior, plane)),
-            );
-        }
-        let centre = outline.widest(0.0, &[], turn).unwrap_or_else(|| turn.domain().position(base));
-        let mut prover = Self { posteriors, planes, outline };
+    pub(super) fn new(posteriors: &'a IndependentPlanes, base: &[f64], turn: &Turn<'a>) -> Self {
+        let (mut outline, transcript, ends) =
+            (Outline::new(base, turn), turn.transcript, turn.problem().ends());
+        let mut add = |check: usize, plane: &Halfspace| {
+            outline.add(
+                Obstacle::Check(transcript.checks()[check].clone()),
+                turn.domain().extend(plane),
+                0.0,
+            )
+        };
+        let by_signs = posteriors.dense().filter(|posterior| posterior.check >= ends.len());
+        let planes = by_signs
+            .filter_map(|it| Some((it, it.plane().filter(|plane| add(it.check, plane))?)))
+            .collect();
+        let flat = |(check, end): (usize, &End)| {
+            let Halfspace { normal, offset } = &transcript.plane_of(end.reading)?.plane;
+            Halfspace::new(scaled(normal, end.sign), end.sign * (offset + end.value))
+                .unit()
+                .filter(|it| add(check, it))
+        };
+        let flats = ends.iter().enumerate().filter_map(flat).collect();
+        let centre = outline.widest(0.0).unwrap_or_else(|| turn.domain().position(base));
+        let mut prover = Self { posteriors, planes, flats, outline };
         prover.measure_uncertainties(&centre, prover.outline.room(&centre, 0.0).max(0.0));
         prover
     }
@@ -145,7 +160,7 @@ impl<'a> Prover<'a> {
         let problem = turn.problem();
         // On steps the answers may reach further than the posteriors are sure of.
         let caution = if problem.variables()[k].levels().is_some() { -CAUTION } else { CAUTION };
-        let gain = room_beyond(&self.outline, hyperbox, k, side, caution, turn);
+        let gain = self.outline.beyond(hyperbox, k, side, caution).map_or(0.0, |(room, _)| room);
         let gains = (0..HALVINGS).map(|halvings| gain / f64::from(1 << halvings));
         let least = (GAIN * hyperbox.width(k, problem)).max(leeway(problem));
         let mut boxes: Vec<Hyperbox> = gains
@@ -163,7 +178,8 @@ impl<'a> Prover<'a> {
         let certainty = |(index, limit): (usize, &Limit)| {
             (limit.certainty(&goal.position, goal.margin) + turn.random.uniform(0.0, JITTER), index)
         };
-        let mut order: Vec<_> = self.outline.planes().iter().enumerate().map(certainty).collect();
+        let mut order: Vec<_> =
+            self.outline.planes()[..self.planes.len()].iter().enumerate().map(certainty).collect();
         order.sort_by(|a, b| a.0.total_cmp(&b.0));
         order
     }
@@ -199,6 +215,10 @@ impl<'a> Prover<'a> {
             .iter()
             .filter(|(posterior, _)| covers.needs(subject, posterior.check, turn.transcript));
         needed.clone().for_each(|(_, plane)| visible.add(plane));
+        let inside = |plane: &Halfspace| {
+            Halfspace::new(plane.normal.clone(), plane.offset + leeway(turn.problem()))
+        };
+        self.flats.iter().for_each(|plane| visible.add(&inside(plane)));
         let mut furthest = Vec::new();
         for form in &lack.0 {
             let Ok(found) = visible.maximize_with(form, turn.backend) else { continue };
@@ -255,39 +275,4 @@ fn untried_corner(hyperbox: &Hyperbox, lack: &Lack, turn: &Turn) -> Option<Move>
     let new =
         corners.into_iter().filter(|point| turn.is_new(point) && turn.problem().allows(point));
     new.max_by(|a, b| help(a).total_cmp(&help(b))).map(|point| Move::Try(Point(point)))
-}
-
-/// How many half-ranges one side of a box can move out, if each limit is so many standard
-/// deviations further in.
-pub(super) fn room_beyond(
-    outline: &Outline,
-    hyperbox: &Hyperbox,
-    k: usize,
-    side: usize,
-    caution: f64,
-    turn: &Turn,
-) -> f64 {
-    let (problem, domain) = (turn.problem(), turn.domain());
-    let variables = problem.variables();
-    if variables[k].is_fixed() || variables[k].choices().is_some() {
-        return 0.0;
-    }
-    let free: Vec<usize> = problem.free_indices().collect();
-    let (middle, outwards) = (domain.position(&hyperbox.middle()), 2.0 * side as f64 - 1.0);
-    let mut room =
-        (variables[k].ends()[side] - hyperbox.0[k][side]).abs() / variables[k].half_range();
-    for limit in &outline.limits {
-        let slopes = domain.extend(&limit.side).normal;
-        let spread: f64 = free
-            .iter()
-            .zip(&slopes)
-            .map(|(&j, slope)| slope.abs() * hyperbox.width(j, problem) / 2.0)
-            .sum();
-        let closing = -outwards * slopes[free.partition_point(|&j| j < k)];
-        if closing > 0.0 {
-            room = room
-                .min((limit.side.slack(&middle) - spread - caution * limit.uncertainty) / closing);
-        }
-    }
-    room.max(0.0)
 }

@@ -13,6 +13,8 @@ use crate::gp::features::{Features, Scale, Scales};
 /// A frame reaches this many times as far as the data do, on average. It is at most the ranges.
 const REACH: f64 = 2.5;
 const LEAST_REACH: f64 = 1e-6;
+/// A fit is rugged if its short bends have this much variance, beside its plane.
+const RUGGED: f64 = 0.05;
 
 /// Features as a kernel sees them: from the datum that is nearest to the focus, and at the data's own size.
 #[derive(Clone, Debug)]
@@ -170,6 +172,12 @@ impl Fit {
     /// The standard deviation of the levels of repeated trials.
     pub fn noise(&self) -> f64 {
         (self.size * self.form.blend.noise).sqrt()
+    }
+
+    /// Whether short bends or noise have much part in what it has seen.
+    pub fn is_rugged(&self) -> bool {
+        let Blend { rough, bends, noise, .. } = self.form.blend;
+        rough + bends >= RUGGED || noise >= RUGGED / 10.0
     }
 
     /// What it predicts at a point.

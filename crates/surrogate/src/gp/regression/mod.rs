@@ -14,12 +14,17 @@ mod warp;
 
 use std::collections::HashMap;
 
+use unknown_lp_numbers::vector::distance;
+
 use unknown_lp_model::{Evidence, Transcript};
 
 pub use self::fit::{Belief, Fit};
 use self::sample::{Datum, Sample};
 use self::selection::{Contest, Effort};
-use super::features::{Features, Scales};
+use super::features::{Features, Scale, Scales};
+
+/// A trend is fitted to trials that are so many half-ranges apart, or one crowd would outweigh the rest.
+const TREND_SPACING: f64 = 0.1;
 
 /// What the readings are fitted to, and where the fits should be best.
 pub struct Survey<'a> {
@@ -52,6 +57,19 @@ impl Survey<'_> {
             )
         };
         (0..readings).map(&mut fit).collect()
+    }
+
+    /// A smooth fit to one reading, which takes its local ups and downs for noise.
+    pub fn trend(mut self, reading: usize) -> Option<Fit> {
+        let mut kept: Vec<&Features> = Vec::new();
+        self.trials.retain(|(_, trial)| {
+            let apart =
+                |other: &&Features| distance(trial.on(Scale::Declared), other.on(Scale::Declared));
+            let is_apart = kept.iter().all(|other| apart(other) > TREND_SPACING);
+            kept.extend(is_apart.then_some(*trial));
+            is_apart
+        });
+        selection::trend(&self.sample(reading)?, self.scales)
     }
 
     fn sample(&self, reading: usize) -> Option<Sample<'_>> {

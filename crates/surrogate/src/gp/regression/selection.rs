@@ -34,6 +34,8 @@ const BLENDS: [Blend; 14] = [
     Blend { rough: 0.1, noise: 1e-3, ..CURVED },
     Blend { noise: 0.05, ..ROUGH },
 ];
+/// A broad trend takes whatever is not a bowl for noise.
+const TREND: Blend = Blend { noise: 0.03, ..SQUARES };
 /// For a reading that has never varied. Far from the trials, its limit is about two deviations away.
 const UNVARIED: Blend = Blend { rough: 10.0, length: 0.6, ..FLAT };
 const UNVARIED_SIZE: f64 = 0.03;
@@ -159,6 +161,18 @@ impl Contest {
         };
         Some((Fit::new(form, sample, UNVARIED_SIZE)?, f64::INFINITY))
     }
+}
+
+/// A bowl through the values. Only its mean is of use, so it is given next to no spread.
+pub(super) fn trend(sample: &Sample, scales: &Scales) -> Option<Fit> {
+    let scale = scales.simplest_like(Scale::Declared);
+    let form = Form {
+        frame: Frame::new(sample, scales, scale),
+        levels: Levels::new(Warp::None, sample),
+        relevance: Relevance::of_slopes(&scales.relevance(scale, Slopes::Alike)),
+        blend: TREND,
+    };
+    Fit::new(form, sample, EXACT)
 }
 
 impl Warped {
