@@ -1,6 +1,7 @@
 //! `cargo xtask`: the tests, the regressions, the benchmarks and the soak.
 
 mod bench;
+mod calibrate;
 mod curved;
 mod pages;
 mod regress;
@@ -31,6 +32,8 @@ enum Task {
     Curved(curved::Arguments),
     /// Measure the search with readings against other tools, and rewrite docs/readings.md
     Readings(curved::readings::Arguments),
+    /// Measure how often each estimate is right, and rewrite docs/estimates.md
+    Calibrate(calibrate::Arguments),
     /// Kill runs, fill their disk and solve borderline systems, and count what goes wrong
     Soak(soak::Arguments),
     /// Measure the trials and time that a proved window takes
@@ -55,6 +58,7 @@ fn main() -> ExitCode {
         Task::Test => test::run(),
         Task::Regress(arguments) => regress::run(&arguments),
         Task::Bench(arguments) => bench::run(&arguments),
+        Task::Calibrate(arguments) => calibrate::run(&arguments),
         Task::Curved(arguments) => curved::run(&arguments),
         Task::Readings(arguments) => curved::readings::run(&arguments),
         Task::Soak(arguments) => soak::run(&arguments),

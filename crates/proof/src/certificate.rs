@@ -143,7 +143,7 @@ impl Certificate {
     /// The oldest version that can hold it, so that older releases read whatever they can.
     fn version_needed(&self) -> u64 {
         let is_itemised = |trial: &Record| trial.passed.is_some() || !trial.readings.is_empty();
-        if self.trials.iter().any(is_itemised) || self.proof.boxes_a_margin(&self.problem) {
+        if self.trials.iter().any(is_itemised) || self.proof.needs_version_3(&self.problem) {
             3
         } else {
             self.problem.version()

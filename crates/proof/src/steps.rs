@@ -104,6 +104,8 @@ pub enum Step {
     /// On steps, beside a margin: moves the cell's box to these ends, which are within the margin of
     /// its own. [`Corners`](Self::Corners) must follow.
     Drift(Vec<[f64; 2]>),
+    /// On steps: the known equalities leave the cell's box just one setting, at which this trial failed.
+    Determined(usize),
 }
 
 /// Weights on trials: positive on those that failed a check, negative on those that passed it.
@@ -197,6 +199,12 @@ impl Proof {
         Self { leeway: Some(leeway), ..self }
     }
 
+    /// Whether it has a step that only the third version of the format knows.
+    pub(crate) fn needs_version_3(&self, problem: &Problem) -> bool {
+        self.boxes_a_margin(problem)
+            || self.steps.iter().any(|step| matches!(step, Step::Determined(_) | Step::Drift(_)))
+    }
+
     /// Whether it bounds the objective of settings that have a margin, box by box.
     pub(crate) fn boxes_a_margin(&self, problem: &Problem) -> bool {
         let is_on_a_box = |step: &Step| matches!(step, Step::Branch { .. } | Step::Drift(_));
@@ -234,6 +242,7 @@ impl Step {
     fn citations(&mut self) -> Vec<&mut usize> {
         match self {
             Self::Split(_) | Self::Empty(_) | Self::Branch { .. } | Self::Drift(_) => Vec::new(),
+            Self::Determined(trial) => vec![trial],
             Self::Listed(trials) => trials.iter_mut().collect(),
             Self::Hull { witnesses, .. } | Self::Corners { witnesses, .. } => {
                 witnesses.iter_mut().flat_map(Witness::citations).collect()

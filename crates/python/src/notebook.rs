@@ -67,9 +67,15 @@ impl Notebook {
         &mut self,
         py: Python<'py>,
         count: usize,
-        only_new: bool, audits: bool, ) -> PyResult<Vec<(usize, Bound<'py, PyDict>)>> { let trials = self.with(py, |notebook, caller| {
- if audits { notebook.begin_audit(); }
- notebook.watched_trials(count, only_new, caller) })?;
+        only_new: bool,
+        audits: bool,
+    ) -> PyResult<Vec<(usize, Bound<'py, PyDict>)>> {
+        let trials = self.with(py, |notebook, caller| {
+            if audits {
+                notebook.begin_audit();
+            }
+            notebook.watched_trials(count, only_new, caller)
+        })?;
         let problem = self.inner().session().problem();
         let named = |trial: &Entry| Ok((trial.number(), named_point(py, problem, trial.point())?));
         trials.iter().map(named).collect()

@@ -16,6 +16,8 @@ const LEAST_PASS_RATE: f64 = 0.75;
 /// A setting is given up once its failures are this share of what `reliability` allows. Nearer to
 /// that, showing it to be good enough would take very many runs.
 const MOST_FAILURES: f64 = 0.75;
+/// Under noise, a gain below this share of the span is as likely to be luck.
+const NOISY_GAP: f64 = 0.005;
 /// A miss counts as nearer when its shortfall is below this share of the nearest so far.
 const NEARER: f64 = 0.9;
 /// Skipped trials stand in a proof's way when they are at least one in so many.
@@ -33,6 +35,8 @@ pub(crate) struct Incumbents {
     /// The trials, and the skipped ones among them, since a better pass or a nearer miss.
     pub(crate) idle: usize,
     idle_skips: usize,
+    /// Those since the first pass.
+    after_a_pass: usize,
     /// The objective when it last gained enough to count, and the worst of any pass.
     last_gain: Option<f64>,
     worst: Option<f64>,
@@ -102,9 +106,9 @@ impl Incumbents {
             .max(1)
     }
 
-    /// How many trials had been answered when the first one passed.
-    pub(crate) fn first_pass(&self) -> Option<usize> {
-        self.passes.first().map(|pass| pass.found_at)
+    /// How many trials the search has chosen since the first pass, if there has been one.
+    pub(crate) fn since_the_first_pass(&self) -> Option<usize> {
+        self.passes.first().map(|_| self.after_a_pass)
     }
 
     /// The objective that a trial must beat to be of use.
@@ -140,15 +144,16 @@ impl Incumbents {
     }
 
     /// A gain that is smaller than this is no progress. It is the `gap` of the objective's size, or
-    /// of its span among the passes if that is less.
+    /// of its span among the passes if that is less. Under noise it is a share of the span.
     pub(crate) fn least_gain(&self, problem: &Problem) -> f64 {
-        let Some((best, worst)) =
-            self.to_beat().zip(self.worst).filter(|_| !problem.readings().is_empty())
-        else {
-            return 0.0;
-        };
-        let span = (best - worst).abs();
-        problem.gap() * best.abs().max(problem.gap() * span).min(span)
+        let Some((best, worst)) = self.to_beat().zip(self.worst) else { return 0.0 };
+        let (span, gap) = ((best - worst).abs(), problem.gap());
+        match problem.objective() {
+            Some(sum) if problem.is_noisy() => gap.max(NOISY_GAP) * sum.span(problem.variables()),
+            _ if problem.readings().is_empty() => 0.0,
+            _ if problem.is_noisy() => gap.max(NOISY_GAP) * span,
+            _ => gap * best.abs().max(gap * span).min(span),
+        }
     }
 
     /// Takes in the transcript's last trial. One that was imported spends no patience.
@@ -157,6 +162,7 @@ impl Incumbents {
             return;
         };
         let (best, candidate, miss) = (self.confirmed, self.candidate, self.nearest_miss);
+        self.after_a_pass += usize::from(!is_imported && !self.passes.is_empty());
         self.nearest_miss = miss.max(Some(trial.nearness(problem.oracle())));
         if let Some(index) = self.pass_at(trial, transcript) {
             let pass = &mut self.passes[index];
@@ -168,14 +174,18 @@ impl Incumbents {
             }
             self.judge(index, transcript);
         }
-        let has_new_candidate =
-            self.candidate != candidate && self.candidate != self.confirmed && best.is_some();
+        let has_new_candidate = self.candidate != candidate
+            && self.candidate != self.confirmed
+            && (best.is_some() || problem.sense().is_some());
         self.idle += usize::from(!is_imported);
         let has_new_best = self.confirmed != best || (has_new_candidate && trial.passed());
-        let is_first = best.is_none() && has_new_best;
+        let is_first = best.is_none() && self.confirmed.is_some();
         let has_gained = self.has_gained(trial, problem) && has_new_best;
         if is_first || has_gained || self.nearest_miss != miss || self.has_come_nearer(transcript) {
-            (self.idle, self.idle_skips, self.last_gain) = (0, 0, self.to_beat());
+            // Under noise a lucky pass may be given up, and the way back to it is no progress.
+            let has_fallen = problem.is_noisy() && !has_gained && self.last_gain.is_some();
+            (self.idle, self.idle_skips) = (0, 0);
+            self.last_gain = if has_fallen { self.last_gain } else { self.to_beat() };
         }
     }
 
@@ -211,6 +221,7 @@ impl Incumbents {
     ) {
         self.idle += usize::from(!is_imported);
         self.idle_skips += usize::from(!is_imported);
+        self.after_a_pass += usize::from(!is_imported && !self.passes.is_empty());
         if let Some(&index) = self.pass_by_point.get(&key(point)) {
             self.passes[index].streak = 0;
             self.judge(index, transcript);

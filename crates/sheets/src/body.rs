@@ -9,9 +9,9 @@ use crate::furniture::trial_rows;
 use crate::grid::{Grid, Row, SheetError, Source};
 use crate::header::{Header, Question};
 use crate::notes::{Notes, Remark};
-use crate::readings;
 use crate::values::Numbers;
 use crate::words::{Word, numeral, word};
+use crate::{counts, readings};
 use unknown_lp_text::quoted;
 
 /// A trial, as a row gives it.
@@ -68,7 +68,17 @@ pub(crate) fn read<'a>(
     let body = Body { header, titles, problem, numbers, blank, marks_passes, has_marks };
     let mut runs = Vec::new();
     for (row, said) in rows.into_iter().zip(results) {
-        runs.extend(body.run(row, said, notes).map_err(|cause| row.error(cause))?);
+        let read = match header.counts {
+            Some(columns) => body.counted(row, columns, said, notes),
+            None => body.run(row, said, notes).map(Vec::from_iter),
+        };
+        runs.extend(read.map_err(|cause| row.error(cause))?);
+        if runs.len() > counts::MOST_IN_ALL.max(grid.rows.len()) {
+            return Err(row.error(format!(
+                "the rows count more than the limit of {} runs",
+                counts::MOST_IN_ALL
+            )));
+        }
     }
     Ok(runs)
 }
@@ -124,6 +134,42 @@ impl Body<'_> {
             outcome = outcome.with(name, evidence);
         }
         Ok(Some(Run { row, number, point: self.point(row)?, outcome, is_bare }))
+    }
+
+    /// A trial for each run that a row counts.
+    fn counted<'r>(
+        &self,
+        row: &'r Row,
+        columns: [usize; 2],
+        said: Said,
+        notes: &mut Notes,
+    ) -> Result<Vec<Run<'r>>, String> {
+        let mut runs = Vec::new();
+        for outcome in counts::outcomes(row, columns, said, self.problem)? {
+            if runs.is_empty()
+                && self.header.readings.iter().flatten().any(|&column| !row.cell(column).is_empty())
+            {
+                return Err(
+                    "a row that counts its runs cannot give readings; give each run a row".into()
+                );
+            }
+            let number = self
+                .header
+                .number
+                .and_then(|column| trial_number(row.cell(column)))
+                .filter(|_| runs.is_empty());
+            runs.push(Run {
+                row,
+                number,
+                point: self.point(row)?,
+                outcome: self.with_value(outcome, row)?,
+                is_bare: false,
+            });
+        }
+        if runs.is_empty() {
+            notes.add_row(Remark::NotRun, row.number);
+        }
+        Ok(runs)
     }
 
     /// What a row with readings and no verdict says of the other checks. They are pending, unless there

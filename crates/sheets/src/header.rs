@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use unknown_lp_model::{Problem, Variable, did_you_mean, nearest_name};
 
+use crate::counts;
 use crate::grid::{Row, SheetError};
 use crate::values::from_text;
 use crate::words::folded;
@@ -47,6 +48,8 @@ pub(crate) struct Header {
     /// Each listed check's column, if it has one.
     pub(crate) checks: Vec<Option<usize>>,
     pub(crate) states: Vec<usize>,
+    /// The columns of runs and of failures, if each row counts several.
+    pub(crate) counts: Option<[usize; 2]>,
 }
 
 /// A row's titles, and which of them have been given a meaning.
@@ -81,8 +84,8 @@ impl Header {
         let best = best_candidate(&rows[..rows.len().min(TITLE_ROWS)], problem);
         let (_, index) = best.ok_or_else(|| SheetError::in_file("the file is empty"))?;
         let header = match with_checks_below(&rows[index..], problem) {
-            Some(joined) => Self::read(&joined, index + 1, problem),
-            None => Self::read(&rows[index], index, problem),
+            Some(joined) => Self::read(&joined, index + 1, rows, problem),
+            None => Self::read(&rows[index], index, rows, problem),
         };
         header.map_err(|cause| rows[index].error(cause))
     }
@@ -101,9 +104,10 @@ impl Header {
             .chain(&self.readings)
             .chain(&others)
             .any(|&known| known == Some(column))
+            && !self.counts.is_some_and(|counts| counts.contains(&column))
     }
 
-    fn read(row: &Row, index: usize, problem: &Problem) -> Result<Self, String> {
+    fn read(row: &Row, index: usize, rows: &[Row], problem: &Problem) -> Result<Self, String> {
         let mut titles = Titles::of(row);
         let variables = titles.take_each(&variable_names(problem));
         for (variable, &column) in problem.variables().iter().zip(&variables) {
@@ -119,6 +123,7 @@ impl Header {
         let measured = if problem.takes_readings() { None } else { readings.pop().flatten() };
         let listed: Vec<&str> =
             problem.checks().unwrap_or_default().iter().map(String::as_str).collect();
+        let counts = titles.take_counts(&rows[index + 1..]);
         let named = titles.take_result(&RESULTS[..1]);
         let exported = named.or_else(|| {
             titles.take(&own_title("failed", problem)).map(|k| (k, Question::WhatFailed))
@@ -131,7 +136,7 @@ impl Header {
             // What has no column is pending, as when one lab's results come in a sheet of their own.
             let has_results = readings.iter().chain(&checks).any(Option::is_some);
             names.iter().take(1).try_for_each(|name| titles.check(name, None, !has_results))?;
-        } else {
+        } else if counts.is_none() {
             check_has_every_check(&listed, &checks)?;
             listed.iter().zip(&checks).try_for_each(|(name, &at)| titles.check(name, at, true))?;
         }
@@ -146,7 +151,18 @@ impl Header {
             )?;
         }
         let width = row.cells.len();
-        Ok(Self { index, width, variables, measured, readings, number, result, checks, states })
+        Ok(Self {
+            index,
+            width,
+            variables,
+            measured,
+            readings,
+            number,
+            result,
+            checks,
+            states,
+            counts,
+        })
     }
 }
 
@@ -179,6 +195,18 @@ impl<'a> Titles<'a> {
 
     fn take(&mut self, name: &str) -> Option<usize> {
         self.take_each(&[name])[0]
+    }
+
+    fn take_counts(&mut self, rows: &[Row]) -> Option<[usize; 2]> {
+        let column = |title: &str| {
+            (0..self.spellings.len()).find_map(|closeness| self.free_column(title, closeness))
+        };
+        let mut pairs = counts::TITLES
+            .iter()
+            .filter_map(|[runs, failures]| Some([column(runs)?, column(failures)?]));
+        let columns = pairs.find(|&columns| counts::are_counts(columns, rows))?;
+        self.taken.extend(columns);
+        Some(columns)
     }
 
     fn take_result(&mut self, kinds: &[(Question, &str)]) -> Option<(usize, Question)> {

@@ -10,6 +10,7 @@ mod answers;
 mod archive;
 mod body;
 mod checks;
+mod counts;
 mod delimited;
 mod furniture;
 mod grid;

@@ -5,6 +5,7 @@
 mod by_hand;
 mod checkers;
 mod curved;
+mod estimates;
 mod journal;
 mod manual;
 mod mishaps;

@@ -136,6 +136,17 @@ impl Known {
         self.equality
     }
 
+    /// Whether the sum is exactly zero, with the value of each free variable taken as its decimal.
+    #[doc(hidden)]
+    pub fn holds_in_decimal(&self, point: &[f64], variables: &[Variable]) -> bool {
+        let Some(value) = self.sum.at(point) else { return false };
+        let terms = self.sum.coefficients.iter().zip(point).zip(variables);
+        let free = terms
+            .filter(|((coefficient, _), variable)| !coefficient.is_zero() && !variable.is_fixed());
+        free.fold(value, |sum, ((coefficient, &x), _)| sum + coefficient * decimal_less_double(x))
+            .is_zero()
+    }
+
     /// Whether a point obeys the row: exactly for an inequality, to rounding for an equality.
     ///
     /// Stepped values count as their decimals, and an equality among them alone must hold exactly.

@@ -266,6 +266,16 @@ impl Problem {
         equalities.any(|row| row.sum().coefficients().get(variable).is_some_and(|c| !c.is_zero()))
     }
 
+    /// An equality in which a variable is the only free one without steps, so that the others settle it.
+    #[doc(hidden)]
+    pub fn equality_that_settles(&self, variable: usize) -> Option<&Known> {
+        let is_continuous = |k: &usize| self.variables()[*k].levels().is_none();
+        self.known.iter().filter(|row| row.is_equality()).find(|row| {
+            let used = self.free_indices().filter(|&k| !row.sum().coefficients()[k].is_zero());
+            used.filter(is_continuous).eq([variable])
+        })
+    }
+
     /// The linear sum to optimise, if any. See also [`measured`](Self::measured).
     pub fn objective(&self) -> Option<&Objective> {
         self.objective.as_ref()

@@ -1,4 +1,4 @@
-//! The listing rule, which assumes nothing about the shape of any check.
+//! The rules that list settings, and assume nothing about the shape of any check.
 
 use std::collections::HashSet;
 
@@ -38,6 +38,30 @@ impl<'a> Verifier<'a> {
                 return Ok(());
             }
         }
+    }
+
+    /// Requires that the box has one setting that obeys the equalities, and that a trial failed there.
+    pub(super) fn determined(&mut self, trial: usize) -> Checked {
+        let (problem, Trial { record, failed_names, .. }) =
+            (self.space.problem, self.evidence.trial(trial)?);
+        require(!failed_names.is_empty(), "the trial did not fail")?;
+        for (k, (value, [low, high])) in record.point.iter().zip(&self.bounds).enumerate() {
+            if low == high {
+                require(value == low, "the trial is at another setting")?;
+                continue;
+            }
+            self.pay_for_a_point()?;
+            let row = problem
+                .equality_that_settles(k)
+                .ok_or("a variable has several values that no equality settles")?;
+            require(
+                row.holds_in_decimal(&record.point, problem.variables()),
+                "the trial misses an equality",
+            )?;
+        }
+        self.checks.extend(failed_names);
+        self.doubt = self.space.rounding.of_one_point().max(self.doubt.clone());
+        Ok(())
     }
 
     fn measures_no_better(&self, record: &Record) -> bool {

@@ -161,6 +161,7 @@ impl<'a> Verifier<'a> {
             Step::Drift(ends) => self.drift(ends)?,
             Step::Empty(weights) => self.empty(weights)?,
             Step::Listed(trials) => self.listed(trials)?,
+            Step::Determined(trial) => self.determined(*trial)?,
             Step::Hull { check, witnesses } => {
                 let doubt = self.hull(self.evidence.check(check)?, witnesses)?;
                 self.rely_on(check, doubt);
@@ -191,7 +192,7 @@ impl<'a> Verifier<'a> {
                 self.is_on_steps && self.has_margin(),
                 "it is for a bound beside a margin, on steps",
             ),
-            Step::Branch { .. } | Step::Corners { .. } | Step::Listed(_) => {
+            Step::Branch { .. } | Step::Corners { .. } | Step::Listed(_) | Step::Determined(_) => {
                 require(self.is_on_steps, "it is for problems that have steps")
             }
             Step::Hull { .. } | Step::Support(_) if self.is_on_steps => {

@@ -74,11 +74,3 @@ fn the_rules_for_steps_need_steps() {
         Draft::hot_line().steps([step]).is_refused("it is for problems that have steps");
     }
 }
-
-#[test]
-fn a_bound_beside_a_margin_takes_no_branches() {
-    let draft = branched(|p| if p[0] < 0.3 { "low" } else { "hot" }, 0.25);
-    let draft = draft.problem("maximize", "x").problem("margin", 0.1);
-    draft.holds();
-    draft.with("proof/bound", 0).is_refused("with a margin takes no branches");
-}

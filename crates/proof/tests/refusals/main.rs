@@ -4,7 +4,9 @@
 
 mod cells;
 mod corners;
+mod determined;
 mod draft;
+mod drift;
 mod empty;
 mod equalities;
 mod evidence;

@@ -3,7 +3,7 @@
 //! The trials on that side, less those on the other, span a cone of homogeneous positions. Proofs on
 //! steps ask it for failures, and proofs of windows for passes.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, OnceCell, RefCell};
 
 use unknown_lp_geometry::{Cone, Halfspace, Solving};
 use unknown_lp_model::{Problem, ROUNDING, Transcript, Trial};
@@ -29,6 +29,10 @@ const SHARE_OF_BALL: f64 = 1.0 / 32.0;
 const LEAST_SCALE: f64 = 1e-3;
 /// A position is in the shadow when it misses by less than this.
 const TOUCHING: f64 = 1e-9;
+/// With more trials than this, a witness is sought among a few of them at a time.
+const MANY: usize = 1000;
+/// The most numbers in the cone of an interval step, which holds each trial once for each wall.
+const MAX_NUMBERS: usize = 8_000_000;
 
 /// How far witnesses aim beyond a cell, in half-ranges, so that rounding cannot undo them.
 pub(crate) fn leeway(problem: &Problem) -> f64 {
@@ -43,6 +47,8 @@ pub(crate) struct Shadow<'a> {
     members: Vec<Member<'a>>,
     /// The cone of their rays, once it is needed.
     cone: OnceCell<Cone>,
+    /// The members that have helped to make a witness.
+    useful: RefCell<Vec<usize>>,
     leeway: f64,
     /// How far a witness may fall short of a corner, along the continuous variables together.
     ball: f64,
@@ -88,6 +94,7 @@ impl<'a> Shadow<'a> {
             backend,
             members,
             cone: OnceCell::new(),
+            useful: RefCell::default(),
             leeway,
             ball: 0.0,
             work: Cell::new(0),
@@ -109,14 +116,15 @@ impl<'a> Shadow<'a> {
         self.solve(self.cone(), &lifted(position), TOUCHING).is_ok()
     }
 
-    /// The witness whose sum is a homogeneous position, if there is one.
-    pub(crate) fn witness_of(&self, sum: &[f64]) -> Option<Witness> {
-        self.witness_within(sum, MISS * self.leeway)
+    /// The witness whose sum is a homogeneous position, or else a form that is positive there, and
+    /// nowhere in the shadow.
+    pub(crate) fn witness_of(&self, sum: &[f64]) -> Result<Witness, Vec<f64>> {
+        Ok(witness(&self.members, &self.add_up_to(sum, MISS * self.leeway)?))
     }
 
-    /// The same, if its sum may miss by so much.
+    /// That witness, if its sum may miss by so much.
     pub(super) fn witness_within(&self, sum: &[f64], miss: f64) -> Option<Witness> {
-        Some(witness(&self.members, &self.solve(self.cone(), sum, miss).ok()?))
+        Some(witness(&self.members, &self.add_up_to(sum, miss).ok()?))
     }
 
     /// A witness for each corner of a box, along all its free variables but the `flat` ones.
@@ -167,6 +175,9 @@ impl<'a> Shadow<'a> {
     ) -> Result<Vec<Term>, Lack> {
         // The cell is moved to the origin and given a size of about one, which keeps the sums well apart.
         let size = centre.len() + 1;
+        if self.members.len() * (walls.len() + 1) * size * size > MAX_NUMBERS {
+            return Err(Lack::default());
+        }
         let depth = walls.iter().map(|wall| wall.slack(centre) / norm(&wall.normal));
         let scale = depth.fold(1.0, f64::min).max(LEAST_SCALE);
         let framed = |member: &Member| {
@@ -294,6 +305,47 @@ impl<'a> Shadow<'a> {
     fn cone(&self) -> &Cone {
         let size = self.transcript.domain().dimension() + 1;
         self.cone.get_or_init(|| Cone::of(size, self.members.iter().map(Member::ray)))
+    }
+
+    /// Weights on the members that add up to a target. Where they are many, it starts from those that
+    /// have been of use, and adds the most helpful until none is left.
+    fn add_up_to(&self, target: &[f64], miss: f64) -> Result<Vec<(usize, f64)>, Vec<f64>> {
+        if self.members.len() <= MANY {
+            return self.solve(self.cone(), target, miss);
+        }
+        let (mut useful, rays) = (self.useful.borrow_mut(), Vec::from_iter(self.cone().rays()));
+        loop {
+            let residual = match self.solve(
+                &Cone::of(target.len(), useful.iter().map(|&ray| rays[ray])),
+                target,
+                miss,
+            ) {
+                Ok(weights) => {
+                    return Ok(weights
+                        .into_iter()
+                        .map(|(ray, weight)| (useful[ray], weight))
+                        .collect());
+                }
+                Err(residual) => residual,
+            };
+            self.work.set(self.work.get() + rays.len() * target.len());
+            let helps =
+                rays.iter().map(|ray| dot(ray, &residual)).zip(0..).filter(|(help, _)| *help > 0.0);
+            let mut helps: Vec<(f64, usize)> = helps.collect();
+            if helps.len() > target.len() {
+                helps.select_nth_unstable_by(target.len(), |a, b| b.0.total_cmp(&a.0));
+            }
+            let fresh: Vec<usize> = helps
+                .iter()
+                .take(target.len())
+                .map(|help| help.1)
+                .filter(|ray| !useful.contains(ray))
+                .collect();
+            if fresh.is_empty() {
+                return Err(residual);
+            }
+            useful.extend(fresh);
+        }
     }
 
     /// Weights on a cone's rays that add up to a target, or else what they leave of it.

@@ -3,14 +3,15 @@
 //! Give axis k a share λₖ of the mass, and put its witnesses 1 / λₖ times as far out as the box's
 //! faces. If the shares add up to one, each point of the box is a sum of them, weighted by its slacks.
 
-use unknown_lp_numbers::vector::{lifted, scaled};
+use unknown_lp_numbers::vector::{dot, lifted, scaled};
 use unknown_lp_proof::{Term, Witness};
 
 use super::shadow::Shadow;
 
-/// The least share that an axis gets, and the halvings of the search for it, which is by ratios.
+/// The least share that an axis gets.
 const LEAST_SHARE: f64 = 1e-3;
-const HALVINGS: usize = 10;
+/// A witness that was out of reach is sought again this much nearer than the edge that was in its way.
+const INSIDE: f64 = 1.003;
 /// An axis that would need more than this is out of reach.
 const MOST_SHARE: f64 = 2.0;
 
@@ -57,27 +58,30 @@ impl Star<'_> {
         // The slack of an axis's lower wall weighs the witness beyond its upper one.
         let term = |wall: usize| {
             let witness =
-                self.witness(wall / 2, [1.0, -1.0][wall % 2], shares[wall / 2] / total)?;
+                self.witness(wall / 2, [1.0, -1.0][wall % 2], shares[wall / 2] / total).ok()?;
             Some(Term { wall: Some(wall), witness })
         };
         (0..2 * shares.len()).map(term).collect()
     }
 
+    /// By Newton's method: each miss shows an edge of the shadow, and the next try is just inside that.
     fn least_share(&self, axis: usize) -> f64 {
-        let (mut short, mut enough) = (LEAST_SHARE, MOST_SHARE);
-        for _ in 0..HALVINGS {
-            let share = (short * enough).sqrt();
-            if [1.0, -1.0].iter().all(|&way| self.witness(axis, way, share).is_some()) {
-                enough = share;
-            } else {
-                short = share;
+        let mut share = LEAST_SHARE;
+        for way in [1.0, -1.0] {
+            while let Err(edge) = self.witness(axis, way, share) {
+                let at_the_edge =
+                    way * edge[axis] * self.radii[axis] / -dot(&edge, &lifted(&self.centre));
+                share = INSIDE * at_the_edge.max(share);
+                if !(at_the_edge > 0.0 && share < MOST_SHARE) {
+                    return MOST_SHARE;
+                }
             }
         }
-        enough
+        share
     }
 
     /// The witness one way along an axis, divided by the box's width there.
-    fn witness(&self, axis: usize, way: f64, share: f64) -> Option<Witness> {
+    fn witness(&self, axis: usize, way: f64, share: f64) -> Result<Witness, Vec<f64>> {
         let mut sum = scaled(&lifted(&self.centre), share / (2.0 * self.radii[axis]));
         sum[axis] += way / 2.0;
         self.shadow.witness_of(&sum)

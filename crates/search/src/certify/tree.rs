@@ -126,7 +126,7 @@ impl Tree {
     }
 
     fn emptiness(&self, hyperbox: &Hyperbox, turn: &Turn) -> Option<Step> {
-        if self.rows.is_empty() && turn.dimension() >= hyperbox.spanned().len() {
+        if self.rows.is_empty() && turn.dimension() == turn.problem().free_variables().count() {
             return None;
         }
         emptiness(
@@ -189,9 +189,18 @@ impl Tree {
             return self.branch(hyperbox, None, turn).ok_or(Growth::Hopeless);
         }
         let middle = self.middle(hyperbox, turn);
+        let only = only_setting(hyperbox, turn);
+        if let Some((trial, _)) =
+            only.iter().flat_map(|it| turn.transcript.trials_at(it)).find(|(_, it)| it.has_failed())
+        {
+            return Ok(Step::Determined(trial));
+        }
         let likeliest =
             planes.posteriors.and_then(|posteriors| worst_plane(posteriors, &middle, turn));
-        let probes = self.probes(hyperbox, &middle, likeliest.as_ref(), turn);
+        let probes = only.map_or_else(
+            || self.probes(hyperbox, &middle, likeliest.as_ref(), turn),
+            |only| vec![only],
+        );
         if let Some(step) = self.rule_out(hyperbox, &middle, &probes, planes, turn) {
             return Ok(step);
         }
@@ -295,7 +304,8 @@ impl Tree {
         let (problem, mut spanned) = (turn.problem(), hyperbox.spanned());
         spanned.retain(|&k| {
             problem.variables()[k].levels().is_some()
-                || hyperbox.width(k, problem) > FINEST * problem.tolerance()
+                || (hyperbox.width(k, problem) > FINEST * problem.tolerance()
+                    && problem.equality_that_settles(k).is_none())
         });
         let slope = |k: usize| plane.map_or(1.0, |slopes| slopes[k].abs() + LEAST_SLOPE);
         let (widest, _) = largest(spanned.iter().map(|&k| slope(k) * hyperbox.width(k, problem)))?;
@@ -321,6 +331,16 @@ impl Tree {
         let walls = hyperbox.walls(turn.domain()).into_iter().chain(self.rows.iter().cloned());
         walls.map(|wall| turn.domain().restrict(&widened(wall, widening))).collect()
     }
+}
+
+/// The one setting of a box whose stepped values settle all the others.
+fn only_setting(hyperbox: &Hyperbox, turn: &Turn) -> Option<Vec<f64>> {
+    let spanned = hyperbox.spanned();
+    let is_settled = !spanned.is_empty()
+        && spanned.iter().all(|&k| turn.problem().equality_that_settles(k).is_some());
+    let setting =
+        is_settled.then(|| turn.domain().point_near(&hyperbox.middle(), &[], |_| true))?;
+    setting.filter(|setting| hyperbox.contains(setting))
 }
 
 /// A check's predicted slope along each variable, for each half-range.

@@ -133,7 +133,8 @@ impl DefaultSolver {
     /// one, a bound that is ready to be proved comes first.
     fn by_signs(&mut self, models: &mut Models, turn: &mut Turn) -> Option<Move> {
         let is_bounding = turn.claim.is_some();
-        when(!is_bounding, || stumps::in_many_variables(models, turn))
+        anywhere::far_from_a_stubborn_check(turn)
+            .or_else(|| when(!is_bounding, || stumps::in_many_variables(models, turn)))
             .or_else(|| {
                 when(!is_bounding, || {
                     stumps::likeliest_pass(models.planes.updated(turn.transcript), turn)

@@ -145,7 +145,12 @@ impl<'a> Edge<'a> {
 
     fn part(&self, weight: f64, classifier: &Classifier, features: &Features) -> Part {
         let [mean, spread] = classifier.latent(features.on(classifier.scale()), !self.is_noisy);
-        Part { weight, mean, spread, noise: classifier.hypothesis.noise.blur }
+        Part {
+            weight,
+            mean,
+            spread: spread * tune(if self.cause == Cause::Unseen { "UI" } else { "SI" }, 1.0),
+            noise: classifier.hypothesis.noise.blur,
+        }
     }
 }
 
@@ -168,4 +173,9 @@ impl Clearance {
     fn mean_of(&self, value: impl Fn(&Part) -> f64) -> f64 {
         self.0.iter().map(|part| part.weight * value(part)).sum()
     }
+}
+
+/// t
+pub fn tune(name: &str, usual: f64) -> f64 {
+    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(usual)
 }

@@ -21,9 +21,10 @@ const STARTS: usize = 24;
 pub(super) const CAUTION: f64 = 2.0;
 /// Under noise, that setting will do once it is within this share of the objective's span of the hoped-for one.
 const NEAR_ENOUGH: f64 = 0.02;
-/// A setting that is being repeated is kept while it has this share of the most room, so that its
-/// runs are not wasted.
-const WORTH_KEEPING: f64 = 0.85;
+/// Or once it lacks only this share of the most room. One that is being repeated may lack twice as much.
+const ROOM_GIVEN_UP: f64 = 0.08;
+/// So many passes that have had one run are weighed against a fresh setting.
+const IN_HAND: usize = 6;
 /// The roomiest setting is tried before its corners if no pass has this share of its room.
 const WORTH_A_TRIAL: f64 = 0.5;
 
@@ -131,49 +132,70 @@ impl<'a> Sketch<'a> {
     }
 
     /// The goal by the likeliest edges. Under noise those are never quite pinned down, so a safer one
-    /// that is nearly as good will do.
+    /// that is nearly as good will do. When the trials run out, any that is safe will.
     fn goal(&self, estimator: &Estimator, pace: Pace, turn: &Turn) -> Option<Goal> {
-        let (problem, chooser, asked) =
-            (turn.problem(), self.chooser(0.0, turn), asked_margin(turn.problem()));
-        let hope = chooser.goal(asked)?;
-        let safe = || {
-            self.chooser(-CAUTION, turn).goal(asked).filter(|safe| safe.is_asked == hope.is_asked)
-        };
-        if pace == Pace::Closing
-            && hope.is_asked
-            && turn.incumbents.at(&hope.point).is_none_or(|it| it.runs < 2)
-        {
-            return safe().or(Some(hope));
-        }
-        if !problem.is_noisy() {
+        let (problem, asked) = (turn.problem(), asked_margin(turn.problem()));
+        let hope = self.chooser(0.0, turn).goal(asked)?;
+        if !problem.is_noisy() && (pace != Pace::Closing || !hope.is_asked) {
             return Some(hope);
         }
-        let is_near_enough =
-            |point: &[f64], slack: f64| self.is_near_enough(point, &hope, slack, turn);
-        let repeated =
-            chooser.passes().filter(|pass| pass.runs > 1 && is_near_enough(&pass.point, 2.0));
-        let repeated =
-            repeated.filter(|pass| !hope.is_asked || chooser.room_at(&pass.point) >= hope.margin);
-        let in_hand = repeated.max_by_key(|pass| pass.runs).map(|pass| {
-            let margin = if hope.is_asked {
-                hope.margin
-            } else {
-                hope.margin.min(chooser.share() * chooser.room_at(&pass.point))
-            };
-            chooser.goal_at(pass.point.clone(), margin, hope.is_asked)
-        });
+        let is_near_enough = |point: &[f64], times: f64| {
+            (pace == Pace::Closing && hope.is_asked)
+                || self.is_near_enough(point, &hope, times, turn)
+        };
         let stands =
             |goal: &Goal| estimator.stands(&self.outline, &goal.point, &goal.hyperbox(problem));
-        let is_free_to_move = problem.sense().is_some() && problem.reliability().is_none();
         let safe = || {
-            safe().filter(|safe| safe.is_asked && is_near_enough(&safe.point, 1.0) && stands(safe))
+            self.chooser(-CAUTION, turn)
+                .goal(asked)
+                .filter(|safe| safe.is_asked && is_near_enough(&safe.point, 1.0))
         };
+        let in_hand = self.in_hand(&hope, estimator, turn).into_iter().find(|(goal, runs)| {
+            let is_repeated = *runs > 1;
+            // Once its repeats have begun, a lone setting's own record decides on its reliability.
+            let is_up_to_its_record =
+                is_repeated && (problem.reliability().is_some() || problem.sense().is_none());
+            is_near_enough(&goal.point, if is_repeated { 2.0 } else { 1.0 })
+                && (is_up_to_its_record || stands(goal))
+        });
+        let in_hand = in_hand.map(|(goal, _)| goal);
         Some(
             in_hand
-                .filter(|goal| !is_free_to_move || stands(goal))
-                .or_else(safe)
-                .unwrap_or_else(|| hope.clone()),
+                .or_else(|| safe().filter(|safe| pace == Pace::Closing || stands(safe)))
+                .unwrap_or(hope),
         )
+    }
+
+    /// The goals at some passes that are predicted to have the room, each with its runs. Those with the
+    /// most come first, so that repeats are not wasted, and then the best.
+    fn in_hand(&self, hope: &Goal, estimator: &Estimator, turn: &Turn) -> Vec<(Goal, usize)> {
+        let (problem, chooser) = (turn.problem(), self.chooser(0.0, turn));
+        let goal = |pass: &Pass| {
+            let room = chooser.room_at(&pass.point);
+            let margin =
+                if hope.is_asked { hope.margin } else { hope.margin.min(chooser.share() * room) };
+            let has_room = if hope.is_asked && margin == 0.0 {
+                estimator.score(&pass.point) > if pass.runs > 1 { -1.0 } else { 1.0 }
+            } else {
+                room >= margin
+            };
+            has_room
+                .then(|| (chooser.goal_at(pass.point.clone(), margin, hope.is_asked), pass.runs))
+        };
+        let merit = |pass: &Pass| {
+            pass.objective.map_or(chooser.room_at(&pass.point), |value| problem.gain(value, 0.0))
+        };
+        let mut passes: Vec<(f64, &Pass)> =
+            chooser.passes().map(|pass| (merit(pass), pass)).collect();
+        passes.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let (mut repeated, once): (Vec<&Pass>, Vec<_>) =
+            passes.iter().map(|(_, pass)| *pass).partition(|pass| pass.runs > 1);
+        repeated.sort_by_key(|pass| std::cmp::Reverse(pass.runs));
+        let goals = repeated
+            .into_iter()
+            .filter_map(goal)
+            .chain(once.into_iter().filter_map(goal).take(IN_HAND));
+        goals.collect()
     }
 
     /// Whether a setting is nearly as good as the hoped-for one, with so many times the usual allowance.
@@ -181,9 +203,12 @@ impl<'a> Sketch<'a> {
         let (chooser, position) = (self.chooser(0.0, turn), self.outline.chart.position(point));
         match (&self.objective, turn.problem().sense()) {
             _ if !hope.is_asked => {
-                chooser.room_at(point) >= WORTH_KEEPING * chooser.room_at(&hope.point)
+                chooser.room_at(point)
+                    >= (1.0 - times * ROOM_GIVEN_UP) * chooser.room_at(&hope.point)
             }
-            (_, None) => true,
+            (_, None) => {
+                chooser.room_at(point) >= WORTH_A_TRIAL / times * chooser.room_at(&hope.point)
+            }
             (Some(objective), _)
                 if turn.problem().target().is_some() && objective.slack(&hope.position) >= 0.0 =>
             {

@@ -162,6 +162,10 @@ impl<'a> Estimator<'a> {
         turn: &mut Turn,
     ) -> Option<Move> {
         let (chart, edge, is_noisy) = (&outline.chart, weakness.edge, turn.problem().is_noisy());
+        if goal.margin == 0.0 && edge.has_readings() {
+            return Some(Move::Try(Point(goal.point.clone())))
+                .filter(|_| is_noisy || turn.is_new(&goal.point));
+        }
         let mut outwards = difference(&chart.position(&weakness.point), &goal.position);
         let place = if is_noisy && !edge.has_readings() && edge.cause != Cause::Unseen {
             if goal.margin == 0.0 {
@@ -319,7 +323,11 @@ impl<'a> Estimator<'a> {
 impl Weakness<'_> {
     fn risk(&self, deviations: f64) -> f64 {
         self.clearance.risk(deviations)
-            * if self.edge.cause == Cause::Unseen { UNSEEN } else { 1.0 }
+            * if self.edge.cause == Cause::Unseen {
+                unknown_lp_surrogate::gp::tune("UW", UNSEEN)
+            } else {
+                1.0
+            }
     }
 }
 

@@ -166,14 +166,12 @@ pub(super) fn likeliest_flaw(window: &Window, models: &mut Models, turn: &Turn) 
 
 /// The trials that the budget and the patience leave to the window, once something has passed.
 fn trials_left(turn: &Turn) -> Option<usize> {
-    let spent = turn.count().saturating_sub(turn.incumbents.first_pass()?);
+    let spent = turn.incumbents.since_the_first_pass()? + turn.open.len();
     let problem = turn.problem();
-    let patience = problem.patience(!is_provable(turn) && problem.sense().is_none());
-    // Without a window it counts from the last gain, as it does for any objective.
-    let spent = if problem.wants_window() {
-        spent
-    } else {
-        turn.incumbents.idle.saturating_sub(problem.patience(true)).min(spent)
+    // Without a window it counts from the last gain, and the search for the best has had as much.
+    let (spent, patience) = match problem.wants_window() || problem.sense().is_none() {
+        true => (spent, problem.patience(!is_provable(turn) && problem.sense().is_none())),
+        false => (turn.incumbents.idle, problem.patience(true).saturating_mul(2)),
     };
     let patience = patience.saturating_add(if problem.reliability().is_some() {
         2 * turn.incumbents.runs_needed(&[], problem)

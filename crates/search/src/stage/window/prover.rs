@@ -34,7 +34,7 @@ const GAIN: f64 = 0.1;
 const CAUTION: f64 = 2.0;
 /// Halvings of such a move, and the multiplications that all of them may cost.
 const HALVINGS: usize = 4;
-const MAX_GROWING_WORK: usize = 5_000_000_000;
+const MAX_GROWING_WORK: usize = 1_000_000_000;
 
 /// The predicted planes, and the outline that they make.
 pub(super) struct Prover<'a> {

@@ -188,10 +188,15 @@ fn best_that(mut holds: impl FnMut(&Goal) -> bool, chooser: &Chooser) -> Option<
         if !problem.wants_window() || reached <= too_high || !holds(&at(reached)) {
             continue;
         }
+        // A box that fails is found out quickly, so the strides start short, from the top.
+        let mut stride = 2;
         while reached - too_high > 1 {
-            // The top rungs are the likeliest, and most of the ladder lies far below them.
-            let middle = too_high + ((reached - too_high) / 3).max(1);
-            if holds(&at(middle)) { reached = middle } else { too_high = middle }
+            let middle = too_high + stride.min((reached - too_high) / 2);
+            if holds(&at(middle)) {
+                reached = middle
+            } else {
+                (too_high, stride) = (middle, 2 * stride)
+            }
         }
         best = Some(at(reached));
     }
