@@ -37,6 +37,8 @@ pub struct Record {
     /// An estimate: with 90% confidence, a trial there passes at least this share of the time. With a
     /// window, that is at its worst point.
     pub chance: f64,
+    /// Whether that rests on the scatter of its readings, and is more than its counts alone would show.
+    pub is_by_readings: bool,
 }
 
 impl Record {
@@ -46,6 +48,7 @@ impl Record {
         let (mut record, risk) = Self::of(&mut trials, rivals, transcript);
         if let Some(chance) = by_readings(&trials, risk, transcript) {
             let fresh = record.passes.saturating_sub(1) as f64 / trials.len() as f64;
+            record.is_by_readings = chance.min(fresh) > record.chance;
             record.chance = record.chance.max(chance.min(fresh));
         }
         record
@@ -67,10 +70,8 @@ impl Record {
             trials.remove(first);
         }
         let risk = RISK / rivals.max(1) as f64;
-        (
-            Self { runs, passes, chance: by_counts(passes.saturating_sub(1), runs - passes, risk) },
-            risk,
-        )
+        let chance = by_counts(passes.saturating_sub(1), runs - passes, risk);
+        (Self { runs, passes, chance, is_by_readings: false }, risk)
     }
 }
 

@@ -477,9 +477,11 @@ impl Session {
         if self.findings.certificate().is_some() {
             self.review.take();
         }
+        // The review may begin an audit. One that is still open here has met a conflict.
+        let was_auditing = self.is_auditing();
         match chosen {
             Move::Done | Move::Stuck(_) if open.is_empty() => match self.follow_review() {
-                Move::Done if self.is_auditing() => self.advance(),
+                Move::Done if self.is_auditing() && !was_auditing => self.advance(),
                 next => next,
             },
             chosen => chosen,

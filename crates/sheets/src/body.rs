@@ -145,6 +145,7 @@ impl Body<'_> {
         notes: &mut Notes,
     ) -> Result<Vec<Run<'r>>, String> {
         let mut runs = Vec::new();
+        let said = if let Said::Outcome(outcome) = said { Some(outcome) } else { None };
         for outcome in counts::outcomes(row, columns, said, self.problem)? {
             if runs.is_empty()
                 && self.header.readings.iter().flatten().any(|&column| !row.cell(column).is_empty())

@@ -49,7 +49,9 @@ impl CheckColumns {
         let is_read = |&column: &usize| {
             header.result.is_none()
                 || has(column, &[Mark::Pass, Mark::Failure])
-                || rows.iter().all(|row| row.cell(column).is_empty())
+                || rows.iter().map(|row| row.cell(column)).all(|cell| {
+                    cell.is_empty() || (problem.takes_readings() && mark(cell).is_some())
+                })
         };
         let columns: Vec<_> = columns.iter().map(|column| column.filter(is_read)).collect();
         let marks_passes = columns.iter().flatten().any(|&column| has(column, &[Mark::Pass]));

@@ -3,7 +3,6 @@
 use unknown_lp_model::{Answer, Outcome, Problem};
 use unknown_lp_text::quoted;
 
-use crate::answers::Said;
 use crate::grid::Row;
 use crate::words::numeral;
 
@@ -25,7 +24,7 @@ pub(crate) fn are_counts(columns: [usize; 2], rows: &[Row]) -> bool {
 pub(crate) fn outcomes(
     row: &Row,
     columns: [usize; 2],
-    said: Said,
+    said: Option<Outcome>,
     problem: &Problem,
 ) -> Result<Vec<Outcome>, String> {
     let cells = columns.map(|column| row.cell(column));
@@ -46,9 +45,7 @@ pub(crate) fn outcomes(
         return Err("the setting both passed and failed; add `noisy = true` to the problem".into());
     }
     let failure = match (said, problem.checks()) {
-        (Said::Outcome(named), _) if named.rest().is_some_and(|it| !it.failed().is_empty()) => {
-            named
-        }
+        (Some(named), _) if named.rest().is_some_and(|it| !it.failed().is_empty()) => named,
         (_, None) => Answer::fail([UNNAMED]).into(),
         (_, Some([only])) => Answer::fail([only]).into(),
         _ if failures == 0 => Answer::Pass.into(),

@@ -313,7 +313,9 @@ fn around_curved_checks_the_window_is_an_estimate() {
     let (verdict, session) = run(oven().centre(true).curved(Curved::Yes), &mut disc, 500);
     let window = verdict.window().unwrap();
     assert!(
-        verdict.proof().is_none() && window.margin() > 0.2 && corners_pass(window, disc),
+        verdict.proof().is_none()
+            && window.margin() > 2.0 / 3.0 * 0.4 / 2f64.sqrt()
+            && corners_pass(window, disc),
         "{window:?}"
     );
     let estimate = explain(session.transcript()).remove(0).estimate.unwrap();

@@ -131,6 +131,8 @@ pub(super) struct RecordSummary {
     pub(super) runs: usize,
     pub(super) passes: usize,
     pub(super) chance: f64,
+    #[serde(skip)]
+    pub(super) is_by_readings: bool,
 }
 
 /// What a summary needs to know beside the verdict.
@@ -158,10 +160,8 @@ impl Summary {
             if status == RunStatus::Inconsistent { session.best_point() } else { verdict.point() };
         let (stop, cause) = reason.map(|reason| occasion.stop(reason, status)).unzip();
         let record = |point: &[f64]| {
-            session.record(point).map(|Record { runs, passes, chance, .. }| RecordSummary {
-                runs,
-                passes,
-                chance,
+            session.record(point).map(|Record { runs, passes, chance, is_by_readings, .. }| {
+                RecordSummary { runs, passes, chance, is_by_readings }
             })
         };
         let mut summary = Self {

@@ -98,14 +98,24 @@ impl Summary {
     }
 
     fn write_record(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let Some(RecordSummary { runs, passes, chance }) = self.record else { return Ok(()) };
+        let Some(RecordSummary { runs, passes, chance, is_by_readings }) = self.record else {
+            return Ok(());
+        };
         write!(f, "It passed {passes} of its {runs} run{}.", if runs == 1 { "" } else { "s" })?;
         let place = if self.window.is_some() { "the worst point of its window" } else { "it" };
         let digits = 2 + (-(1.0 - chance).log10()).floor().clamp(0.0, 6.0) as i32;
+        let unless = if is_by_readings {
+            ",\nif its readings go on scattering as they have, with no rare fault"
+        } else {
+            ""
+        };
         match percent(chance, digits) {
             0.0 => writeln!(f),
             least => {
-                writeln!(f, " With 90% confidence, {place} passes at least {least}% of the time.")
+                writeln!(
+                    f,
+                    " With 90% confidence, {place} passes at least {least}% of the time{unless}."
+                )
             }
         }
     }

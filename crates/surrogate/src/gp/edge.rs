@@ -10,7 +10,8 @@ use super::regression::Fit;
 
 /// Hypotheses that are less likely than this are left out. Less costs time.
 const PLAUSIBLE: f64 = 0.03;
-/// A reading's form was chosen to suit its values, so it errs by about this many times what it expects.
+/// Models are chosen to suit the answers, so they err by about this many times what they expect.
+/// Less makes windows fail more often than they say, and more costs trials.
 const OVERCONFIDENCE: f64 = 1.5;
 
 /// One way in which a trial can miss: a check, one end of a limit, or getting no answer.
@@ -145,10 +146,11 @@ impl<'a> Edge<'a> {
 
     fn part(&self, weight: f64, classifier: &Classifier, features: &Features) -> Part {
         let [mean, spread] = classifier.latent(features.on(classifier.scale()), !self.is_noisy);
+        let is_sharp = !self.is_noisy && self.cause != Cause::Unseen;
         Part {
             weight,
             mean,
-            spread: spread * tune(if self.cause == Cause::Unseen { "UI" } else { "SI" }, 1.0),
+            spread: if is_sharp { OVERCONFIDENCE * spread } else { spread },
             noise: classifier.hypothesis.noise.blur,
         }
     }
@@ -173,9 +175,4 @@ impl Clearance {
     fn mean_of(&self, value: impl Fn(&Part) -> f64) -> f64 {
         self.0.iter().map(|part| part.weight * value(part)).sum()
     }
-}
-
-/// t
-pub fn tune(name: &str, usual: f64) -> f64 {
-    std::env::var(name).ok().and_then(|v| v.parse().ok()).unwrap_or(usual)
 }

@@ -92,7 +92,7 @@ impl Hypothesis {
         Self {
             scale: Scale::Declared,
             slopes: Slopes::Alike,
-            shape: if super::tune("US", 0.0) > 0.0 { SMOOTH } else { NEARLY_FLAT },
+            shape: SMOOTH,
             noise: Noise::NONE,
             weight: 1.0,
         }

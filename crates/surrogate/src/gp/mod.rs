@@ -17,7 +17,7 @@ mod skew;
 mod sparsity;
 
 pub use self::classifier::{Approximation, Classifier, Data};
-pub use self::edge::{Cause, Clearance, Edge, tune};
+pub use self::edge::{Cause, Clearance, Edge};
 pub use self::ensemble::Ensemble;
 pub use self::features::{Features, Map, Scale, Scales, Span};
 pub use self::model::{Model, Scope};

@@ -5,9 +5,10 @@ use unknown_lp_proof::Window;
 use unknown_lp_surrogate::Models;
 
 use super::estimator::Estimator;
-use super::goal::{Chooser, Goal, objective_reach};
+use super::goal::{Chooser, Goal, OPTIMISM, objective_reach};
 use super::outline::Outline;
 use super::{Pace, asked_margin, base, done, linear_objective, stalled};
+use crate::certify::hyperbox::Hyperbox;
 use crate::findings::{Findings, Found};
 use crate::incumbents::Pass;
 use crate::record::RISK;
@@ -18,15 +19,21 @@ const ROUNDS: usize = 4;
 /// The outline is first drawn from the safest of so many passes: the latest.
 const STARTS: usize = 24;
 /// A setting that is to stand at once keeps so many standard deviations from each predicted edge.
-pub(super) const CAUTION: f64 = 2.0;
+const CAUTIONS: [f64; 4] = [1.5, 2.5, 4.0, 7.0];
 /// Under noise, that setting will do once it is within this share of the objective's span of the hoped-for one.
 const NEAR_ENOUGH: f64 = 0.02;
 /// Or once it lacks only this share of the most room. One that is being repeated may lack twice as much.
 const ROOM_GIVEN_UP: f64 = 0.08;
+/// Both allowances grow by as much again after so many trials for each dimension.
+const PATIENCE: usize = 15;
 /// So many passes that have had one run are weighed against a fresh setting.
 const IN_HAND: usize = 6;
 /// The roomiest setting is tried before its corners if no pass has this share of its room.
 const WORTH_A_TRIAL: f64 = 0.5;
+/// A side of an estimate is moved out by this share of the room beside it, if that is worth this
+/// share of the margin.
+const GROWTH: f64 = 0.5;
+const WORTH_GROWING: f64 = 0.3;
 
 /// The predicted outline, and the objective as it is there.
 pub(super) struct Sketch<'a> {
@@ -48,7 +55,7 @@ pub(super) fn towards_an_estimate(
     let (outline, goal) = (&sketch.outline, sketch.goal(&estimator, pace, turn)?);
     let (hyperbox, chooser) = (goal.hyperbox(problem), sketch.chooser(0.0, turn));
     let has_room =
-        goal.is_asked || sketch.chooser(CAUTION, turn).most_room() >= problem.tolerance();
+        goal.is_asked || sketch.chooser(OPTIMISM, turn).most_room() >= problem.tolerance();
     let is_cramped =
         chooser.passes().all(|pass| chooser.room_at(&pass.point) < WORTH_A_TRIAL * goal.margin);
     if is_cramped && goal.margin > 0.0 && turn.is_new(&goal.point) && turn.count().is_multiple_of(2)
@@ -74,9 +81,35 @@ pub(super) fn towards_an_estimate(
     if !stands || !outline.is_clear(&hyperbox) || !turn.open.is_empty() {
         return Some(stalled(turn));
     }
-    let hyperbox = super::settle::grown(&estimator, outline, &goal.point, hyperbox);
+    let hyperbox = grown(&estimator, outline, &goal.point, hyperbox);
     findings.window = Window::new(problem, &goal.point, &hyperbox.0).map(Found::estimated);
     Some(done(turn))
+}
+
+/// An estimated box, with each side moved out where the outline leaves room and it still stands.
+pub(super) fn grown(
+    estimator: &Estimator,
+    outline: &Outline,
+    setting: &[f64],
+    mut hyperbox: Hyperbox,
+) -> Hyperbox {
+    let problem = outline.problem();
+    let margin = Window::new(problem, setting, &hyperbox.0).map_or(0.0, |window| window.margin());
+    let movable = problem
+        .free_indices()
+        .filter(|&k| problem.wants_window() && !problem.variables()[k].is_held());
+    for (k, side) in movable.flat_map(|k| [(k, 0), (k, 1)]) {
+        let gain =
+            outline.beyond(&hyperbox, k, side, OPTIMISM).map_or(0.0, |(room, _)| GROWTH * room);
+        let wider = hyperbox.extended(k, side, gain, problem);
+        if gain > WORTH_GROWING * margin
+            && wider != hyperbox
+            && estimator.stands(outline, setting, &wider)
+        {
+            hyperbox = wider;
+        }
+    }
+    hyperbox
 }
 
 /// Where a measured objective has a target: its best pass's point, its excess there, and its slopes.
@@ -139,31 +172,42 @@ impl<'a> Sketch<'a> {
         if !problem.is_noisy() && (pace != Pace::Closing || !hope.is_asked) {
             return Some(hope);
         }
-        let is_near_enough = |point: &[f64], times: f64| {
-            (pace == Pace::Closing && hope.is_asked)
-                || self.is_near_enough(point, &hope, times, turn)
+        // Each further trial buys less, so more is given up as they mount.
+        let spent = turn.incumbents.since_the_first_pass().unwrap_or(0).min(turn.incumbents.idle);
+        let allowance = if pace == Pace::Closing {
+            f64::INFINITY
+        } else {
+            1.0 + spent as f64 / (PATIENCE * turn.dimension()) as f64
         };
         let stands =
             |goal: &Goal| estimator.stands(&self.outline, &goal.point, &goal.hyperbox(problem));
-        let safe = || {
-            self.chooser(-CAUTION, turn)
-                .goal(asked)
-                .filter(|safe| safe.is_asked && is_near_enough(&safe.point, 1.0))
-        };
-        let in_hand = self.in_hand(&hope, estimator, turn).into_iter().find(|(goal, runs)| {
-            let is_repeated = *runs > 1;
-            // Once its repeats have begun, a lone setting's own record decides on its reliability.
+        let setting = self.in_hand(&hope, estimator, turn).into_iter().find(|(goal, runs)| {
+            // Once its repeats have begun, a setting's own record decides on its reliability.
             let is_up_to_its_record =
-                is_repeated && (problem.reliability().is_some() || problem.sense().is_none());
-            is_near_enough(&goal.point, if is_repeated { 2.0 } else { 1.0 })
-                && (is_up_to_its_record || stands(goal))
+                *runs > 1 && (problem.reliability().is_some() || problem.sense().is_none());
+            self.is_near_enough(
+                &goal.point,
+                &hope,
+                if *runs > 1 { 2.0 * allowance } else { allowance },
+                turn,
+            ) && (is_up_to_its_record || !hope.is_asked || stands(goal))
         });
-        let in_hand = in_hand.map(|(goal, _)| goal);
-        Some(
-            in_hand
-                .or_else(|| safe().filter(|safe| pace == Pace::Closing || stands(safe)))
-                .unwrap_or(hope),
-        )
+        if !hope.is_asked {
+            let widest = setting.map_or(hope, |(goal, _)| goal);
+            let shares = (0..)
+                .map(|times| 1.0 - f64::from(times) * ROOM_GIVEN_UP)
+                .take_while(|share| *share > 0.5);
+            let mut narrower = shares
+                .take((allowance as usize).saturating_add(1))
+                .map(|share| widest.with_margin(share * widest.margin));
+            return Some(narrower.find(stands).unwrap_or(widest.clone()));
+        }
+        let safer = CAUTIONS.iter().filter_map(|caution| {
+            self.chooser(-caution, turn).goal(asked).filter(|safe| safe.is_asked)
+        });
+        let mut safer =
+            safer.take_while(|safe| self.is_near_enough(&safe.point, &hope, allowance, turn));
+        Some(setting.map(|(goal, _)| goal).or_else(|| safer.find(stands)).unwrap_or(hope.clone()))
     }
 
     /// The goals at some passes that are predicted to have the room, each with its runs. Those with the

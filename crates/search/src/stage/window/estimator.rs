@@ -26,8 +26,8 @@ const AT_A_CORNER: f64 = 0.5;
 /// A setting whose own runs must show its `reliability` aims for this share of them. More would
 /// take many runs, and less gives up more of the objective.
 const TO_BE_SHOWN: f64 = 0.125;
-/// How likely a check that has never failed is to exist at all, near a window.
-const UNSEEN: f64 = 0.3;
+/// The checks that have never failed count as so many, each of which may be met where no trial has been.
+const UNSEEN: f64 = 2.0;
 /// A ray is followed from this margin on, doubling so many times, and then halved so many.
 const FIRST_STEP: f64 = 0.03;
 const DOUBLINGS: i32 = 7;
@@ -37,8 +37,9 @@ const SWEEPS: usize = 2;
 const SAFE: f64 = 6.0;
 /// A trial goes at most this many times as far as the point that it is to settle.
 const OVERSHOOT: f64 = 1.25;
-/// Under noise, signs teach most this many standard deviations inside the edge.
-const TELLING: f64 = 0.6;
+/// Under noise, trials lie between so many standard deviations inside the edge. That shows both where
+/// it is, and how blurred.
+const TELLING: [f64; 2] = [-0.5, 1.7];
 
 pub(super) struct Estimator<'a> {
     edges: Vec<Edge<'a>>,
@@ -59,7 +60,9 @@ impl<'a> Estimator<'a> {
         let problem = transcript.problem();
         let failures = match (problem.reliability(), problem.wants_window()) {
             (Some(share), false) => TO_BE_SHOWN * (1.0 - share),
-            (share, _) => AT_A_CORNER * (1.0 - share.unwrap_or(OF_THE_SAFEST)),
+            (Some(share), true) => AT_A_CORNER * (1.0 - share),
+            (None, true) => AT_A_CORNER * (1.0 - OF_THE_SAFEST),
+            (None, false) => 1.0 - OF_THE_SAFEST,
         };
         let mut edges = model.expect_the_unseen(transcript).edges(transcript);
         edges.retain(|edge| edge.cause != Cause::Unseen || problem.wants_window());
@@ -172,7 +175,7 @@ impl<'a> Estimator<'a> {
                 let slope = chart.tangent(&goal.point, 0.0, &edge.slope(&goal.point));
                 outwards = outline.corner_against(&chart.domain.project(&slope.normal));
             }
-            let deviations = turn.random.uniform(0.0, 2.0 * TELLING);
+            let deviations = turn.random.uniform(TELLING[0], TELLING[1]);
             let scale = if goal.margin > 0.0 { goal.margin.recip() } else { 1.0 };
             self.crossing(outline, edge, &goal.position, &scaled(&outwards, scale), deviations)
         } else {
@@ -323,11 +326,7 @@ impl<'a> Estimator<'a> {
 impl Weakness<'_> {
     fn risk(&self, deviations: f64) -> f64 {
         self.clearance.risk(deviations)
-            * if self.edge.cause == Cause::Unseen {
-                unknown_lp_surrogate::gp::tune("UW", UNSEEN)
-            } else {
-                1.0
-            }
+            * if self.edge.cause == Cause::Unseen { UNSEEN } else { 1.0 }
     }
 }
 

@@ -321,6 +321,10 @@ fn with_the_steps_of(setting: &[f64], problem: &Problem) -> Vec<[f64; 2]> {
 }
 
 impl Goal {
+    pub(super) fn with_margin(&self, margin: f64) -> Self {
+        Self { margin, ..self.clone() }
+    }
+
     pub(super) fn shrink_to(&mut self, margin: f64) {
         (self.margin, self.is_asked, self.rounding) = (margin, false, Rounding::Inwards);
     }

@@ -6,10 +6,10 @@
 use unknown_lp_proof::Window;
 use unknown_lp_surrogate::Models;
 
-use super::estimated::{CAUTION, Sketch};
+use super::estimated::{Sketch, grown};
 use super::estimator::Estimator;
 use super::goal::{Chooser, Goal, OPTIMISM};
-use super::outline::{Outline, TOUCHING};
+use super::outline::TOUCHING;
 use super::prover::Prover;
 use super::{asked_margin, base};
 use crate::Surroundings;
@@ -27,10 +27,6 @@ const RUNG: f64 = 0.97;
 const RUNGS: i32 = 400;
 /// A window gives way to one with another setting for this many times its margin.
 const GAIN: f64 = 1.05;
-/// A side of an estimate is moved out by this share of the room beside it, if that is worth this
-/// share of the margin.
-const GROWTH: f64 = 0.5;
-const WORTH_GROWING: f64 = 0.3;
 
 /// Finds the window, unless the one that is in hand is about as good.
 pub(crate) fn settle(turn: &Turn, models: &mut Models, findings: &mut Findings) {
@@ -41,25 +37,25 @@ pub(crate) fn settle(turn: &Turn, models: &mut Models, findings: &mut Findings) 
         Some(found) if super::is_provable(turn) => Some(found),
         proved => best_estimated(models, turn).or(proved),
     };
-    let is_better = |new: &Found, old: &Found| {
-        let objective = |found: &Found| turn.incumbents.at(found.window.point())?.objective;
-        match [new, old]
-            .map(|found| asked_margin(problem).is_some() && found.has_the_margin(problem))
-        {
-            [true, true] => objective(new)
-                .zip(objective(old))
-                .is_some_and(|(new, old)| problem.gain(new, old) > 0.0),
-            [false, false] => new.window.margin() > GAIN * old.window.margin(),
-            [has_it, _] => has_it,
-        }
-    };
     let lone = || {
         Window::new(problem, &confirmed.point, &Hyperbox::at(&confirmed.point).0)
             .map(Found::estimated)
     };
     let both = findings.window.take().into_iter().chain(fresh);
     findings.window =
-        both.reduce(|old, new| if is_better(&new, &old) { new } else { old }).or_else(lone);
+        both.reduce(|old, new| if is_better(&new, &old, turn) { new } else { old }).or_else(lone);
+}
+
+fn is_better(new: &Found, old: &Found, turn: &Turn) -> bool {
+    let problem = turn.problem();
+    let objective = |found: &Found| turn.incumbents.at(found.window.point())?.objective;
+    match [new, old].map(|found| asked_margin(problem).is_some() && found.has_the_margin(problem)) {
+        [true, true] => objective(new)
+            .zip(objective(old))
+            .is_some_and(|(new, old)| problem.gain(new, old) > 0.0),
+        [false, false] => new.window.margin() > GAIN * old.window.margin(),
+        [has_it, _] => has_it,
+    }
 }
 
 /// Says what lies beyond the window, and under noise how often its worst point passes.
@@ -99,32 +95,6 @@ pub(crate) fn survey(turn: &Turn, models: &mut Models, found: &mut Found) {
         .max(found.window.margin());
     found.surroundings =
         Some(Surroundings { obstacles: (0..setting.len()).map(obstacles).collect(), best_margin });
-}
-
-/// An estimated box, with each side moved out where the outline leaves room and it still stands.
-pub(super) fn grown(
-    estimator: &Estimator,
-    outline: &Outline,
-    setting: &[f64],
-    mut hyperbox: Hyperbox,
-) -> Hyperbox {
-    let problem = outline.problem();
-    let margin = Window::new(problem, setting, &hyperbox.0).map_or(0.0, |window| window.margin());
-    let movable = problem
-        .free_indices()
-        .filter(|&k| problem.wants_window() && !problem.variables()[k].is_held());
-    for (k, side) in movable.flat_map(|k| [(k, 0), (k, 1)]) {
-        let gain =
-            outline.beyond(&hyperbox, k, side, CAUTION).map_or(0.0, |(room, _)| GROWTH * room);
-        let wider = hyperbox.extended(k, side, gain, problem);
-        if gain > WORTH_GROWING * margin
-            && wider != hyperbox
-            && estimator.stands(outline, setting, &wider)
-        {
-            hyperbox = wider;
-        }
-    }
-    hyperbox
 }
 
 fn best_proved(models: &mut Models, turn: &Turn) -> Option<Found> {
