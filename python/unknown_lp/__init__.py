@@ -13,6 +13,7 @@
 
 from . import _native
 from ._answer import Answer, Reply
+from ._command import Command
 from ._errors import AnswerError, Error, InputError
 from ._problem import Point, Problem
 from ._result import Claim, Report, Result, verify
@@ -24,6 +25,7 @@ __all__ = [
     "Answer",
     "AnswerError",
     "Claim",
+    "Command",
     "Error",
     "InputError",
     "Point",

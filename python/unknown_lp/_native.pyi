@@ -1,8 +1,9 @@
 from typing import final
 
 from ._answer import Answer
+from ._command import Command
 from ._listener import Listener
-from ._notebook import Settings
+from ._notebook import Plan, Settings
 from ._problem import PathLike, Point
 from ._workers import Workers
 
@@ -59,9 +60,7 @@ class Notebook:
     def undo(self, number: int) -> None: ...
     def import_sheet(self, sheet: PathLike, blank: str | None) -> list[int]: ...
     def export(self, with_open: bool) -> str: ...
-    def run(
-        self, workers: Workers, jobs: int, retries: int | None, skips: bool, save_beside: PathLike
-    ) -> None: ...
+    def run(self, checker: Workers | Command, plan: Plan) -> None: ...
     @staticmethod
     def check_outputs(
         problem: PathLike | None,

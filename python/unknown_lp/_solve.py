@@ -1,4 +1,4 @@
-"""A whole run, with a function as the checker."""
+"""A whole run, with a function or a program as the checker."""
 
 import tempfile
 from concurrent.futures import Executor
@@ -6,9 +6,10 @@ from pathlib import Path
 from typing import Literal
 
 from . import _native
+from ._command import Command
 from ._errors import InputError
 from ._listener import Listener, Progress
-from ._notebook import MOST_AT_ONCE, Backend, Settings, Solver, whole
+from ._notebook import Backend, Plan, Settings, Solver
 from ._problem import PathLike, Problem
 from ._result import Result
 from ._workers import Check, Inline, Submitted, Threads, Workers
@@ -16,7 +17,7 @@ from ._workers import Check, Inline, Submitted, Threads, Workers
 
 def solve(
     problem: Problem,
-    check: Check,
+    check: Check | Command,
     *,
     budget: int | None = None,
     seed: int = 0,
@@ -30,13 +31,15 @@ def solve(
     progress: Progress = None,
     solver: Solver = "auto",
     backend: Backend | None = None,
+    time_limit: float | None = None,
 ) -> Result:
     """Run trials until there is a verdict.
 
     Args:
         problem: The settings to choose.
         check: Takes a dict of values by name. It returns the failed names, a dict from each name
-            to whether it passed or to its reading, `True` or `False`, or an `Answer`.
+            to whether it passed or to its reading, `True` or `False`, or an `Answer`. Or it is a
+            `Command`, which runs a program.
         budget: The most answered and skipped trials, resumed ones included (10,000).
         seed: With one job, the same seed and answers repeat a run.
         journal: A file that keeps every answer, and that the run resumes from. Without one, a new
@@ -51,6 +54,7 @@ def solve(
             in a notebook; or a function to call with that line.
         solver: `auto`, or one of the paper's.
         backend: What solves the solver's linear programs.
+        time_limit: The most seconds for the whole run. A function that has been called is waited for.
 
     Raises:
         AnswerError: If the check returns something that cannot be read or does not fit.
@@ -58,21 +62,20 @@ def solve(
 
     The check's own exception and `KeyboardInterrupt` reach the caller, with the journal intact.
     """
-    if not callable(check):
-        raise InputError(f"`check` must be a function of a point, not {check!r}")
+    if not callable(check) and not isinstance(check, Command):
+        raise InputError(f"`check` must be a function of a point or a Command, not {check!r}")
     if on_error not in ("stop", "skip"):
         raise InputError(f'`on_error` must be "stop" or "skip", not {on_error!r}')
-    jobs = whole("jobs", jobs, 1, MOST_AT_ONCE)
-    retries = None if retries is None else whole("retries", retries)
     listener = Listener(progress)
     notebook = Settings(solver, backend, budget, seed, audit=True).notebook(problem, listener)
-    workers = _workers(problem._native, check, jobs, executor)
+    save_beside = problem._file or Path(tempfile.gettempdir(), "unknown-lp")
+    plan = Plan(jobs, retries, on_error == "skip", time_limit, save_beside)
+    checker = _checker(problem._native, check, plan.jobs, executor)
     _native.Notebook.check_outputs(problem._file, journal, certificate, plot)
     try:
         if journal is not None:
             notebook.keep_in(journal)
-        save_beside = problem._file or Path(tempfile.gettempdir(), "unknown-lp")
-        notebook.run(workers, jobs, retries, on_error == "skip", save_beside)
+        notebook.run(checker, plan)
         return Result(problem, notebook.findings(certificate, plot))
     finally:
         # A traceback keeps this frame alive, and must not keep the journal locked.
@@ -80,9 +83,13 @@ def solve(
         listener.clear()
 
 
-def _workers(
-    problem: _native.Problem, check: Check, jobs: int, executor: Executor | None
-) -> Workers:
+def _checker(
+    problem: _native.Problem, check: Check | Command, jobs: int, executor: Executor | None
+) -> Workers | Command:
+    if isinstance(check, Command):
+        if executor is not None:
+            raise InputError("a Command runs in processes of its own; give `jobs` alone")
+        return check
     if executor is None:
         return Inline(problem, check) if jobs == 1 else Threads(problem, check, jobs)
     if hasattr(executor, "get_executor"):  # Dask's client has a `submit` too, with other futures.

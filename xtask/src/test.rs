@@ -31,5 +31,5 @@ pub(crate) fn run() -> Fallible {
     let wheel = wheels.path().read_dir()?.next().ok_or("maturin built no wheel")??.path();
     run_command(&mut python("pip uninstall --quiet --yes unknown-lp"))?;
     run_command(python("pip install --quiet").arg(format!("{}[test]", wheel.display())))?;
-    run_command(&mut python("pytest --quiet -p no:cacheprovider"))
+    run_command(&mut python("pytest --quiet -rs -p no:cacheprovider"))
 }

@@ -26,7 +26,7 @@ pub(crate) fn after_stop(
             format!("To go on from these answers, give {larger}, and {resume}")
         }
         (StopReason::Budget, None) => format!("For more trials, give {larger}. {unsaved}"),
-        (StopReason::Interrupted, Some(resume)) => {
+        (StopReason::Interrupted | StopReason::Time, Some(resume)) => {
             format!("To go on from these answers, give {resume}")
         }
         (StopReason::Stalled | StopReason::Target | StopReason::Precision, Some(resume)) => {
@@ -34,6 +34,7 @@ pub(crate) fn after_stop(
         }
         (
             StopReason::Interrupted
+            | StopReason::Time
             | StopReason::Stalled
             | StopReason::Target
             | StopReason::Precision,

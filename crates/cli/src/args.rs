@@ -1,14 +1,14 @@
 //! The command line.
 
 use std::ffi::OsString;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::PossibleValuesParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use unknown_lp::formats::Blank;
 use unknown_lp::geometry::Solving;
-use unknown_lp::runner::{Notebook, OnError, Outputs, Runner};
+use unknown_lp::runner::{self, Notebook, OnError, Outputs, Runner};
 use unknown_lp::{Options, OracleKind, Solver};
 
 /// The most trials in flight, or asked for, at once.
@@ -41,18 +41,20 @@ pub(crate) enum Command {
     /// Run trials through a command until there is a verdict
     #[command(
         after_help = "The command reads one line of values for each trial, and writes `pass`,\n\
-        `fail NAME...` or `error TEXT`. Readings and a measured objective follow, as in `pass yield=30.2`.\n\nExamples:\n  \
+        `fail NAME...` or `error TEXT`. Readings and a measured objective follow, as in `pass yield=30.2`.\n\
+        With --read, it can be a program that you already have.\n\nExamples:\n  \
         unknown-lp solve problem.toml -- python3 checker.py\n  \
-        unknown-lp solve problem.toml --each --jobs 4 --journal run.jsonl -- ./rig --heat {heat}"
+        unknown-lp solve problem.toml --each --jobs 4 --journal run.jsonl -- ./rig --heat {heat}\n  \
+        unknown-lp solve amp.toml --template amp.cir --read values -- ngspice -b {trial.dir}/amp.cir\n  \
+        unknown-lp solve app.toml --env APP_ --read junit:{trial.dir}/r.xml -- pytest --junitxml={trial.dir}/r.xml"
     )]
     Solve {
         #[command(flatten)]
         run: Run,
         #[command(flatten)]
         trials: Trials,
-        /// The checker and its arguments. It is not run through a shell
-        #[arg(last = true, required = true, value_name = "COMMAND")]
-        checker: Vec<OsString>,
+        #[command(flatten)]
+        checker: Checker,
     },
     /// Hide the constraints of an MPS, .lp or .ine file behind a checker, and solve that
     #[command(after_help = "Example:\n  unknown-lp simulate blend.mps --oracle first --optimize")]
@@ -192,6 +194,25 @@ pub(crate) struct Settings {
 }
 
 #[derive(Debug, Args)]
+pub(crate) struct Checker {
+    /// Copy this file to {trial.dir}, a fresh folder for each trial, with each {{name}} filled in. Repeatable
+    #[arg(long, value_name = "FILE")]
+    template: Vec<PathBuf>,
+    /// Put each setting in the environment, as in PREFIXworkers=4
+    #[arg(long, value_name = "PREFIX")]
+    env: Option<String>,
+    /// Take the answer from `exit`, or from `values`, `json`, `junit` or `tap` in a file or on standard output. Repeatable
+    #[arg(long, value_name = "KIND[:FILE]")]
+    read: Vec<String>,
+    /// Keep each trial's folder here, with its output
+    #[arg(long, value_name = "FOLDER")]
+    keep: Option<PathBuf>,
+    /// The checker and its arguments. It is not run through a shell
+    #[arg(last = true, required = true, value_name = "COMMAND")]
+    words: Vec<OsString>,
+}
+
+#[derive(Debug, Args)]
 pub(crate) struct Trials {
     /// Start the command anew for each trial, with {name} in an argument replaced by that value
     #[arg(long)]
@@ -202,6 +223,9 @@ pub(crate) struct Trials {
     /// The longest that one trial may take
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     pub(crate) timeout: Option<Duration>,
+    /// The longest that the whole run may take
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    pub(crate) time_limit: Option<Duration>,
     /// How often a trial that gives no answer is tried again
     #[arg(long, value_name = "N", default_value_t = Runner::DEFAULT_RETRIES)]
     pub(crate) retries: usize,
@@ -268,6 +292,22 @@ impl Run {
     /// The journal of a command that always has one.
     pub(crate) fn journal(&self) -> PathBuf {
         self.settings.journal.clone().unwrap_or_else(|| Notebook::beside(&self.problem))
+    }
+}
+
+impl Checker {
+    pub(crate) fn command(&self, trials: &Trials) -> runner::Command {
+        let mut command = runner::Command::new(&self.words);
+        command = self.template.iter().fold(command, runner::Command::template);
+        command = self.env.iter().fold(command, runner::Command::env);
+        command = self.read.iter().fold(command, runner::Command::read);
+        command = self.keep.iter().fold(command, runner::Command::keep);
+        command = trials.timeout.into_iter().fold(command, runner::Command::timeout);
+        if trials.each { command.each() } else { command }
+    }
+
+    pub(crate) fn templates(&self) -> impl Iterator<Item = &Path> {
+        self.template.iter().map(PathBuf::as_path)
     }
 }
 

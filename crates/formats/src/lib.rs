@@ -32,3 +32,5 @@ pub use unknown_lp_text::{LineSplitter, encoding_note};
 pub fn decode(bytes: &[u8]) -> std::borrow::Cow<'_, str> {
     unknown_lp_text::decode(bytes)
 }
+#[doc(hidden)]
+pub use unknown_lp_text::as_word;

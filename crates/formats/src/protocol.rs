@@ -1,6 +1,7 @@
 //! The lines that pass between a solver and a checker.
 
 use unknown_lp_model::{Answer, Evidence, Outcome, Problem, Variable};
+use unknown_lp_text::as_word;
 use unknown_lp_text::reply::{self, Line};
 
 /// One line of a checker's output.
@@ -46,7 +47,8 @@ pub enum Response {
 }
 
 impl Reply {
-    /// Reads a line. Keywords may be in any letter case, and names are split at spaces and commas.
+    /// Reads a line. Keywords may be in any letter case, and names are split at spaces and commas
+    /// unless they are in double quotes.
     pub fn read(line: &str) -> Self {
         match reply::read_plain(line) {
             Line::Outcome(Outcome::Answered { answer, .. }) => Self::Answer(answer),
@@ -100,19 +102,32 @@ pub fn outcome_line(outcome: &Outcome, problem: &Problem) -> String {
         // Beside readings, `pass` would seem to speak of their limits.
         Some(Answer::Pass) if outcome.readings().next().is_some() => Vec::new(),
         Some(Answer::Pass) => vec!["pass".into()],
-        Some(Answer::Fail(names)) => [&["fail".into()], &names[..]].concat(),
+        Some(Answer::Fail(names)) => failure_words(names),
         None if *outcome == Outcome::Skipped => vec!["skip".into()],
         None => Vec::new(),
     };
+    // Of a whole suite, the failures are what matters.
+    let mut items: Vec<_> = outcome.items().iter().collect();
+    if outcome.is_whole() {
+        let failed = items.iter().filter(|(_, it)| **it == Evidence::Failed).map(|(name, _)| *name);
+        let failed: Vec<String> = failed.cloned().collect();
+        items.retain(|(_, evidence)| ![Evidence::Passed, Evidence::Failed].contains(evidence));
+        words = if !failed.is_empty() {
+            failure_words(&failed)
+        } else {
+            Vec::from_iter(items.is_empty().then(|| "pass".into()))
+        };
+    }
     words.extend(
-        outcome
-            .items()
-            .iter()
-            .map(|(name, evidence)| format!("{name}={}", evidence_text(*evidence))),
+        items.iter().map(|(name, it)| format!("{}={}", as_word(name), evidence_text(**it))),
     );
     let name = problem.measured().unwrap_or("value");
     words.extend(outcome.measured().map(|value| format!("{name}={}", number_text(value))));
     words.join(" ")
+}
+
+fn failure_words(names: &[String]) -> Vec<String> {
+    ["fail".into()].into_iter().chain(names.iter().map(|name| as_word(name).into())).collect()
 }
 
 /// The shortest decimal that reads back as the same double.

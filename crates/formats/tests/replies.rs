@@ -14,7 +14,7 @@ fn replies_are_read_as_their_authors_meant() {
         ("pH=7, Gain = \u{2212}2e0dB\r", "gain=-2 pH=7"),
         ("\u{feff}PASS gain=>120 pH=<0.1", "gain=>120 pH=<0.1"),
         ("fail crack gain=-nan mode=fast extra=3", "fail crack mode=fast extra=3 gain=none"),
-        (r#"{"gain": NaN, "pH": "<1", "sealed": false}"#, "gain=none pH=<1 sealed=failed"),
+        (r#"{"gain": NaN, "pH": "<1", "sealed": false}"#, "fail sealed gain=none pH=<1"),
     ];
     for (line, expected) in cases {
         let Response::Outcome(outcome) = Response::read(line, &problem()) else { panic!("{line}") };

@@ -77,7 +77,7 @@ fn sheets_are_read_as_their_authors_meant() {
             "x;failed;notes|1 000,5;a;\"two|lines\"|1.002,5;a; \"b;c\"",
             "1000.5 fail a; 1002.5 fail a",
         ),
-        (LISTED, "x,b,a|1,✗,ok|2,OK,Pass|3,NG,|4,,", "1 fail b; 2 pass; 3 a=unknown b=failed"),
+        (LISTED, "x,b,a|1,✗,ok|2,OK,Pass|3,NG,|4,,", "1 fail b; 2 pass; 3 fail b a=unknown"),
         (LISTED, "x,Checks,|,a,b|1,NG,OK|2,OK,OK", "1 fail a; 2 pass"),
         (ALL, "x,status,failed|1,done,a|2,pending,|3,done,", "1 fail a; 3 pass"),
         (ALL, "x,failed|1,not run yet|2,none found", "2 pass"),
@@ -86,7 +86,7 @@ fn sheets_are_read_as_their_authors_meant() {
         (
             "oracle = 'first'\nchecks = ['a', 'b']",
             "x,a,b|1,NG,NG|2,NG,-|3,,NG|4,OK,NG",
-            "1 fail a; 2 fail a; 3 a=unknown b=failed; 4 fail b",
+            "1 fail a; 2 fail a; 3 fail b a=unknown; 4 fail b",
         ),
         (
             measured,

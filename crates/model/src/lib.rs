@@ -33,7 +33,7 @@ pub use levels::{Levels, decimal};
 pub use limits::{MAX_CHECKS, MAX_VARIABLES};
 pub use linear::{EQUALITY_ROUNDING, Known, Linear, Objective};
 pub use log::{Evidence, Flat, Outcome, Status, Transcript, Trial, TrialError};
-pub use names::{did_you_mean, is_check_name, nearest_name};
+pub use names::{did_you_mean, is_check_name, is_one_word, is_reading_name, nearest_name};
 pub use problem::{
     CarryError, Curved, Drift, End, Field, Hint, Limit, Problem, ProblemBuilder, ProblemError, Roam,
 };

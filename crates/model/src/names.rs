@@ -6,14 +6,28 @@ pub(crate) fn is_name(name: &str) -> bool {
     !name.trim().is_empty() && name.len() <= MAX_NAME && !name.contains(char::is_control)
 }
 
-/// Whether this can name a check: one printable word of at most 1,000 bytes, with no comma.
+/// Whether this can name a check: at most 1,000 printable bytes, with no space at either end.
 #[doc(hidden)]
 pub fn is_check_name(name: &str) -> bool {
-    is_name(name) && !name.contains(|c: char| c.is_whitespace() || c == ',')
+    is_name(name) && name.trim() == name
 }
 
-pub(crate) fn is_reading_name(name: &str) -> bool {
-    is_check_name(name) && !name.contains('=')
+pub(crate) fn no_check_name(name: &str) -> String {
+    format!(
+        "{name:?} cannot name a check; use at most 1000 printable bytes, with no space at either end"
+    )
+}
+
+/// Whether a name has no space and no comma. Any other needs quotes on a line, and version 3 in a file.
+#[doc(hidden)]
+pub fn is_one_word(name: &str) -> bool {
+    !name.contains(|c: char| c.is_whitespace() || c == ',')
+}
+
+/// Whether this can name a reading: one printable word, with no `=`.
+#[doc(hidden)]
+pub fn is_reading_name(name: &str) -> bool {
+    is_name(name) && is_one_word(name) && !name.contains('=')
 }
 
 /// The candidate that `name` is most likely a misspelling of.

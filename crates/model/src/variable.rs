@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use unknown_lp_numbers::Rational;
 
 use crate::limits::MAX_MAGNITUDE;
-use crate::names::{is_check_name, is_name};
+use crate::names::{is_name, is_one_word};
 use crate::{Levels, nearest_name};
 
 /// The most listed values, and the most choices.
@@ -323,7 +323,7 @@ impl Variable {
             let cause = format!(
                 "the choice {choice:?} is not one word of at most 1,000 bytes; use no space or comma"
             );
-            require(is_check_name(choice), &cause)?;
+            require(is_name(choice) && is_one_word(choice), &cause)?;
             require(seen.insert(choice), &format!("the choice `{choice}` is listed twice"))?;
         }
         let indices: Vec<f64> = (0..choices.len()).map(|index| index as f64).collect();

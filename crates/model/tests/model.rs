@@ -34,7 +34,7 @@ fn mistakes_are_named_with_their_remedy() {
         (recipe().variable("x", f64::NAN, 1.0), "finite"),
         (recipe().variable("oil", 0.0, 1.0), "twice"),
         (recipe().oracle(OracleKind::First), "listed in the order"),
-        (recipe().checks(["too hot"]), "one word"),
+        (recipe().checks(["too hot "]), "no space at either end"),
         (recipe().tolerance(0.0), "from 1e-12 to 1"),
         (recipe().roam(Roam::Times(0.5)), "at least 1"),
         (Problem::builder(), "there are none"),

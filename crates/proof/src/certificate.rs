@@ -143,7 +143,11 @@ impl Certificate {
     /// The oldest version that can hold it, so that older releases read whatever they can.
     fn version_needed(&self) -> u64 {
         let is_itemised = |trial: &Record| trial.passed.is_some() || !trial.readings.is_empty();
-        if self.trials.iter().any(is_itemised) || self.proof.needs_version_3(&self.problem) {
+        let has_phrase =
+            |trial: &Record| !trial.failed.iter().all(|name| unknown_lp_model::is_one_word(name));
+        if self.trials.iter().any(|trial| is_itemised(trial) || has_phrase(trial))
+            || self.proof.needs_version_3(&self.problem)
+        {
             3
         } else {
             self.problem.version()

@@ -5,6 +5,7 @@ mod caller;
 mod errors;
 mod findings;
 mod notebook;
+mod plan;
 mod problem;
 mod search;
 mod workers;

@@ -7,12 +7,13 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use unknown_lp::formats::{Blank, Response, write_table, write_worksheet};
 use unknown_lp::geometry::Solving;
-use unknown_lp::runner::{self, Ending, Observer, OnError, Outputs, Report, Runner, StopReason};
+use unknown_lp::runner::{self, Ending, Observer, Outputs, Report, Runner, StopReason};
 use unknown_lp::{Entry, Options, Outcome};
 
 use crate::caller::{Caller, detached};
 use crate::errors::{mistake, of_runner};
 use crate::findings::Findings;
+use crate::plan::{Checker, Plan};
 use crate::problem::{Problem, moved, named_point};
 use crate::workers::{PythonWorkers, Reply};
 
@@ -21,6 +22,8 @@ pub(crate) struct Notebook {
     /// A Python object must be `Sync`. This is never locked, as every use borrows it mutably.
     notebook: Mutex<runner::Notebook>,
     listener: Py<PyAny>,
+    /// How its last run ended.
+    ending: Ending,
 }
 
 /// A `_notebook.Settings`.
@@ -44,7 +47,7 @@ impl Notebook {
     ) -> PyResult<Self> {
         let (problem, options) = (problem.0.clone(), settings.options()?);
         let notebook = py.detach(|| runner::Notebook::new(problem, options)).map_err(mistake)?;
-        Ok(Self { notebook: Mutex::new(notebook), listener })
+        Ok(Self { notebook: Mutex::new(notebook), listener, ending: Ending::Complete })
     }
 
     fn keep_in(&mut self, py: Python<'_>, journal: PathBuf) -> PyResult<()> {
@@ -129,27 +132,20 @@ impl Notebook {
         write(self.inner().session())
     }
 
-    fn run(
-        &mut self,
-        py: Python<'_>,
-        workers: Py<PyAny>,
-        jobs: usize,
-        retries: Option<usize>,
-        skips: bool,
-        save_beside: PathBuf,
-    ) -> PyResult<()> {
+    fn run(&mut self, py: Python<'_>, checker: Checker, plan: Plan) -> PyResult<()> {
         // The runner passes the notes on itself.
         let listener = self.listener.clone_ref(py);
         let notebook = self.inner();
-        detached(py, Some(&listener), |caller| {
+        self.ending = detached(py, Some(&listener), |caller| {
             let problem = notebook.session().problem().clone();
-            let runner = Runner::new(notebook)
-                .jobs(jobs)
-                .retries(retries.unwrap_or(Runner::DEFAULT_RETRIES))
-                .on_error(if skips { OnError::Skip } else { OnError::Stop })
-                .save_beside(save_beside)
-                .observer(caller);
-            runner.run(&mut PythonWorkers { workers: &workers, problem, caller }).map_err(of_runner)
+            let runner = plan.applied_to(Runner::new(notebook)).observer(caller);
+            let ending = match &checker {
+                Checker::Command(command) => runner.run_command(&command.to_runner()),
+                Checker::Workers(workers) => {
+                    runner.run(&mut PythonWorkers { workers, problem, caller })
+                }
+            };
+            ending.map_err(of_runner)
         })?;
         Ok(())
     }
@@ -171,8 +167,9 @@ impl Notebook {
         certificate: Option<PathBuf>,
         plot: Option<PathBuf>,
     ) -> PyResult<Findings> {
+        let ending = self.ending;
         self.with(py, |notebook, caller| {
-            let mut report = Report::watched(notebook, Ending::Complete, caller);
+            let mut report = Report::watched(notebook, ending, caller);
             if report.summary().is_some_and(|summary| summary.reason == Some(StopReason::Budget)) {
                 report.line("For more trials, give a larger `budget`. With the same `journal`, the run resumes.");
             }
@@ -195,7 +192,7 @@ impl Notebook {
         py: Python<'_>,
         work: impl FnOnce(&mut runner::Notebook, &Caller<'_>) -> Result<T, runner::Error> + Send,
     ) -> PyResult<T> {
-        let Self { notebook, listener } = self;
+        let Self { notebook, listener, .. } = self;
         let notebook = notebook.get_mut().unwrap_or_else(PoisonError::into_inner);
         detached(py, Some(listener), |mut caller| {
             let result = work(notebook, caller);

@@ -49,6 +49,9 @@ pub enum Error {
         /// How the problems differ.
         difference: String,
     },
+    /// A [`Command`](crate::Command) has a mistake, or does not suit the problem. No trial was run.
+    #[error("{0}")]
+    Command(String),
     /// The session did not take an answer or an undo, and is unchanged.
     #[error(transparent)]
     Refused(#[from] TellError),
@@ -106,7 +109,10 @@ pub enum Error {
 impl Error {
     /// Whether the user's input was wrong, as opposed to something failing.
     pub fn is_mistake(&self) -> bool {
-        matches!(self, Self::Mistake { .. } | Self::OtherProblem { .. } | Self::Refused(_))
+        matches!(
+            self,
+            Self::Mistake { .. } | Self::OtherProblem { .. } | Self::Command(_) | Self::Refused(_)
+        )
     }
 
     pub(crate) fn file(path: &Path, cause: impl Display) -> Self {

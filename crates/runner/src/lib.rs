@@ -22,8 +22,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-#[doc(hidden)]
-pub mod command;
+mod command;
 mod error;
 pub mod files;
 mod notebook;
@@ -36,6 +35,7 @@ mod watch;
 pub mod words;
 mod workers;
 
+pub use command::Command;
 pub use error::Error;
 pub use notebook::Notebook;
 pub use observer::{Ending, Notice, Observer, Progress};

@@ -58,6 +58,8 @@ pub enum Ending {
     Complete,
     /// The [`Observer`] asked for it.
     Interrupted,
+    /// Its [time limit](crate::Runner::time_limit) was reached.
+    OutOfTime,
 }
 
 /// Something that the user should know, though it stops nothing.

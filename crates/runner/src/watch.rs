@@ -48,18 +48,23 @@ pub fn watch<T: Send + 'static, W: FnOnce() -> T + Send + 'static>(
 pub(crate) struct Attention<'a> {
     pub(crate) observer: Box<dyn Observer + 'a>,
     pub(crate) ending: Ending,
+    pub(crate) deadline: Option<Instant>,
 }
 
 impl<'a> Attention<'a> {
     pub(crate) fn new(observer: impl Observer + 'a, ending: Ending) -> Self {
-        Self { observer: Box::new(observer), ending }
+        Self { observer: Box::new(observer), ending, deadline: None }
     }
 
     pub(crate) fn is_interrupted(&mut self) -> bool {
         if self.ending == Ending::Complete && self.observer.is_interrupted() {
             self.ending = Ending::Interrupted;
+        } else if self.ending == Ending::Complete
+            && self.deadline.is_some_and(|end| Instant::now() >= end)
+        {
+            self.ending = Ending::OutOfTime;
         }
-        self.ending == Ending::Interrupted
+        self.ending != Ending::Complete
     }
 
     /// Like [`watch`], but work that is nearly done at an interruption is waited for.

@@ -8,7 +8,7 @@ use crate::grid::Row;
 use crate::header::Header;
 use crate::values::from_text;
 use crate::words::{NOT_RUN, Word, word};
-use unknown_lp_text::quoted;
+use unknown_lp_text::{names_in, quoted};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Mark {
@@ -26,6 +26,7 @@ pub(crate) struct CheckColumns {
     oracle: OracleKind,
     blank_is_pass: bool,
     has_readings: bool,
+    are_listed: bool,
 }
 
 impl CheckColumns {
@@ -67,6 +68,7 @@ impl CheckColumns {
             oracle: problem.oracle(),
             blank_is_pass,
             has_readings: problem.takes_readings(),
+            are_listed: problem.checks().is_some(),
         })
     }
 
@@ -118,10 +120,6 @@ impl CheckColumns {
 
     /// The answer that the oracle would give or, if that depends on a check that was not run, each mark.
     fn answer(&self, marks: &[Mark]) -> Said {
-        let is_unknown = |mark: &Mark| {
-            matches!(mark, Mark::NotRun | Mark::Unknown)
-                || (*mark == Mark::Blank && !self.blank_is_pass)
-        };
         let mut failed = self.marked(marks, Mark::Failure);
         let first_failure = marks.iter().position(|&mark| mark == Mark::Failure);
         let must_be_known = match (self.oracle, first_failure) {
@@ -129,17 +127,25 @@ impl CheckColumns {
             (OracleKind::First, Some(first)) => &marks[..first],
             _ => marks,
         };
-        if must_be_known.iter().any(is_unknown) || self.has_readings {
-            let evidence = marks.iter().map(|mark| match mark {
-                Mark::Failure => Evidence::Failed,
-                _ if is_unknown(mark) => Evidence::NotRun,
-                _ => Evidence::Passed,
-            });
-            return Said::Outcome(Outcome::whole(self.names.iter().zip(evidence)));
+        if must_be_known.iter().any(|&mark| self.is_unknown(mark)) || self.has_readings {
+            return Said::Outcome(self.one_by_one(marks));
         } else if matches!(self.oracle, OracleKind::Any | OracleKind::First) {
             failed.truncate(1);
         }
         Said::Outcome(Answer::from_failed(failed).into())
+    }
+
+    fn is_unknown(&self, mark: Mark) -> bool {
+        matches!(mark, Mark::NotRun | Mark::Unknown) || (mark == Mark::Blank && !self.blank_is_pass)
+    }
+
+    fn one_by_one(&self, marks: &[Mark]) -> Outcome {
+        let evidence = marks.iter().map(|&mark| match mark {
+            Mark::Failure => Evidence::Failed,
+            _ if self.is_unknown(mark) => Evidence::NotRun,
+            _ => Evidence::Passed,
+        });
+        Outcome::whole(self.names.iter().zip(evidence))
     }
 
     /// A cell of results that names checks, with any others that the columns mark as failed.
@@ -154,6 +160,15 @@ impl CheckColumns {
             ));
         }
         let mut others = self.marked(marks, Mark::Failure);
+        // The marks say more than this oracle kind could, so they are a report's.
+        let says_more = named.len() > 1 || !self.are_listed;
+        if self.oracle != OracleKind::All
+            && says_more
+            && named.iter().all(|name| others.contains(name))
+        {
+            return Ok(Said::Outcome(self.one_by_one(marks).with_measured(outcome.measured())));
+        }
+
         others.retain(|name| self.oracle == OracleKind::All && !named.contains(name));
         let answer = Answer::Fail([named.clone(), others].concat());
         Ok(Said::Outcome(Outcome::from(answer).with_measured(outcome.measured())))
@@ -179,7 +194,8 @@ impl CheckColumns {
 }
 
 /// Where `checks` lists none: the spare columns that hold nothing but marks, and their titles. Beside
-/// failed names they may be remarks, unless the run knows such a check or one says "not run".
+/// failed names they may be remarks, unless the run knows such a check, or one is
+/// named as failed or says "not run".
 fn unlisted(
     header: &Header,
     titles: &Row,
@@ -194,14 +210,28 @@ fn unlisted(
     let has_verdict =
         |marks: &[Mark]| marks.contains(&Mark::Pass) || marks.contains(&Mark::Failure);
     let says_not_run = |column: usize| rows.iter().any(|row| row.cell(column) == NOT_RUN);
+    let is_named_as_failed = |column: usize, marks: &[Mark]| {
+        let failing = rows.iter().zip(marks).find(|(_, mark)| **mark == Mark::Failure);
+        let cell = failing.zip(header.result).map(|((row, _), (result, _))| row.cell(result));
+        cell.is_some_and(|cell| {
+            names_in(cell).contains(&from_text(titles.cell(column)).to_string())
+        })
+    };
     let are_checks = transcript.problem().takes_readings()
-        || spare.iter().any(|(column, _)| says_not_run(*column));
+        || spare
+            .iter()
+            .any(|(column, marks)| says_not_run(*column) || is_named_as_failed(*column, marks));
     let check = |(column, marks): (usize, Vec<Mark>)| {
         let name = from_text(titles.cell(column));
         let is_check = are_checks && (has_verdict(&marks) || says_not_run(column));
         let is_known = transcript.marks().any(|(_, known)| known == name) && has_verdict(&marks);
-        (is_check || is_known)
-            .then(|| (name.split_whitespace().collect::<Vec<_>>().join("_"), Some(column)))
+        // A checker that writes replies has had to join the words of a name.
+        let joined = name.split_whitespace().collect::<Vec<_>>().join("_");
+        let is_joined =
+            transcript.check_named(&name).is_none() && transcript.check_named(&joined).is_some();
+        (is_check || is_known).then(|| {
+            (if is_joined { joined } else { name.replace(char::is_control, " ") }, Some(column))
+        })
     };
     spare.into_iter().filter_map(check).unzip()
 }

@@ -9,6 +9,8 @@ use crate::header::own_title;
 use crate::values::as_text;
 use crate::words::{NOT_RUN, folded, is_spreadsheet_error, word};
 use crate::{Log, Logged, readings};
+use unknown_lp_model::is_one_word;
+use unknown_lp_text::as_word;
 use unknown_lp_text::number_text;
 use unknown_lp_text::reply::{self, Line};
 
@@ -130,13 +132,14 @@ impl<'a> Writer<'a> {
 
     /// The names, after the word `fail` if they would otherwise be read back as something else.
     fn failures(&self, names: &[String]) -> String {
-        let cell = names.join(" ");
+        let cell = names.iter().map(|name| as_word(name)).collect::<Vec<_>>().join(" ");
         if trimmed(&cell) != cell {
             // The comma keeps an invisible last character from being trimmed.
             return format!("fail {cell},");
         }
         let stem = cell.split('(').next().unwrap_or_default().trim();
         let is_plain = !self.keeps_case
+            && names.iter().all(|name| is_one_word(name))
             && !cell.contains(';')
             && names
                 .iter()

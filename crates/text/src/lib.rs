@@ -1,16 +1,19 @@
-//! Text as people and checkers write it: encodings, numbers and replies.
+//! Text as people and checkers write it: encodings, numbers, replies and reports.
 //!
 //! Problem files, sheets and the wire all share these. This crate is internal to `unknown-lp`, and
 //! any release may change it.
 
 mod encoding;
 mod lines;
+mod names;
 pub mod reply;
+pub mod report;
 
 use unicode_normalization::UnicodeNormalization;
 
 pub use self::encoding::{GUESSED_ENCODING, decode, decode_with_clues, encoding_note, is_binary};
 pub use self::lines::LineSplitter;
+pub use self::names::{as_word, names_in};
 
 /// The most characters of a user's text that a message repeats.
 const QUOTED: usize = 60;

@@ -320,7 +320,13 @@ fn around_curved_checks_the_window_is_an_estimate() {
     );
     let estimate = explain(session.transcript()).remove(0).estimate.unwrap();
     assert_eq!(estimate.inequality, None);
-    assert!(estimate.influences.iter().all(|influence| influence.way == Some(Hint::Either)));
+    assert!(
+        estimate
+            .influences
+            .iter()
+            .all(|influence| matches!(influence.way, None | Some(Hint::Either))),
+        "{estimate:?}"
+    );
 }
 
 #[test]

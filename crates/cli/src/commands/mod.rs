@@ -10,7 +10,7 @@ mod tell;
 use std::path::Path;
 
 use clap::CommandFactory;
-use unknown_lp::runner::{Ending, Error, Notebook, Report, Runner, Summary, Workers, files};
+use unknown_lp::runner::{Ending, Error, Notebook, Report, Runner, Summary, files};
 use unknown_lp::{Options, Problem};
 
 use crate::args::{Cli, Command, Settings, Trials};
@@ -22,7 +22,7 @@ use crate::{advice, supervisor};
 pub(crate) fn run(command: Command) -> Result<Report, Failure> {
     match command {
         Command::Init { folder } => init::run(&folder.unwrap_or_default()),
-        Command::Solve { run, trials, checker } => solve::run(&run, &trials, checker),
+        Command::Solve { run, trials, checker } => solve::run(&run, &trials, &checker),
         Command::Simulate(arguments) => simulate::run(&arguments),
         Command::Status(run) => by_hand::status(&run),
         Command::Explain(run) => by_hand::explain(&run),
@@ -32,7 +32,7 @@ pub(crate) fn run(command: Command) -> Result<Report, Failure> {
         Command::Ask { run, count, new, audit } => by_hand::ask(&run, count.into(), new, audit),
         Command::Predict { run, at } => by_hand::predict(&run, &at),
         Command::Tell { run, number, answer, at, pending } => {
-            tell::run(&run, number, &answer.join(" "), &at, &pending)
+            tell::run(&run, number, &answer, &at, &pending)
         }
         Command::Undo { run, number } => by_hand::undo(&run, number),
         Command::Import { run, table, blank } => {
@@ -78,10 +78,9 @@ fn start_with(
 /// Runs the trials, and says how to go on after an error.
 fn drive(
     notebook: &mut Notebook,
-    workers: &mut dyn Workers,
     trials: &Trials,
-    save_beside: Option<&Path>,
     interruption: Interruption,
+    run: impl FnOnce(Runner<'_>) -> Result<Ending, Error>,
 ) -> Result<Ending, Failure> {
     supervisor::expect_report();
     let mut runner = Runner::new(notebook)
@@ -89,12 +88,12 @@ fn drive(
         .retries(trials.retries)
         .on_error(trials.on_error())
         .observer(Console(interruption));
-    if let Some(problem) = save_beside {
-        runner = runner.save_beside(problem);
+    if let Some(limit) = trials.time_limit {
+        runner = runner.time_limit(limit);
     }
-    let outcome = runner.run(workers);
+    let outcome = run(runner);
     console::clear_progress();
-    let is_futile = matches!(outcome, Err(Error::AllSkipped { .. }));
+    let is_futile = matches!(outcome, Err(Error::AllSkipped { .. } | Error::Command(_)));
     let outcome = outcome.map_err(Failure::from);
     let Some(journal) = notebook.path().map(Path::display).filter(|_| !is_futile) else {
         return outcome;

@@ -20,8 +20,9 @@ pub(super) fn run(arguments: &Simulate) -> Result<Report, Failure> {
     let simulation = Simulation::new(&program).map_err(|error| Failure::in_file(file, error))?;
     let mut notebook = start(problem(&simulation, arguments)?, settings, file)?;
     let checker = simulation.system().checker(arguments.oracle.into(), settings.seed);
-    let ending =
-        drive(&mut notebook, &mut Inline::new(checker), trials, None, Interruption::watch())?;
+    let ending = drive(&mut notebook, trials, Interruption::watch(), |runner| {
+        runner.run(&mut Inline::new(checker))
+    })?;
     let in_columns = |point: &[f64]| {
         program.columns().iter().cloned().zip(simulation.in_columns(point)).collect()
     };

@@ -1,32 +1,28 @@
 //! `solve`: the user's command is the checker.
 
-use std::ffi::OsString;
 use std::path::Path;
 
 use unknown_lp::runner::{Notebook, Report, RunStatus, words};
 
 use super::{drive, read_problem, start_with, write_outputs};
-use crate::args::{Run, Trials};
+use crate::args::{Checker, Run, Trials};
 use crate::console::{self, Console};
 use crate::failure::Failure;
 use crate::signals::Interruption;
-use unknown_lp::runner::command::{Pool, Template};
 
-pub(super) fn run(run: &Run, trials: &Trials, checker: Vec<OsString>) -> Result<Report, Failure> {
+pub(super) fn run(run: &Run, trials: &Trials, checker: &Checker) -> Result<Report, Failure> {
     let Run { problem: file, settings } = run;
     let problem = read_problem(file)?;
-    let command = Template::new(checker, &problem);
-    if !trials.each && command.has_placeholder() {
-        console::note("{name} in the command is replaced by a value only with --each");
-    }
+    settings.outputs().check(&Vec::from_iter(checker.templates()), settings.journal.as_deref())?;
     let mut notebook = start_with(settings.options().audit(true), problem, settings, file)?;
     if settings.journal.is_none() {
         note_unused_answers(&Notebook::beside(file));
     }
     let (interruption, resumed) = (Interruption::watch(), notebook.session().finished_trials());
-    let (problem, has_come) = (notebook.session().problem().clone(), interruption.0.clone());
-    let mut pool = Pool::new(command, problem, trials.each, trials.timeout, has_come);
-    let ending = drive(&mut notebook, &mut pool, trials, Some(file), interruption.clone())?;
+    let command = checker.command(trials).hurried_by(interruption.0.clone());
+    let ending = drive(&mut notebook, trials, interruption.clone(), |runner| {
+        runner.save_beside(file).run_command(&command)
+    })?;
     let mut report = Report::watched(&mut notebook, ending, Console(interruption));
     let status = report.summary().map(|summary| summary.status);
     let is_settled =

@@ -1,6 +1,6 @@
 //! `tell`: how one trial went.
 
-use unknown_lp::formats::{Response, outcome_line};
+use unknown_lp::formats::{Response, as_word, outcome_line};
 
 use unknown_lp::runner::Report;
 use unknown_lp::{Outcome, Problem, TellError};
@@ -14,7 +14,7 @@ use unknown_lp::runner::words::measuring_hint;
 pub(super) fn run(
     run: &Run,
     number: usize,
-    reply: &str,
+    words: &[String],
     at: &[String],
     pending: &[String],
 ) -> Result<Report, Failure> {
@@ -22,6 +22,14 @@ pub(super) fn run(
     let (entry, problem) = (notebook.entry(number), notebook.session().problem().clone());
     let entry = entry.map_err(|error| Failure::from(error).and("`ask` gives the open trials."))?;
     let point = moved(entry.point(), at, &problem)?;
+    // The shell has taken the quotes from around a name that has a space.
+    let is_a_check = |word: &str| notebook.session().transcript().check_named(word).is_some();
+    let words = words.iter().map(|word| if is_a_check(word) { as_word(word) } else { word.into() });
+    let reply = &words.collect::<Vec<_>>().join(" ");
+    let pending = pending.iter().flat_map(|names| {
+        if is_a_check(names) { vec![names.as_str()] } else { names.split(',').collect() }
+    });
+    let pending: Vec<&str> = pending.collect();
     let Some(mut outcome) = outcome(reply, &problem)? else {
         if entry.outcome().is_some() && !entry.is_partial() {
             return Err(TellError::Answered(number).into());
@@ -36,7 +44,7 @@ pub(super) fn run(
     if entry.is_partial() && outcome != Outcome::Skipped && !Response::has_keyword(reply) {
         outcome = outcome.items_alone();
     }
-    let pending: Vec<&str> = pending.iter().flat_map(|names| names.split(',')).collect();
+
     let outcome = Response::with_pending(outcome, &pending, &problem).map_err(Failure::Mistake)?;
     notebook.take_news(); // The notes from before this command are not repeated.
     notebook.finish(number, Some(&point), &outcome)?;

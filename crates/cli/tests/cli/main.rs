@@ -6,6 +6,7 @@ mod by_hand;
 mod checkers;
 mod curved;
 mod estimates;
+mod existing;
 mod journal;
 mod manual;
 mod mishaps;

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use unknown_lp_model::{Answer, Evidence, Outcome, Problem};
+use unknown_lp_model::{Answer, Evidence, Outcome, Problem, is_one_word};
 use unknown_lp_proof::Certificate;
 use unknown_lp_search::{Session, TellError};
 
@@ -195,7 +195,10 @@ impl Event {
 
     /// The oldest version of the journal that can hold it.
     pub(crate) fn version(&self) -> u64 {
+        let has_phrase = |names: &[String]| !names.iter().all(|name| is_one_word(name));
         match self {
+            Self::Answer { failed, .. } | Self::Measured { failed, .. } if has_phrase(failed) => 3,
+            Self::Import(trials) if trials.iter().any(|trial| has_phrase(&trial.failed)) => 3,
             Self::Trial { .. } | Self::Answer { .. } | Self::Undo(_) | Self::Import(_) => 1,
             Self::Problem(problem) => problem.version(),
             Self::Proof(certificate) => certificate.version(),

@@ -14,12 +14,26 @@ pub(super) fn limits(builder: ProblemBuilder, table: &Value) -> Result<ProblemBu
     let DeValue::Table(readings) = table.get_ref() else {
         return Err(needs(table, "limits", "a table, headed [limits]"));
     };
-    let limits = readings.iter().map(|(name, value)| {
-        let name = name.get_ref().as_ref();
-        limit(name, value)
-            .map_err(|(at, cause)| (at, format!("the limit on {}: {cause}", quoted(name))))
-    });
-    Ok(builder.limits(limits.collect::<Result<Vec<_>, _>>()?))
+    let mut limits = Vec::new();
+    for (name, value) in readings {
+        add_limits(name.get_ref(), value, &mut limits)?;
+    }
+    Ok(builder.limits(limits))
+}
+
+/// TOML reads `trial.seconds = { max = 1 }` as a table within a table.
+fn add_limits(name: &str, table: &Value, limits: &mut Vec<Limit>) -> Result<(), Mistake> {
+    let inner = entries(table);
+    if !inner.is_empty() && inner.iter().all(|(_, value)| value.get_ref().as_table().is_some()) {
+        return inner
+            .iter()
+            .try_for_each(|(key, value)| add_limits(&format!("{name}.{key}"), value, limits));
+    }
+    let limit = limit(name, table);
+    limits.push(
+        limit.map_err(|(at, cause)| (at, format!("the limit on {}: {cause}", quoted(name))))?,
+    );
+    Ok(())
 }
 
 fn limit(name: &str, table: &Value) -> Result<Limit, Mistake> {

@@ -17,8 +17,8 @@ pub enum TrialError {
     /// A failure names several checks, and the oracle kind gives one.
     #[error("oracle \"{0}\" names one check, not several; name one, or set oracle = \"all\"")]
     SeveralNames(OracleKind),
-    /// A name is not one printable word.
-    #[error("{0:?} cannot name a check; use one printable word of at most 1000 bytes")]
+    /// A name is not printable, is too long, or has a space at an end.
+    #[error("{}", crate::names::no_check_name(.0))]
     BadName(String),
     /// A name is not among the listed checks.
     #[error("`{name}` is not listed in `checks`{}", did_you_mean(name, [nearest.as_str()]))]

@@ -28,7 +28,11 @@ impl Transcript {
         let (problem, position, mut new) =
             (self.problem(), self.position(point)?, NewChecks::new());
         let (mut statuses, rest) = self.statuses(outcome, &mut new)?;
+        let left_out_a_test = problem.has_tests()
+            && rest == Rest::Absent
+            && statuses.values().any(|it| *it == Status::Unknown);
         let readings = self.readings(outcome)?;
+
         let judged = problem.ends().iter().map(|end| end.status(readings[end.reading]));
         statuses.extend(judged.enumerate());
         let (failed, items): (Vec<_>, _) =
@@ -41,6 +45,7 @@ impl Transcript {
             failed: failed.into_iter().map(|(check, _)| check).collect(),
             items,
             rest,
+            left_out_a_test,
             is_itemised: outcome.answer().is_none() || problem.takes_readings(),
             measured: objective.and_then(|reading| at_worst(readings[reading], problem)),
             readings,

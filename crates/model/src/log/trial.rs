@@ -24,6 +24,9 @@ pub struct Trial {
     pub(super) items: Vec<(usize, Status)>,
     pub(super) rest: Rest,
     pub(super) is_itemised: bool,
+    /// Whether its suite left out a test that was known by then.
+    pub(super) left_out_a_test: bool,
+
     pub(super) measured: Option<f64>,
     /// In the order of the problem's readings.
     pub(super) readings: Vec<Evidence>,
@@ -154,7 +157,8 @@ impl Trial {
         self.has_failed() || (!self.passed() && self.lacks_a_reading(problem))
     }
 
-    /// Whether a reading that has a limit, or the objective, could not be taken.
+    /// Whether a reading that has a limit, or the objective, could not be taken. A test that does not run
+    /// where nothing fails counts as such.
     #[doc(hidden)]
     pub fn lacks_a_reading(&self, problem: &Problem) -> bool {
         let objective = problem.measured().and_then(|name| problem.reading(name));
@@ -162,6 +166,7 @@ impl Trial {
         let objective = objective.filter(|_| !self.has_failed());
         let mut needed = problem.ends().iter().map(|end| end.reading).chain(objective);
         needed.any(|reading| self.readings[reading] == Evidence::NotTaken)
+            || (self.left_out_a_test && !self.has_failed())
     }
 
     /// A number that is larger for a trial that came nearer to passing, as far as names can tell.

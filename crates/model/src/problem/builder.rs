@@ -9,6 +9,7 @@ use super::rank::nearly_redundant;
 use super::written::Tolerance;
 use crate::limits::{MAX_CHECKS, MAX_VARIABLES, MIN_TOLERANCE};
 use crate::linear::Work;
+use crate::names::no_check_name;
 use crate::{
     Field, Known, OracleKind, Problem, ProblemBuilder, ProblemError, Roam, Variable, is_check_name,
 };
@@ -134,10 +135,7 @@ impl ProblemBuilder {
         require(checks.len() <= MAX_CHECKS, Field::Checks, cause)?;
         let mut seen = HashSet::new();
         for name in checks {
-            let cause = format!(
-                "{name:?} is not one word of at most 1,000 bytes; replies are split at spaces and commas"
-            );
-            require(is_check_name(name), Field::Checks, cause)?;
+            require(is_check_name(name), Field::Checks, no_check_name(name))?;
             require(seen.insert(name), Field::Checks, format!("`{name}` is listed twice"))?;
         }
         Ok(())

@@ -121,6 +121,9 @@ pub struct ProblemBuilder {
     limits: Option<Vec<Limit>>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     reliability: Option<f64>,
+    /// Whether the checks that have no reading are the tests of a suite. A run sets it, and no user.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    tests: bool,
 }
 
 fn default_gap() -> f64 {
@@ -150,6 +153,7 @@ impl Default for ProblemBuilder {
             hints: Hints::new(),
             limits: None,
             reliability: None,
+            tests: false,
         }
     }
 }
@@ -239,7 +243,16 @@ impl Problem {
     #[doc(hidden)]
     pub fn version(&self) -> u64 {
         let has_unit = self.variables().iter().any(|it| it.unit().is_some());
-        if self.takes_readings() || has_unit || self.has_margins() || self.reliability().is_some() {
+        let listed = self.checks().unwrap_or_default().iter().chain(self.source.curved_names());
+        let has_phrase =
+            !listed.chain(self.source.hints.keys()).all(|name| crate::is_one_word(name));
+        if self.takes_readings()
+            || has_unit
+            || has_phrase
+            || self.has_margins()
+            || self.reliability().is_some()
+            || self.has_tests()
+        {
             return 3;
         }
         let ProblemBuilder { curved, noisy, confirm, target, patience, hints, .. } = &self.source;

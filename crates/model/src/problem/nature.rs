@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashSet};
 use serde::{Deserialize, Serialize};
 
 use super::error::require;
-use crate::names::is_check_name;
+use crate::names::{is_check_name, no_check_name};
 use crate::{End, Field, Problem, ProblemBuilder, ProblemError, Variable, did_you_mean};
 
 /// How many more passes in a row confirm one under noise, unless the problem says.
@@ -142,11 +142,7 @@ impl ProblemBuilder {
     }
 
     fn check_unlisted(&self, name: &str, field: Field) -> Result<(), ProblemError> {
-        require(
-            is_check_name(name),
-            field.clone(),
-            format!("{name:?} is not one word of at most 1,000 bytes"),
-        )?;
+        require(is_check_name(name), field.clone(), no_check_name(name))?;
         match &self.checks {
             Some(checks) => {
                 let advice = did_you_mean(name, checks.iter().map(String::as_str));
@@ -184,7 +180,23 @@ impl Problem {
             return Some(&Curved::Yes);
         }
         let has_choice = self.variables().iter().any(|variable| variable.choices().is_some());
-        self.source.curved.as_ref().or(has_choice.then_some(&Curved::Yes))
+        let has_only_tests = self.has_tests() && self.ends().is_empty();
+        self.source.curved.as_ref().or((has_choice || has_only_tests).then_some(&Curved::Yes))
+    }
+
+    /// The same problem, once its checks that have no reading are known to be the tests of a suite.
+    /// They may then be curved, unless `curved` says otherwise.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_tests(mut self) -> Self {
+        self.source.tests = true;
+        self
+    }
+
+    /// Whether [that](Self::with_tests) is known.
+    #[doc(hidden)]
+    pub fn has_tests(&self) -> bool {
+        self.source.tests
     }
 
     /// Whether a check is taken to be one exact linear inequality on a point's numbers, so that a
@@ -205,7 +217,8 @@ impl Problem {
     /// Whether [`is_plane`](Self::is_plane) holds for every name.
     #[doc(hidden)]
     pub fn has_only_planes(&self) -> bool {
-        self.may_have_planes() && !matches!(self.curved(), Some(Curved::Only(_)))
+        self.may_have_planes()
+            && self.curved().map_or(!self.has_tests(), |curved| *curved == Curved::No)
     }
 
     /// Whether a check may be curved, by the problem's keys.
@@ -214,7 +227,8 @@ impl Problem {
         match self.curved() {
             Some(Curved::Yes) => true,
             Some(Curved::Only(_)) => self.curved_names.contains(check),
-            Some(Curved::No) | None => false,
+            Some(Curved::No) => false,
+            None => self.has_tests() && !self.is_judged_by_value(check),
         }
     }
 

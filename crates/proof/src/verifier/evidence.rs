@@ -100,7 +100,7 @@ impl<'a> Evidence<'a> {
 
     /// A check that is to pass, which no cited trial need have failed.
     pub(super) fn any_check<'n>(&self, name: &'n str) -> Checked<Check<'n>> {
-        require(is_check_name(name), "a check's name is not one printable word")?;
+        require(is_check_name(name), "a check's name is not printable")?;
         let unnamed = self.problem.checks().is_none().then_some(self.places.len());
         let place = self.places.get(name).copied().or(unnamed);
         Ok(Check { name, place: place.ok_or_else(|| format!("{name:?} is not listed"))? })
@@ -204,7 +204,7 @@ impl<'a> Evidence<'a> {
     fn places_of(&mut self, names: &'a [String], are_listed: bool) -> Checked<Vec<usize>> {
         let mut places = Vec::new();
         for name in names {
-            require(is_check_name(name), "has a name that is not one printable word")?;
+            require(is_check_name(name), "has a name that is not printable")?;
             require(
                 !self.problem.is_judged_by_value(name),
                 "names a check that only its reading can judge",

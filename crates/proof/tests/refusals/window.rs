@@ -70,7 +70,7 @@ fn just_one_cover_is_for_the_checks_with_none_of_their_own() {
 fn a_cover_names_a_possible_check() {
     let named = |name| window(PASSES).covers(&[cover(Some(name)), cover(None)]);
     named("hot").holds();
-    named("too hot").is_refused("a check's name is not one printable word");
+    named("too\nhot").is_refused("a check's name is not printable");
     named("hot").problem("checks", ["cold"]).is_refused("\"hot\" is not listed");
 }
 

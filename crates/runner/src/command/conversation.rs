@@ -1,8 +1,7 @@
 //! Putting trials to one process, and telling its replies from whatever else it does.
 
 use std::collections::VecDeque;
-use std::ffi::OsString;
-use std::io;
+
 use std::process::ExitStatus;
 use std::sync::atomic::Ordering;
 use std::time::Duration;
@@ -10,13 +9,18 @@ use std::time::Duration;
 use unknown_lp_formats::{Response, setting_line};
 use unknown_lp_model::{Answer, Outcome, Problem};
 
-use super::process::{Output, Process};
+use super::group;
+use super::process::{Launch, Output, Process, Usage};
+use super::setup::Setup;
 use super::stopwatch::Stopwatch;
-use super::{Setup, group};
+use super::trouble::{Account, SHOWN_LINES, Trouble, clipped};
+use crate::Fault;
 use crate::words::measuring_hint;
 
 /// How often a wait for a reply looks up, to see to time-outs and the end of the run.
 const TICK: Duration = Duration::from_millis(20);
+/// The time to exit for a process that has failed.
+pub(super) const HURRIED: Duration = Duration::from_millis(100);
 /// The longest wait for a process to finish starting. A stray reply after that is caught later.
 const START_UP: Duration = Duration::from_secs(3);
 /// How often to look at a process that starts, and how long its output may then take to reach us.
@@ -26,28 +30,14 @@ const IN_TRANSIT: Duration = Duration::from_millis(10);
 const MAX_READS: usize = 16;
 /// A reply that takes longer than this may be stuck, which is worth a hint.
 const SLOW: Duration = Duration::from_secs(3);
-/// The last lines of output that a failure shows, and the characters of each.
-const SHOWN_LINES: usize = 5;
-const SHOWN_CHARACTERS: usize = 200;
 /// From here up, exit codes are those by which launchers such as `timeout` and `ssh` report trouble.
 const FIRST_LAUNCHER_CODE: i32 = 124;
 const FLUSH_HINT: &str = "the command may need to flush its output after each reply (in Python, print(..., flush=True)), or to be run with --each";
 const TERMINAL_HINT: &str = "a checker cannot use the terminal, as for a password; log in beforehand (with ssh-agent, say), or run the trials yourself with `ask` and `tell`";
 
-/// Why a trial got no answer.
-pub(super) enum Trouble {
-    /// The process replied `error` or with a bad value, and so owes no reply.
-    Declined(String),
-    /// It died, hung or wrote something else.
-    NoReply(String),
-    /// It is kept running, and replied more often than it was asked.
-    OutOfStep(String),
-    /// Another try would meet the same.
-    Fatal(String),
-}
-
 pub(super) struct Conversation<'a> {
     setup: &'a Setup,
+    command: String,
     pub(super) process: Process<'a>,
     has_been_asked: bool,
     /// The replies since the last trial was sent, up to two, and the last lines of any kind.
@@ -58,31 +48,66 @@ pub(super) struct Conversation<'a> {
 }
 
 impl<'a> Conversation<'a> {
-    pub(super) fn start(command: &[OsString], setup: &'a Setup) -> io::Result<Self> {
-        let process = Process::start(command, &setup.reaper)?;
+    pub(super) fn start(launch: Launch, setup: &'a Setup) -> Result<Self, Fault> {
+        let command = launch.to_string();
+        let process = Process::start(launch, &setup.reaper)
+            .map_err(|error| Fault::fatal(format!("cannot start `{command}`: {error}")))?;
         let (replies, printed) = (Vec::new(), VecDeque::new());
-        Ok(Self { setup, process, has_been_asked: false, doubtful: None, replies, printed })
+        Ok(Self {
+            setup,
+            command,
+            process,
+            has_been_asked: false,
+            doubtful: None,
+            replies,
+            printed,
+        })
     }
 
     pub(super) fn ask(&mut self, point: &[f64]) -> Result<Outcome, Trouble> {
         self.printed.clear();
-        if !self.setup.each {
+        if !self.setup.recipe.each {
             self.refuse_unasked_reply()?;
         }
         self.has_been_asked = true;
-        self.process.send(setting_line(point, &self.setup.problem));
-        if self.setup.each {
+        self.process.send(setting_line(point, self.setup.problem()));
+        if self.setup.recipe.each {
             self.process.close_input();
         }
         self.listen()?;
         self.take_reply()
     }
 
-    pub(super) fn printed(&self) -> String {
-        if self.printed.is_empty() {
-            return "nothing".into();
+    /// Sends a trial to a process that leaves its answer elsewhere, and waits for it to exit by itself.
+    pub(super) fn await_exit(&mut self, point: &[f64]) -> Result<(), Trouble> {
+        self.process.send(setting_line(point, self.setup.problem()));
+        self.process.close_input();
+        let mut stopwatch = Stopwatch::start();
+        loop {
+            match self.process.exit_within(TICK) {
+                Some(status) if was_killed(status) => {
+                    return Err(no_reply("it was killed, so its reports may be cut short"));
+                }
+                Some(_) => return Ok(()),
+                None => self.look_for_terminal(stopwatch.read())?,
+            }
+            self.check_patience(stopwatch.read())?;
         }
-        Vec::from(self.printed.clone()).join("\n           ")
+    }
+
+    /// Ends the process and whatever it has started.
+    pub(super) fn end(mut self) -> (Account, Usage) {
+        self.process.close_input();
+        let status = self.process.exit_within(HURRIED);
+        (
+            Account {
+                command: self.command,
+                printed: self.printed.into(),
+                errors: Vec::new(),
+                status,
+            },
+            self.process.usage(),
+        )
     }
 
     /// A reply that came unasked would be taken for the answer to the next trial.
@@ -129,7 +154,7 @@ impl<'a> Conversation<'a> {
                 Output::EndlessLine => return Err(no_reply("it wrote a line of more than 4 MB")),
                 Output::Exited(status, rest) => return self.hear_out(status, rest),
             }
-            if !self.setup.each && !self.replies.is_empty() {
+            if !self.setup.recipe.each && !self.replies.is_empty() {
                 return Ok(());
             }
             self.check_patience(stopwatch.read())?;
@@ -138,9 +163,9 @@ impl<'a> Conversation<'a> {
 
     /// Takes in the last line, which has no end, unless the process may have been cut short.
     fn hear_out(&mut self, status: ExitStatus, rest: String) -> Result<(), Trouble> {
-        let is_whole = match Response::read(&rest, &self.setup.problem) {
+        let is_whole = match Response::read(&rest, self.setup.problem()) {
             _ if status.success() => true,
-            _ if was_killed(status) || !self.setup.each => false,
+            _ if was_killed(status) || !self.setup.recipe.each => false,
             // `pass` may be the start of `passing stage 1`, and `pass yield=3` of `pass yield=30`.
             Response::Outcome(outcome)
                 if outcome.answer().is_none_or(|answer| *answer == Answer::Pass) =>
@@ -168,12 +193,12 @@ impl<'a> Conversation<'a> {
             }
             Some(Response::Error(text)) => Err(declined(&text)),
             Some(Response::BadValue(cause)) => Err(Trouble::Declined(cause)),
-            _ if has_replied && !self.setup.each => Err(no_reply(
+            _ if has_replied && !self.setup.recipe.each => Err(no_reply(
                 "it exited without a reply; if it answers one trial and exits, add --each",
             )),
             _ => Err(no_reply(format!(
                 "it exited without a reply; it must write `pass`, `fail NAME` or `error`{}",
-                measuring_hint(self.last_pass(), &self.setup.problem)
+                measuring_hint(self.last_pass(), self.setup.problem())
             ))),
         }
     }
@@ -186,7 +211,7 @@ impl<'a> Conversation<'a> {
 
     fn too_many_replies(&self) -> Trouble {
         let cause = "it wrote several replies to one trial; join the names on one line, as in `fail a b`, and start other lines with #";
-        if self.setup.each { no_reply(cause) } else { Trouble::OutOfStep(cause.into()) }
+        if self.setup.recipe.each { no_reply(cause) } else { Trouble::OutOfStep(cause.into()) }
     }
 
     /// Keeps the lines that are replies. Other output is allowed only with --each.
@@ -196,16 +221,16 @@ impl<'a> Conversation<'a> {
                 self.printed.pop_front();
             }
             self.printed.push_back(clipped(&line));
-            match Response::read(&line, &self.setup.problem) {
-                Response::Unreadable if !self.setup.each => {
+            match Response::read(&line, self.setup.problem()) {
+                Response::Unreadable if !self.setup.recipe.each => {
                     return Err(no_reply(format!(
                         "`{}` is not a reply; write `pass`, `fail NAME` or `error`, and start other lines with #{}",
                         clipped(&line),
-                        measuring_hint(&line, &self.setup.problem)
+                        measuring_hint(&line, self.setup.problem())
                     )));
                 }
                 Response::Unreadable | Response::Nothing => {}
-                reply if self.setup.each && !self.is_surely_a_reply(&line) => {
+                reply if self.setup.recipe.each && !self.is_surely_a_reply(&line) => {
                     self.doubtful = Some(reply)
                 }
                 reply if self.replies.len() < 2 => self.replies.push(reply),
@@ -216,12 +241,12 @@ impl<'a> Conversation<'a> {
     }
 
     pub(super) fn problem(&self) -> &Problem {
-        &self.setup.problem
+        self.setup.problem()
     }
 
     fn is_surely_a_reply(&self, line: &str) -> bool {
         let mut words = line.split(|c: char| c.is_whitespace() || "{}\",=".contains(c));
-        let problem = &self.setup.problem;
+        let problem = self.setup.problem();
         Response::has_keyword(line)
             || (problem.takes_readings() && words.any(|word| problem.reading(word).is_some()))
     }
@@ -241,7 +266,8 @@ impl<'a> Conversation<'a> {
     }
 
     fn check_patience(&self, waited: Duration) -> Result<(), Trouble> {
-        let may_be_buffered = !self.setup.each && !self.setup.has_replied.load(Ordering::Relaxed);
+        let may_be_buffered =
+            !self.setup.recipe.each && !self.setup.has_replied.load(Ordering::Relaxed);
         if may_be_buffered && waited > SLOW {
             self.hint(&format!("no reply yet; {FLUSH_HINT}"));
         }
@@ -282,8 +308,4 @@ fn no_reply(cause: impl Into<String>) -> Trouble {
 
 fn declined(text: &str) -> Trouble {
     Trouble::Declined(format!("it replied `error {}`", clipped(text)))
-}
-
-fn clipped(line: &str) -> String {
-    line.trim().chars().take(SHOWN_CHARACTERS).collect()
 }

@@ -6,7 +6,7 @@ use std::fs;
 use std::time::Duration;
 
 pub(super) use self::system::{
-    has_unread_input, is_stopped_by_terminal, kill, lead_own, terminate,
+    has_unread_input, is_stopped_by_terminal, kill, lead_own, reap, terminate,
 };
 
 /// The time from SIGTERM to SIGKILL. A launcher needs it to cancel its job, and a user waits for it.
@@ -33,14 +33,29 @@ pub(super) fn is_alive(group: u32) -> bool {
     processes.filter_map(state_and_group).any(|(state, own)| own == group && state != 'Z')
 }
 
+/// The most memory that the process or any living descendant has held.
+pub(super) fn peak_bytes(leader: u32) -> Option<u64> {
+    family(leader).into_iter().filter_map(own_peak_bytes).max()
+}
+
+fn own_peak_bytes(process: u32) -> Option<u64> {
+    let status = fs::read(format!("/proc/{process}/status")).ok()?;
+    let status = String::from_utf8_lossy(&status);
+    Some(1024 * status.split_once("\nVmHWM:")?.1.split_whitespace().next()?.parse::<u64>().ok()?)
+}
+
 fn family_states(leader: u32) -> Vec<char> {
-    let (mut states, mut unseen) = (Vec::new(), vec![leader]);
+    family(leader).into_iter().filter_map(state_and_group).map(|(state, _)| state).collect()
+}
+
+fn family(leader: u32) -> Vec<u32> {
+    let (mut family, mut unseen) = (Vec::new(), vec![leader]);
     while let Some(process) = unseen.pop() {
-        states.extend(state_and_group(process).map(|(state, _)| state));
+        family.push(process);
         let children = fs::read_to_string(format!("/proc/{process}/task/{process}/children"));
         unseen.extend(children.unwrap_or_default().split_whitespace().flat_map(str::parse::<u32>));
     }
-    states
+    family
 }
 
 fn state_and_group(process: u32) -> Option<(char, u32)> {
@@ -54,12 +69,23 @@ fn state_and_group(process: u32) -> Option<(char, u32)> {
 #[cfg(unix)]
 mod system {
     use std::os::unix::process::CommandExt;
-    use std::process::{ChildStdin, Command};
+    use std::process::{Child, ChildStdin, Command, ExitStatus};
 
     use rustix::process::{self, Pid, Signal, WaitId, WaitIdOptions};
+    use wait4::Wait4;
 
     pub(crate) fn lead_own(command: &mut Command) -> &mut Command {
         command.process_group(0)
+    }
+
+    /// How the child has exited, if it has, and the peak memory of the largest process that it waited for.
+    pub(crate) fn reap(child: &mut Child) -> Option<(ExitStatus, Option<u64>)> {
+        let options = WaitIdOptions::EXITED | WaitIdOptions::NOHANG | WaitIdOptions::NOWAIT;
+        process::waitid(WaitId::Pid(pid(child.id())?), options).ok()??;
+        let used = child.wait4().ok()?;
+        // On Linux a child starts with our own peak, so only a higher one is its own.
+        let ours = super::own_peak_bytes(std::process::id()).unwrap_or(0);
+        Some((used.status, Some(used.rusage.maxrss).filter(|peak| *peak > ours)))
     }
 
     pub(crate) fn terminate(group: u32) {
@@ -101,10 +127,14 @@ mod system {
 
 #[cfg(not(unix))]
 mod system {
-    use std::process::{ChildStdin, Command};
+    use std::process::{Child, ChildStdin, Command, ExitStatus};
 
     pub(crate) fn lead_own(command: &mut Command) -> &mut Command {
         command
+    }
+
+    pub(crate) fn reap(child: &mut Child) -> Option<(ExitStatus, Option<u64>)> {
+        Some((child.try_wait().ok()??, None))
     }
 
     pub(crate) fn terminate(_: u32) {}

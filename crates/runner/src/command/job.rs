@@ -3,7 +3,6 @@
 //! A process that is kept running and once writes a reply too many is *out of step* from then on:
 //! each reply is taken for the next trial's. That shows only when it ends, so every end is examined.
 
-use std::ffi::OsString;
 use std::process::ExitStatus;
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
@@ -13,18 +12,17 @@ use unknown_lp_formats::{Response, setting_line};
 use unknown_lp_model::{Answer, End, Evidence, Outcome, Problem, Status};
 use unknown_lp_search::Entry;
 
-use super::Setup;
-use super::conversation::{Conversation, Trouble, was_killed};
-use super::process::{Output, Process};
+use super::conversation::{Conversation, HURRIED, was_killed};
+use super::process::{Launch, Output, Process};
+use super::setup::Setup;
 use super::stopwatch::Stopwatch;
-use super::template::shown;
+use super::trouble::{Account, Trouble};
 
 /// A process that does not exit when its input ends may be working on a reply that it owes. It gets
 /// twice its longest trial and at least the first of these, or the second if no trial is timed yet.
 const LAST_REPLY: Duration = Duration::from_secs(1);
 const UNTIMED_REPLY: Duration = Duration::from_secs(5);
-/// The time to exit for a process that has failed, or after an interruption.
-const HURRIED: Duration = Duration::from_millis(100);
+
 const TICK: Duration = Duration::from_millis(10);
 
 pub(super) struct Job<'a> {
@@ -70,29 +68,18 @@ impl<'a> Job<'a> {
 
     /// One try at a trial. After a fault, the next try has a new process.
     pub(super) fn run(&mut self, trial: &Entry) -> Result<Outcome, Fault> {
-        let Setup { command, each, .. } = self.setup;
-        let command = if *each { command.filled(trial.point()) } else { command.as_typed() };
-        let mut checker = self.checker.take().map_or_else(|| self.start(&command), Ok)?;
+        let mut checker = self.checker.take().map_or_else(|| self.start(), Ok)?;
         let trouble = match checker.ask(trial) {
-            Ok(outcome) if *each => return Ok(outcome),
             Ok(outcome) => {
                 self.checker = Some(checker);
                 return Ok(outcome);
             }
             Err(trouble) => trouble,
         };
-        let printed = checker.conversation.printed();
-        let (step, status) = self.end(checker, Some(&trouble));
-        let ending =
-            status.map_or("it was still running, and was stopped".into(), |s| s.to_string());
-        Err(fault(trouble, step)
-            .with_detail(format_args!("  command: {}", shown(&command)))
-            .with_detail(format_args!(
-                "    input: {}",
-                setting_line(trial.point(), &self.setup.problem)
-            ))
-            .with_detail(format_args!("  printed: {printed}"))
-            .with_detail(format_args!("    ended: {ending}")))
+        let (step, account) = self.end(checker, Some(&trouble));
+        let fault =
+            if step == Step::Out { Fault::fatal(trouble.into_cause()) } else { trouble.into() };
+        Err(account.added_to(fault, trial.point(), self.setup.problem()))
     }
 
     pub(super) fn finish(mut self) -> Doubts {
@@ -102,37 +89,34 @@ impl<'a> Job<'a> {
         self.doubts
     }
 
-    fn start(&self, command: &[OsString]) -> Result<Checker<'a>, Fault> {
-        let conversation = Conversation::start(command, self.setup)
-            .map_err(|error| Fault::fatal(format!("cannot start `{}`: {error}", shown(command))))?;
+    fn launch(&self) -> Launch {
+        Launch::of(self.setup.recipe.words.clone())
+    }
+
+    fn start(&self) -> Result<Checker<'a>, Fault> {
+        let conversation = Conversation::start(self.launch(), self.setup)?;
         let (answered, longest) = (Vec::new(), Duration::ZERO);
         Ok(Checker { conversation, answered, longest, last: None, telling: None })
     }
 
     /// Ends a process, and notes whether its answers can be trusted.
-    fn end(
-        &mut self,
-        mut checker: Checker,
-        trouble: Option<&Trouble>,
-    ) -> (Step, Option<ExitStatus>) {
+    fn end(&mut self, mut checker: Checker, trouble: Option<&Trouble>) -> (Step, Account) {
         let step = match trouble {
             Some(Trouble::OutOfStep(_)) => Some(Step::Out),
             _ if checker.answered.is_empty() => Some(Step::In),
             None | Some(Trouble::Declined(_)) => self.after_rest(&mut checker),
             Some(Trouble::NoReply(_) | Trouble::Fatal(_)) => self.after_failure(&mut checker),
         };
-        let Checker { mut conversation, answered, longest, last, telling } = checker;
-        conversation.process.close_input();
-        let status = conversation.process.exit_within(HURRIED);
+        let Checker { conversation, answered, longest, last, telling } = checker;
         // The checker may hold a rig or a licence, so it must be gone before another starts.
-        drop(conversation);
+        let (account, _) = conversation.end();
         let step =
             step.unwrap_or_else(|| self.spot_check(telling.into_iter().chain(last), longest));
         if step != Step::In {
             self.doubts.unconfirmed.extend(answered);
         }
         self.doubts.was_out_of_step |= step == Step::Out;
-        (step, status)
+        (step, account)
     }
 
     /// A process that owes no reply should exit without one. `None` calls for a spot check.
@@ -172,7 +156,7 @@ impl<'a> Job<'a> {
     /// Measured values are not compared, as timings and the like never repeat.
     fn spot_check(&self, samples: impl Iterator<Item = Sample>, longest: Duration) -> Step {
         // A noisy checker's answer may differ though it was in step.
-        if self.setup.problem.is_noisy() {
+        if self.setup.problem().is_noisy() {
             return Step::Unknown;
         }
         for (point, answer) in samples {
@@ -180,11 +164,10 @@ impl<'a> Job<'a> {
                 return Step::Unknown;
             }
             self.setup.note("running a trial again, to make sure that the replies were in step");
-            let command = self.setup.command.as_typed();
-            let Ok(mut process) = Process::start(&command, &self.setup.reaper) else {
+            let Ok(mut process) = Process::start(self.launch(), &self.setup.reaper) else {
                 return Step::Unknown;
             };
-            process.send(setting_line(&point, &self.setup.problem));
+            process.send(setting_line(&point, self.setup.problem()));
             match self.last_words(&mut process, UNTIMED_REPLY + 2 * longest).0.last() {
                 Some(again) if *again == answer => {}
                 Some(_) => return Step::Out,
@@ -229,8 +212,8 @@ impl<'a> Job<'a> {
     }
 
     fn answer_in(&self, line: &str) -> Option<Answer> {
-        match Response::read(line, &self.setup.problem) {
-            Response::Outcome(outcome) => gist(&outcome, &self.setup.problem),
+        match Response::read(line, self.setup.problem()) {
+            Response::Outcome(outcome) => gist(&outcome, self.setup.problem()),
             _ => None,
         }
     }
@@ -247,18 +230,6 @@ impl Checker<'_> {
             self.telling = before.filter(|(_, earlier)| earlier != answer).or(self.telling.take());
         }
         Ok(outcome)
-    }
-}
-
-fn fault(trouble: Trouble, step: Step) -> Fault {
-    match trouble {
-        Trouble::Declined(cause) | Trouble::NoReply(cause) if step != Step::Out => {
-            Fault::new(cause)
-        }
-        Trouble::Declined(cause)
-        | Trouble::NoReply(cause)
-        | Trouble::OutOfStep(cause)
-        | Trouble::Fatal(cause) => Fault::fatal(cause),
     }
 }
 

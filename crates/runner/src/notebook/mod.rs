@@ -291,6 +291,19 @@ impl Notebook {
         Ok(self.file.insert(file).path().into())
     }
 
+    /// From now on, and in the journal, the checks that have no reading are the tests of a suite.
+    pub(crate) fn take_checks_as_tests(&mut self) -> Result<(), Error> {
+        if self.session().problem().has_tests() {
+            return Ok(());
+        }
+        let problem = self.session().problem().clone().with_tests();
+        Session::new(problem.clone(), self.options.clone())
+            .map_err(|error| Error::Command(error.to_string()))?;
+        let written = self.append([Event::Problem(Box::new(problem))]);
+        self.session = Some(self.session_from_journal());
+        written
+    }
+
     pub(crate) fn repeat_partial_trials(&mut self) {
         self.session_mut().repeat_partial_trials();
     }
@@ -312,6 +325,11 @@ impl Notebook {
         let mut journal = Journal::read(bytes).map_err(damaged)?;
         if let Some(difference) = journal.mismatch(self.session().problem()) {
             return Err(Error::OtherProblem { path: path.into(), difference });
+        }
+        if journal.problem().is_some_and(Problem::has_tests) {
+            let session =
+                Session::new(self.session().problem().clone().with_tests(), self.options.clone());
+            self.session = Some(session.map_err(|error| Error::mistake(path, error))?);
         }
         journal.replay(self.session_mut()).map_err(damaged)?;
         let partial = self.session().entries().iter().filter(|entry| entry.is_partial()).count();

@@ -80,7 +80,7 @@ impl Notebook {
         result
     }
 
-    fn session_from_journal(&self) -> Session {
+    pub(super) fn session_from_journal(&self) -> Session {
         let problem = self.journal.problem().expect("a notebook's journal has its problem");
         let mut session = Session::new(problem.clone(), self.options.clone())
             .expect("a session on this problem was started before");

@@ -17,6 +17,9 @@ const OPENINGS: [(Option<Hint>, &str); 4] = [
     (None, "No clear effect has been seen of"),
 ];
 
+/// More checks than this that have never failed are counted, and not listed.
+const UNTROUBLED: usize = 10;
+
 impl Report {
     /// The report of what a run's answers have taught about each reading and check. It runs no trial.
     pub fn of_lessons(transcript: &Transcript) -> Self {
@@ -36,8 +39,17 @@ impl Report {
         for study in studies.iter().filter(|_| answered > 0) {
             report.line("").line(super::study::in_words(study, problem));
         }
-        for lesson in lessons.iter().filter(|_| answered > 0) {
+        let untroubled = lessons.iter().filter(|lesson| lesson.failures == 0).count();
+        for lesson in lessons
+            .iter()
+            .filter(|it| answered > 0 && (it.failures > 0 || untroubled <= UNTROUBLED))
+        {
             report.line("").line(in_words(lesson, problem));
+        }
+        if answered > 0 && untroubled > UNTROUBLED {
+            report.line("").line(format!(
+                "{untroubled} checks have never failed, so nothing is known of their limits."
+            ));
         }
         let checks: Vec<Value> = lessons.iter().map(|lesson| in_json(lesson, problem)).collect();
         report

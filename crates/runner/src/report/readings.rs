@@ -146,7 +146,8 @@ impl fmt::Display for Waiting {
             writeln!(
                 f,
                 "Trial {number} has no failure so far, and waits for: {}.",
-                pending.join(", ")
+                pending[..pending.len().min(LISTED)].join(", ")
+                    + if pending.len() > LISTED { ", and more" } else { "" }
             )?;
         }
         match self.0.len().saturating_sub(LISTED) {

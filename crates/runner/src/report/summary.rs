@@ -89,6 +89,7 @@ pub enum StopReason {
     Stalled,
     Precision,
     Unsupported,
+    Time,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -228,7 +229,10 @@ impl Summary {
 
     /// Whether more trials are of no use, or the budget is spent.
     pub fn is_over(&self) -> bool {
-        !matches!(self.reason, Some(StopReason::Unfinished | StopReason::Interrupted))
+        !matches!(
+            self.reason,
+            Some(StopReason::Unfinished | StopReason::Interrupted | StopReason::Time)
+        )
     }
 }
 
@@ -237,6 +241,9 @@ impl Occasion<'_> {
         let stop = match reason {
             Reason::Unfinished if self.ending == Ending::Interrupted => {
                 return (StopReason::Interrupted, "the run was interrupted".into());
+            }
+            Reason::Unfinished if self.ending == Ending::OutOfTime => {
+                return (StopReason::Time, "the time limit was reached".into());
             }
             Reason::Unfinished => StopReason::Unfinished,
             Reason::Budget => StopReason::Budget,

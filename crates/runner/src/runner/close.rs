@@ -42,7 +42,10 @@ impl Run<'_, '_> {
                     errors.extend(self.record(&flight.trial, &outcome).err())
                 }
                 Some((flight, Err(fault))) => {
-                    let error = Error::Checker { trial: flight.trial.number(), fault };
+                    let error = Error::Checker {
+                        trial: flight.trial.number(),
+                        fault: fault.keeping_its_folder(),
+                    };
                     self.notify(&Notice::Harmless(error.to_string()));
                 }
                 None => waited += TICK,

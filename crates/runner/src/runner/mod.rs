@@ -5,10 +5,12 @@ mod close;
 mod run;
 
 use std::path::PathBuf;
+use std::time::{Duration, Instant};
 use std::{fmt, thread};
 
 use unknown_lp_model::{OracleError, Outcome};
 
+use crate::command::{Command, Pool};
 use crate::watch::Attention;
 use crate::workers::Threads;
 use crate::{Ending, Error, Notebook, Observer, Workers};
@@ -21,6 +23,7 @@ pub struct Runner<'a> {
     jobs: usize,
     retries: usize,
     on_error: OnError,
+    time_limit: Option<Duration>,
     save_beside: Option<PathBuf>,
 }
 
@@ -43,7 +46,15 @@ impl<'a> Runner<'a> {
     /// A runner with one job, which tells nobody what it does.
     pub fn new(notebook: &'a mut Notebook) -> Self {
         let (attention, retries) = (Attention::new((), Ending::Complete), Self::DEFAULT_RETRIES);
-        Self { notebook, attention, jobs: 1, retries, on_error: OnError::Stop, save_beside: None }
+        Self {
+            notebook,
+            attention,
+            jobs: 1,
+            retries,
+            on_error: OnError::Stop,
+            time_limit: None,
+            save_beside: None,
+        }
     }
 
     /// Sets the number of trials in flight at once, which is at least one.
@@ -59,6 +70,11 @@ impl<'a> Runner<'a> {
     /// Sets what happens when those tries give no answer either.
     pub fn on_error(self, on_error: OnError) -> Self {
         Self { on_error, ..self }
+    }
+
+    /// Ends the run after this long, as an interruption would. Trials that are stopped stay open.
+    pub fn time_limit(self, limit: Duration) -> Self {
+        Self { time_limit: Some(limit), ..self }
     }
 
     /// Sets who hears of notices and progress, and can interrupt the run.
@@ -79,8 +95,19 @@ impl<'a> Runner<'a> {
     /// # Errors
     /// If a trial gives no answer at its last try, an answer does not fit the problem, or the journal
     /// cannot be written. The notebook keeps every answer, and can be run again.
-    pub fn run(self, workers: &mut dyn Workers) -> Result<Ending, Error> {
+    pub fn run(mut self, workers: &mut dyn Workers) -> Result<Ending, Error> {
+        self.attention.deadline =
+            self.time_limit.and_then(|limit| Instant::now().checked_add(limit));
         run::run(self, workers)
+    }
+
+    /// As [`run`](Self::run), with a program as the checker.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run), and if the command has a mistake.
+    pub fn run_command(self, command: &Command) -> Result<Ending, Error> {
+        let mut pool = Pool::new(command, self.notebook, self.jobs)?;
+        self.run(&mut pool)
     }
 
     /// As [`run`](Self::run), with each trial on a thread. The check gives an answer or any

@@ -168,7 +168,9 @@ impl<'a, 'w> Run<'a, 'w> {
             return Ok(());
         }
         match (fault.is_fatal(), flight.retries_left, self.runner.on_error) {
-            (true, ..) | (_, 0, OnError::Stop) => Err(Error::Checker { trial: number, fault }),
+            (true, ..) | (_, 0, OnError::Stop) => {
+                Err(Error::Checker { trial: number, fault: fault.keeping_its_folder() })
+            }
             (_, 0, OnError::Skip) => self.skip(&flight.trial, fault),
             (_, left, _) => {
                 self.notify(&Notice::Retrying(number, fault.to_string()));
@@ -183,7 +185,7 @@ impl<'a, 'w> Run<'a, 'w> {
         let count = transcript.skipped().len();
         // A run that is resumed regardless gets as many again.
         if transcript.trials().is_empty() && count.is_multiple_of(FUTILE_SKIPS) {
-            return Err(Error::AllSkipped { count, fault });
+            return Err(Error::AllSkipped { count, fault: fault.keeping_its_folder() });
         }
         self.notify(&Notice::Skipped(trial.number(), fault.to_string()));
         Ok(())

@@ -6,6 +6,8 @@ mod threads;
 use std::fmt;
 use std::time::Duration;
 
+use tempfile::TempDir;
+
 use crate::Notice;
 use unknown_lp_model::{OracleError, Outcome};
 use unknown_lp_search::Entry;
@@ -51,6 +53,8 @@ pub struct Fault {
     cause: OracleError,
     details: String,
     is_fatal: bool,
+    /// The try's folder, which goes with the fault unless that stops the run.
+    folder: Option<Box<TempDir>>,
 }
 
 impl Finished {
@@ -63,7 +67,7 @@ impl Finished {
 impl Fault {
     /// A fault that another try may not meet.
     pub fn new(cause: impl Into<OracleError>) -> Self {
-        Self { cause: cause.into(), details: String::new(), is_fatal: false }
+        Self { cause: cause.into(), details: String::new(), is_fatal: false, folder: None }
     }
 
     /// A fault that stops the run without another try.
@@ -75,6 +79,16 @@ impl Fault {
     #[must_use]
     pub fn with_detail(mut self, line: impl fmt::Display) -> Self {
         self.details += &format!("\n{line}");
+        self
+    }
+
+    pub(crate) fn holding(self, folder: Option<TempDir>) -> Self {
+        Self { folder: folder.map(Box::new), ..self }
+    }
+
+    /// The same fault, once it is known to stop the run.
+    pub(crate) fn keeping_its_folder(mut self) -> Self {
+        self.folder.iter_mut().for_each(|folder| folder.disable_cleanup(true));
         self
     }
 

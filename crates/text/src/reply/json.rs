@@ -11,11 +11,7 @@ use super::Line;
 use super::readings::{reading, spelling};
 
 pub(super) fn read(line: &str, problem: &Problem) -> Line {
-    // Python writes these, though they are not JSON.
-    let mended = || {
-        line.replace("-Infinity", "\"-inf\"").replace("Infinity", "\"inf\"").replace("NaN", "null")
-    };
-    let Some(entries) = entries(line).or_else(|| entries(&mended())) else {
+    let Some(entries) = entries(line).or_else(|| entries(&mended(line))) else {
         return Line::Unreadable;
     };
     let is_listed =
@@ -40,6 +36,11 @@ pub(super) fn read(line: &str, problem: &Problem) -> Line {
         }
     }
     Line::Outcome(Outcome::whole(items))
+}
+
+/// Text without the numbers that Python writes, though they are not JSON.
+pub(crate) fn mended(text: &str) -> String {
+    text.replace("-Infinity", "\"-inf\"").replace("Infinity", "\"inf\"").replace("NaN", "null")
 }
 
 /// An object's entries, with any that repeat a name.

@@ -7,7 +7,9 @@ use unknown_lp_model::{Answer, Outcome, Problem};
 
 pub use self::readings::{evidence, evidence_text, reading, with_pending};
 
-use crate::{composed, quoted};
+pub(crate) use self::{json::mended, readings::spelling};
+use crate::names::{is_separator, phrase_at_start};
+use crate::{composed, names_in, quoted};
 
 /// One line of a checker's output.
 #[derive(Clone, Debug, PartialEq)]
@@ -28,11 +30,11 @@ pub enum Line {
 pub fn read_plain(line: &str) -> Line {
     let line = line.trim_start_matches('\u{feff}').trim();
     let (keyword, rest) = line.split_once(is_separator).unwrap_or((line, ""));
-    let names = rest.split(is_separator).filter(|name| !name.is_empty());
+
     match keyword.to_ascii_lowercase().as_str() {
         _ if line.is_empty() || line.starts_with('#') => Line::Nothing,
         "pass" if rest.is_empty() => Line::Outcome(Answer::Pass.into()),
-        "fail" => Line::Outcome(Answer::fail(names).into()),
+        "fail" => Line::Outcome(Answer::fail(names_in(rest)).into()),
         "error" => Line::Error(rest.trim().into()),
         _ => Line::Unreadable,
     }
@@ -75,7 +77,7 @@ fn read_measured(line: &str, problem: &Problem) -> Line {
 }
 
 /// Text without the codes that colour it on a terminal, such as `ESC[32m`.
-fn without_colours(line: &str) -> String {
+pub(crate) fn without_colours(line: &str) -> String {
     let mut pieces = line.split("\u{1b}[");
     let mut plain = pieces.next().unwrap_or_default().to_owned();
     for piece in pieces {
@@ -90,10 +92,10 @@ fn without_colours(line: &str) -> String {
 fn as_listed(answer: Answer, problem: &Problem) -> Answer {
     let (Answer::Fail(names), Some(listed)) = (&answer, problem.checks()) else { return answer };
     let spelling = |name: &String| {
-        if name.is_ascii() || listed.contains(name) {
+        if (name.is_ascii() && !name.starts_with('"')) || listed.contains(name) {
             return name.clone();
         }
-        let wanted = composed(name);
+        let wanted = composed(name.trim_matches('"'));
         listed.iter().find(|check| composed(check) == wanted).unwrap_or(name).clone()
     };
     Answer::fail(names.iter().map(spelling))
@@ -103,6 +105,7 @@ fn as_listed(answer: Answer, problem: &Problem) -> Answer {
 fn take_values<'a>(mut line: &'a str, measured: &str) -> (String, Vec<&'a str>) {
     let (mut rest, mut values) = (String::new(), Vec::new());
     while let Some(word) = line.split_inclusive(is_separator).next() {
+        let word = phrase_at_start(line).map_or(word, |(_, length)| &line[..length]);
         match value_at_start(line, measured) {
             Some((value, after)) => {
                 values.push(value);
@@ -128,7 +131,7 @@ fn value_at_start<'a>(text: &'a str, measured: &str) -> Option<(&'a str, &'a str
 }
 
 /// The value at the start of some text, and what follows it.
-fn split_value(text: &str) -> (&str, &str) {
+pub(crate) fn split_value(text: &str) -> (&str, &str) {
     let text = text.trim_start();
     // A comma before a digit stays in the value, or the digits would be taken for a check's name.
     let is_end = |&(at, c): &(usize, char)| {
@@ -145,8 +148,4 @@ fn read_value(text: &str, measured: &str) -> Result<f64, String> {
             quoted(text)
         )
     })
-}
-
-fn is_separator(c: char) -> bool {
-    c.is_whitespace() || c == ','
 }

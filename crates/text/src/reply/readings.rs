@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use unknown_lp_model::{Answer, Evidence, Outcome, Problem};
 
-use super::{Line, as_listed, is_separator, read_plain, split_value};
+use super::{Line, as_listed, read_plain, split_value};
+use crate::names::{is_separator, phrase_at_start};
 use crate::{composed, number_text, quoted};
 
 pub(super) fn read(line: &str, problem: &Problem) -> Line {
@@ -81,7 +82,7 @@ pub fn evidence(text: &str, number: impl Fn(&str) -> Option<f64>) -> Option<Evid
 }
 
 /// A reading's name as the problem spells it, if only letter case or the encoding of accents differs.
-pub(super) fn spelling(written: &str, problem: &Problem) -> String {
+pub(crate) fn spelling(written: &str, problem: &Problem) -> String {
     let is_exact = problem.reading(written).is_some()
         || problem.checks().is_some_and(|checks| checks.iter().any(|it| it == written));
     let plain = |name: &str| composed(name).to_lowercase();
@@ -99,7 +100,8 @@ fn take_pairs(mut line: &str) -> (String, Vec<(&str, &str)>) {
     loop {
         line = line.trim_start_matches(|c| is_separator(c) || c == '\u{feff}');
         let end = line.char_indices().skip(1).find(|&(_, c)| is_separator(c) || c == '=');
-        let (word, after) = line.split_at(end.map_or(line.len(), |(at, _)| at));
+        let end = phrase_at_start(line).map(|(_, length)| length).or(end.map(|(at, _)| at));
+        let (word, after) = line.split_at(end.unwrap_or(line.len()));
         if word.is_empty() {
             return (rest.join(" "), pairs);
         }
