@@ -103,10 +103,30 @@ def test_choices_may_be_lists():
     assert study.best_params == {"layers": [64]}
 
 
-def test_several_objectives_are_refused():
-    study = optuna.create_study(directions=["minimize"] * 2, sampler=Sampler())
-    with pytest.raises(InputError, match="one objective"):
-        study.optimize(lambda trial: (trial.suggest_float("x", 0, 1), 0), n_trials=1)
+def test_several_objectives_are_traded_off_and_too_many_are_refused():
+    def objective(trial):
+        x, y = trial.suggest_float("x", 0, 1), trial.suggest_float("y", 0, 1)
+        return x + (y - 0.3) ** 2, 1 - (1 - x) ** 2 - (y - 0.3) ** 2
+
+    study = optuna.create_study(directions=["minimize", "maximize"], sampler=Sampler(seed=0))
+    study.optimize(objective, n_trials=30)
+    assert sum(abs(trial.params["y"] - 0.3) < 0.02 for trial in study.best_trials) >= 10
+
+    study = optuna.create_study(directions=["minimize"] * 5, sampler=Sampler())
+    with pytest.raises(InputError, match="up to 4 objectives"):
+        study.optimize(lambda trial: [trial.suggest_float("x", 0, 1)] * 5, n_trials=1)
+
+
+def test_a_parameter_that_only_one_branch_has_is_searched_too():
+    def objective(trial):
+        if trial.suggest_categorical("method", ["adam", "sgd"]) == "adam":
+            return 0.5 + trial.suggest_float("beta", 0, 1) ** 2
+        momentum, rate = trial.suggest_float("momentum", 0, 1), trial.suggest_float("rate", 0, 1)
+        return (momentum - 0.7) ** 2 + (rate - 0.2) ** 2
+
+    study = optuna.create_study(sampler=Sampler(seed=0))
+    study.optimize(objective, n_trials=40)
+    assert study.best_value < 1e-4
 
 
 def evidence(*constraints, pruned=()):

@@ -74,3 +74,16 @@ def test_a_sheet_goes_out_and_comes_back(oven):
     Path("batch.csv").write_text(session.export(open=True).replace("open", "baked"))
     assert session.import_sheet("batch.csv") == [1, 2]
     assert session.export().count("baked") == 2
+
+
+def test_a_batch_keeps_to_its_hold_and_leaves_out_what_does_not_apply():
+    variables = {
+        "cache": {"choices": [True, False]},
+        "size": {"range": (1, 9), "when": "cache"},
+        "heat": (0, 100),
+        "minutes": (0, 60),
+    }
+    session = Session(Problem(variables, rules=["heat * minutes <= 2000"]))
+    points = [trial.point for trial in session.ask(3, hold={"cache": False}, same="heat")]
+    assert all(point["cache"] is False and "size" not in point for point in points)
+    assert [len({point[name] for point in points}) for name in ("heat", "minutes")] == [1, 3]

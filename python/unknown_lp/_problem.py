@@ -13,7 +13,8 @@ from ._errors import InputError
 from ._listener import Listener
 
 Point = dict[str, Any]
-"""Values by name: a `str` for a choice, an `int` for a whole number on steps, else a `float`."""
+"""Values by name: a `str` or `bool` for a choice, an `int` for a whole number on steps, or else a
+`float`. A variable is left out while its `when` is false."""
 
 PathLike = str | os.PathLike[str]
 

@@ -94,6 +94,11 @@ class Result(Report):
         return self._json.get("readings")
 
     @property
+    def front(self) -> list[dict[str, Any]] | None:
+        """With several objectives, the `number`, `point` and `readings` of each unbeaten pass."""
+        return self._json.get("front")
+
+    @property
     def chance(self) -> float | None:
         """Under noise, a lower bound with 90% confidence on how often the setting passes."""
         return self._json.get("chance")

@@ -62,15 +62,27 @@ class Session:
         """The problem."""
         return self._problem
 
-    def ask(self, count: int = 1, *, new: bool = False) -> list[Trial]:
+    def ask(
+        self,
+        count: int = 1,
+        *,
+        new: bool = False,
+        hold: Mapping[str, object] | None = None,
+        same: Sequence[str] = (),
+    ) -> list[Trial]:
         """Up to `count` trials to run, and none once the run is over.
 
         Open trials come first, so asking again without telling gives the same ones. With `new`,
         it gives only trials that nobody has been given, and none if it must wait for those.
+
+        `hold` gives some variables their values in these trials. Each variable in `same` has one
+        value in all of them, which the search chooses.
         """
         count = whole("count", count, 0, MOST_AT_ONCE)
+        values = [(name, str(value)) for name, value in (hold or {}).items()]
+        shared = [same] if isinstance(same, str) else list(same)
         with self._turn() as notebook:
-            trials = notebook.ask(count, bool(new), self._settings.audit)
+            trials = notebook.ask(count, bool(new), self._settings.audit, values, shared)
             return [Trial(number, point) for number, point in trials]
 
     def tell(

@@ -24,13 +24,15 @@ from ._errors import InputError
 from ._notebook import whole
 from ._optuna.evidence import Evidence
 from ._optuna.follower import Follower, Setup
-from ._optuna.space import Space, shared_space
+from ._optuna.space import Space, conditions, shared_space
 
 __all__ = ["Sampler"]
 
+_MOST_OBJECTIVES = 4
+
 
 class Sampler(BaseSampler):
-    """Chooses trials by each constraint's value, and by the study's.
+    """Chooses trials by each constraint's value, and by the study's values.
 
     A constraint fails if its `trial.set_constraint(name, value)` is above zero. One that takes
     only two values is read as a pass or a failure. Later trials avoid the region of a trial that
@@ -43,7 +45,7 @@ class Sampler(BaseSampler):
         noisy: Whether the same parameters may get different answers.
 
     Raises:
-        InputError: At the first trial, if the study has several objectives.
+        InputError: At the first trial, if the study has more than four objectives.
     """
 
     def __init__(
@@ -57,23 +59,25 @@ class Sampler(BaseSampler):
         self._follower: Follower | None = None
 
     def infer_relative_search_space(self, study: Study, trial: FrozenTrial) -> Space:
-        """The parameters that every complete trial has, with their latest ranges."""
-        _require_one_objective(study)
+        """The parameters of the complete trials, with their latest ranges."""
+        _require_few_objectives(study)
         return shared_space(study.get_trials(deepcopy=False))
 
     def sample_relative(
         self, study: Study, trial: FrozenTrial, search_space: Space
     ) -> dict[str, Any]:
         """The next setting, which is random if the solver has none to offer."""
-        _require_one_objective(study)
+        _require_few_objectives(study)
         if not search_space:
             return {}
         with self._mutex:
-            evidence = Evidence(study.get_trials(deepcopy=False))
+            trials = study.get_trials(deepcopy=False)
+            evidence = Evidence(trials)
             setup = Setup(
                 study.study_name,
-                study.direction,
+                tuple(study.directions),
                 search_space,
+                conditions(trials, search_space),
                 evidence.checks,
                 evidence.readings,
                 self._curved,
@@ -98,8 +102,8 @@ class Sampler(BaseSampler):
         param_name: str,
         param_distribution: BaseDistribution,
     ) -> Any:
-        """A random value: in the first trial, and for a parameter that only some trials have."""
-        _require_one_objective(study)
+        """A random value: for a parameter that no complete trial has had yet."""
+        _require_few_objectives(study)
         # A study that is resumed with the same seed must not draw its old values again.
         seed = random.Random(f"{self._seed} {trial.number} {param_name}").getrandbits(32)
         return RandomSampler(seed).sample_independent(study, trial, param_name, param_distribution)
@@ -114,9 +118,9 @@ class Sampler(BaseSampler):
         vars(self).update(state, _mutex=threading.Lock())
 
 
-def _require_one_objective(study: Study) -> None:
-    if len(study.directions) > 1:
+def _require_few_objectives(study: Study) -> None:
+    if len(study.directions) > _MOST_OBJECTIVES:
         raise InputError(
-            f"unknown_lp's sampler takes one objective, and this study has {len(study.directions)}; "
-            "keep one, and make the others constraints with trial.set_constraint"
+            f"unknown_lp's sampler takes up to {_MOST_OBJECTIVES} objectives, and this study has "
+            f"{len(study.directions)}; make the others constraints with trial.set_constraint"
         )

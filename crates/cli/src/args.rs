@@ -82,6 +82,8 @@ pub(crate) enum Command {
         /// Give the trials of an audit, which tests whether the checks are as linear as a proof takes them to be
         #[arg(long)]
         audit: bool,
+        #[command(flatten)]
+        held: Held,
     },
     /// Record the answer to a trial
     #[command(override_usage = "unknown-lp tell <PROBLEM> <NUMBER> <ANSWER>... [OPTIONS]")]
@@ -191,6 +193,16 @@ pub(crate) struct Settings {
     /// Where to write a picture of the run, in SVG
     #[arg(long, value_name = "F.svg")]
     plot: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Held {
+    /// Give variables these values in these trials
+    #[arg(long, value_name = "NAME=VALUE", num_args = 1..)]
+    pub(crate) hold: Vec<String>,
+    /// Give each of these variables one value in all these trials, which the search chooses
+    #[arg(long, value_name = "NAME", num_args = 1..)]
+    pub(crate) same: Vec<String>,
 }
 
 #[derive(Debug, Args)]

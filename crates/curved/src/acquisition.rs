@@ -22,7 +22,7 @@ const NUDGE: f64 = 1e-3;
 const BOLDNESS: f64 = 1.5;
 
 pub(crate) struct Acquisition<'a> {
-    pub(crate) space: &'a Space,
+    pub(crate) space: &'a Space<'a>,
     pub(crate) scales: &'a Scales,
     pub(crate) checks: Vec<Check<'a>>,
     pub(crate) readings: Vec<Reading<'a>>,
@@ -85,7 +85,15 @@ impl Acquisition<'_> {
         let shape_at =
             |coordinates: &[f64]| self.shape(&self.space.point(coordinates, start), true);
         let (peak, height) = maximize(self.space.coordinates(start), shape_at);
-        (self.space.point(&peak, start), height)
+        if !self.space.has_rules() {
+            return (self.space.point(&peak, start), height);
+        }
+        let peak = self.space.obeying(self.space.point(&peak, start));
+        let rated =
+            [peak, self.space.obeying(start.to_vec())].map(|point| (self.height(&point), point));
+        let [first, second] = rated;
+        let (height, point) = if first.0 >= second.0 { first } else { second };
+        (point, height)
     }
 
     /// Whether nothing is known that favours one point over another.

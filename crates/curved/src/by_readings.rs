@@ -44,7 +44,7 @@ pub(crate) fn best(
     acquisition: &mut Acquisition,
     random: &mut Random,
 ) -> Option<(Vec<f64>, f64)> {
-    let (space, lead) = (&request.space, request.model.lead(request.transcript)?.point());
+    let (space, lead) = (&request.space, request.lead()?.point());
     let taken = Taken::by(request);
     let mut candidates = fitted::solutions(acquisition, lead, random);
     if !acquisition.checks.is_empty() {
@@ -76,10 +76,7 @@ pub(crate) fn best(
         if is_free { acquisition.height(point) - toll * far } else { f64::NEG_INFINITY }
     };
     let allowed = |point: Vec<f64>| {
-        request
-            .transcript
-            .domain()
-            .point_near(&point, &vec![0.0; point.len()], |point| request.is_new(point))
+        space.domain.point_near(&point, &vec![0.0; point.len()], |point| request.is_new(point))
     };
     let highest = |points: Vec<Vec<f64>>| {
         let mut points: Vec<Vec<f64>> = points.into_iter().filter_map(allowed).collect();

@@ -19,6 +19,9 @@ const KNOWN_WEIGHT: f64 = 10.0;
 /// With more variables times readings than this, only the first plans are followed, to save time.
 const LARGE: usize = 2000;
 
+/// So many swaps are drawn, and so many of them are followed. More find the best way sooner, and cost time.
+const SWAPS: [usize; 2] = [30, 3];
+
 /// One way to pose the fitted problem.
 #[derive(Clone, Copy)]
 struct Plan {
@@ -64,8 +67,32 @@ pub(crate) fn solutions(
         };
         solutions.push(plan.follow(acquisition, &start));
     }
-
+    if acquisition.space.has_rules() {
+        solutions.extend(in_other_ways(acquisition, lead, random));
+    }
     solutions
+}
+
+/// A plan keeps to the way in which its start obeys the rules. So these start beside the solution
+/// without rules, and from the best of some swaps.
+fn in_other_ways(acquisition: &Acquisition, lead: &[f64], random: &mut Random) -> Vec<Vec<f64>> {
+    let (space, plan) = (acquisition.space, PLANS[0]);
+    let program_at = |shares: &[f64]| {
+        let point = space.at_shares(shares, lead);
+        plan.program_within(space.walls(), acquisition, &point)
+    };
+    let unruled =
+        sqp::minimize(space.shares(lead), &vec![[-1.0, 1.0]; space.shares(lead).len()], program_at);
+    let swaps = (0..SWAPS[0]).map(|_| space.swapped(lead, random));
+    let mut swaps: Vec<(f64, Vec<f64>)> =
+        swaps.map(|swap| (acquisition.height(&swap), swap)).collect();
+    swaps.sort_by(|a, b| b.0.total_cmp(&a.0));
+    swaps.dedup();
+    let starts = swaps.into_iter().take(SWAPS[1]).map(|(_, swap)| swap);
+    starts
+        .chain([space.obeying(space.at_shares(&unruled, lead))])
+        .map(|start| plan.follow(acquisition, &start))
+        .collect()
 }
 
 /// The point nearest to another at which the fits pass.
@@ -78,8 +105,10 @@ pub(crate) fn nearest_passing(acquisition: &Acquisition, anchor: &[f64]) -> Vec<
         let cost = Some(Tangent { value: slope.norm_squared() / 2.0, slope });
         Program { cost, ..plan.program(acquisition, &space.at_shares(shares, anchor)) }
     };
-    space
-        .at_shares(&sqp::minimize(home.clone(), &vec![[-1.0, 1.0]; home.len()], program_at), anchor)
+    space.obeying(space.at_shares(
+        &sqp::minimize(home.clone(), &vec![[-1.0, 1.0]; home.len()], program_at),
+        anchor,
+    ))
 }
 
 /// The solution from one start, with its choices.
@@ -105,6 +134,15 @@ impl Plan {
     }
 
     fn program(&self, acquisition: &Acquisition, point: &[f64]) -> Program {
+        self.program_within(&acquisition.space.walls_at(point), acquisition, point)
+    }
+
+    fn program_within(
+        &self,
+        walls: &[Halfspace],
+        acquisition: &Acquisition,
+        point: &[f64],
+    ) -> Program {
         let Acquisition { space, scales, .. } = acquisition;
         let features = scales.features(point);
         let tangent = |value: f64, by_value: Vec<f64>| Tangent {
@@ -124,8 +162,7 @@ impl Plan {
             tangent(factor * side.slack(point), scaled(&side.normal, factor))
         };
 
-        let mut rooms: Vec<Tangent> =
-            space.walls().iter().map(|wall| slack(wall, KNOWN_WEIGHT)).collect();
+        let mut rooms: Vec<Tangent> = walls.iter().map(|wall| slack(wall, KNOWN_WEIGHT)).collect();
         for reading in acquisition.readings.iter().filter(|reading| reading.has_a_limit()) {
             let belief = reading.fit.belief(&features, true);
             for (end, sign) in

@@ -36,12 +36,13 @@ mod request;
 mod space;
 mod sqp;
 mod suggest;
+mod trade_off;
 
 use unknown_lp_model::{Domain, Transcript};
 use unknown_lp_numbers::Random;
 use unknown_lp_surrogate::gp::{Model, Scope};
 
-pub use self::suggest::{expected_gain, suggest};
+pub use self::suggest::{expected_gain, suggest, suggest_within};
 
 /// Beliefs about the checks of a problem, its readings and measured objective, and where its checker crashes.
 ///

@@ -58,6 +58,7 @@ fn starts(space: &Space, transcript: &Transcript, random: &mut Random) -> Vec<Ve
         starts.push(space.near(point, 10f64.powf(random.uniform(NUDGE[0], NUDGE[1])), random));
         let others = [(); 3].map(|()| old[random.below(old.len())]);
         starts.push(space.between(point, &others, random));
+        starts.extend(space.has_rules().then(|| space.swapped(point, random)));
     }
     let allowed = trials.first().map_or(space.middle(), Trial::point);
     starts.extend((0..ANYWHERE).map(|_| space.anywhere(1.0, allowed, random)));

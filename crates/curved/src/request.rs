@@ -4,15 +4,17 @@ use unknown_lp_model::{Transcript, Trial};
 use unknown_lp_surrogate::gp::Model;
 
 use crate::space::Space;
+use crate::trade_off::TradeOff;
 
 /// What a trial is chosen from.
 pub(crate) struct Request<'a> {
     pub(crate) model: &'a Model,
-    pub(crate) space: Space,
+    pub(crate) space: Space<'a>,
     pub(crate) transcript: &'a Transcript,
     pub(crate) open: &'a [&'a [f64]],
     /// The trials that may yet pass, when their late results come.
     pub(crate) waiting: Vec<&'a [f64]>,
+    pub(crate) trade_off: Option<TradeOff>,
 }
 
 impl<'a> Request<'a> {
@@ -22,7 +24,20 @@ impl<'a> Request<'a> {
             .iter()
             .filter(|trial| !trial.passed() && transcript.is_waiting(trial));
         let waiting = waiting.map(Trial::point).collect();
-        Self { model, space: Space::new(transcript.domain()), transcript, open, waiting }
+        Self {
+            model,
+            space: Space::new(transcript.domain()),
+            transcript,
+            open,
+            waiting,
+            trade_off: None,
+        }
+    }
+
+    /// The trial to improve on.
+    pub(crate) fn lead(&self) -> Option<&'a Trial> {
+        let own = self.trade_off.as_ref().map(|it| &self.transcript.trials()[it.lead]);
+        own.or_else(|| self.model.lead(self.transcript))
     }
 
     pub(crate) fn is_new(&self, point: &[f64]) -> bool {

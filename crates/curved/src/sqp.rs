@@ -45,7 +45,10 @@ impl Program {
     fn slope(&self, prices: &[(usize, f64)], dimension: usize) -> DVector<f64> {
         let mut slope =
             self.cost.as_ref().map_or(DVector::zeros(dimension), |cost| cost.slope.clone());
-        prices.iter().for_each(|&(room, price)| slope.axpy(-price, &self.rooms[room].slope, 1.0));
+        // Under rules, another place may have fewer rooms.
+        let priced =
+            prices.iter().filter_map(|&(room, price)| Some((self.rooms.get(room)?, price)));
+        priced.for_each(|(room, price)| slope.axpy(-price, &room.slope, 1.0));
         slope
     }
 }

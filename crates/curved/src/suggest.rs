@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use unknown_lp_model::Transcript;
+use unknown_lp_model::{Domain, Transcript};
 use unknown_lp_numbers::vector::{distance, largest, scaled};
 use unknown_lp_numbers::{Halfspace, Random};
 use unknown_lp_surrogate::gp::{Approximation, Ensemble, Features, Model, Scale};
@@ -10,6 +10,8 @@ use unknown_lp_surrogate::gp::{Approximation, Ensemble, Features, Model, Scale};
 use crate::acquisition::{Acquisition, Check, Daring, Goal, LEAST_GAIN, Reading};
 use crate::escape::Cut;
 use crate::request::Request;
+use crate::space::Space;
+use crate::trade_off::{Aim, TradeOff};
 use crate::{by_readings, fantasy, fitted, multistart};
 
 /// A check that keeps failing counts for more, by up to this power of its recent failures. More makes
@@ -43,6 +45,8 @@ const REACH: f64 = 0.8;
 /// middle. More would be wasted on a reading that depends on few variables.
 const OPENING: usize = 3;
 const OPENING_REACH: f64 = 0.45;
+/// After a start, they are about this far from it along each variable. More would waste a good guess.
+const AROUND_A_GUESS: f64 = 0.06;
 /// Among limits, trials dare so much. With less they creep along the limits, and with more few pass.
 const DARING: Daring = Daring { ease: 0.4, greed: 1.7 };
 const NO_DARING: Daring = Daring { ease: 0.0, greed: 1.0 };
@@ -71,7 +75,23 @@ pub fn suggest(
     to_beat: Option<f64>,
     random: &mut Random,
 ) -> Option<Vec<f64>> {
-    let request = Request::new(model, transcript, open);
+    suggest_within(transcript.domain(), model, transcript, open, to_beat, random)
+}
+
+/// The same, in a part of the transcript's domain.
+#[doc(hidden)]
+pub fn suggest_within(
+    domain: &Domain,
+    model: &Model,
+    transcript: &Transcript,
+    open: &[&[f64]],
+    to_beat: Option<f64>,
+    random: &mut Random,
+) -> Option<Vec<f64>> {
+    let trade_off = TradeOff::drawn(transcript, random);
+    let to_beat = trade_off.as_ref().map(|it| it.goal.value).or(to_beat);
+    let request =
+        Request { space: Space::new(domain), trade_off, ..Request::new(model, transcript, open) };
     let mut acquisition = request.acquisition(to_beat, random);
     let peak = if model.trials.is_empty() && open.is_empty() {
         acquisition.maximize(request.space.middle()).0
@@ -120,7 +140,7 @@ impl Request<'_> {
     fn is_opening(&self) -> bool {
         let problem = self.transcript.problem();
         let is_by_value = !problem.ends().is_empty()
-            || (problem.measured().is_some() && self.model.ensembles().len() == 0);
+            || (!problem.measured_aims().is_empty() && self.model.ensembles().len() == 0);
         is_by_value && self.transcript.trials().len() < OPENING
     }
 
@@ -185,8 +205,19 @@ impl Request<'_> {
         let goal = aim.or_else(so_far).and_then(|value| self.goal(value));
         let must_improve = aim.is_some() && goal.is_some();
         let walls = 10f64.powf(random.uniform(BARRIER[0], BARRIER[1]));
-        let readings =
-            self.model.readings().map(|(_, fit, ends)| Reading { fit: Cow::Borrowed(fit), ends });
+        let readings = self.model.readings().map(|(reading, fit, mut ends)| {
+            for limit in
+                self.trade_off.iter().flat_map(|it| &it.limits).filter(|it| it.reading == reading)
+            {
+                let level = fit.level(limit.value);
+                ends = if limit.sense > 0.0 {
+                    [ends[0].max(level), ends[1]]
+                } else {
+                    [ends[0], ends[1].min(level)]
+                };
+            }
+            Reading { fit: Cow::Borrowed(fit), ends }
+        });
         let mut acquisition = Acquisition {
             space: &self.space,
             scales: &self.model.scales,
@@ -220,9 +251,16 @@ impl Request<'_> {
     /// The objective, with a value to improve on, unless it is measured and has no fit yet.
     fn goal(&self, value: f64) -> Option<Goal> {
         let problem = self.transcript.problem();
-        let sense = problem.sense()?;
         let Some(objective) = problem.objective() else {
-            let wanted = problem.reading(problem.measured()?)?;
+            let own = || {
+                Some(Aim {
+                    reading: problem.reading(problem.measured()?)?,
+                    sense: problem.sense()?,
+                    value,
+                })
+            };
+            let Aim { reading: wanted, sense, .. } =
+                self.trade_off.as_ref().map(|it| it.goal).or_else(own)?;
             let mut fits = self.model.readings().enumerate();
             let (reading, (_, fit, _)) = fits.find(|(_, (index, ..))| *index == wanted)?;
             let level = fit.level(value).clamp(-FURTHEST_LEVEL, FURTHEST_LEVEL);
@@ -230,7 +268,7 @@ impl Request<'_> {
         };
         let sum = objective.sum();
         let better = Halfspace::new(sum.coefficients().to_vec(), -sum.constant()).to_f64();
-        let factor = sense / objective.span(problem.variables());
+        let factor = objective.sense() / objective.span(problem.variables());
         let better =
             Halfspace::new(scaled(&better.normal, factor), (better.offset + value) * factor);
         factor.is_finite().then_some(Goal::Linear(better))
@@ -254,7 +292,7 @@ impl Request<'_> {
 
     /// The new allowed point near a peak: the best on the steps, and with short numbers.
     fn round(&self, peak: &[f64], acquisition: &Acquisition) -> Option<Vec<f64>> {
-        let domain = self.transcript.domain();
+        let domain = self.space.domain;
         let near = |peak: &[f64], share: f64| {
             domain.point_near(peak, &self.space.leeways(peak, share), |point| self.is_new(point))
         };
@@ -286,18 +324,25 @@ impl Request<'_> {
                 .fold(f64::MAX, f64::min);
             gap * hiding.iter().map(|(_, check)| check.drawn.chance(&here)).product::<f64>()
         };
-        let mut anywhere = |reach: f64| self.space.anywhere(reach, allowed, random);
-        let candidates: Vec<_> = if self.is_opening() {
-            (0..CANDIDATES).map(|_| anywhere(OPENING_REACH)).collect()
+        let guess = self.lead().filter(|_| !self.transcript.problem().starts().is_empty());
+        let candidates: Vec<_> = if let Some(guess) = guess.filter(|_| self.is_opening()) {
+            (0..OPENING).map(|_| self.space.near(guess.point(), AROUND_A_GUESS, random)).collect()
+        } else if self.is_opening() {
+            (0..CANDIDATES).map(|_| self.space.anywhere(OPENING_REACH, allowed, random)).collect()
         } else if acquisition.readings.iter().any(Reading::has_a_limit) {
             (0..PASSING_CANDIDATES)
-                .map(|_| fitted::nearest_passing(acquisition, &anywhere(PASSING_REACH)))
+                .map(|_| {
+                    fitted::nearest_passing(
+                        acquisition,
+                        &self.space.anywhere(PASSING_REACH, allowed, random),
+                    )
+                })
                 .collect()
         } else {
-            (0..CANDIDATES).map(|_| anywhere(REACH)).collect()
+            (0..CANDIDATES).map(|_| self.space.anywhere(REACH, allowed, random)).collect()
         };
         let widest = &candidates[largest(candidates.iter().map(gap))?.0];
         let leeways = self.space.leeways(widest, (1.0 - REACH) / CANDIDATES as f64);
-        self.transcript.domain().point_near(widest, &leeways, |point| self.is_new(point))
+        self.space.domain.point_near(widest, &leeways, |point| self.is_new(point))
     }
 }

@@ -122,7 +122,9 @@ pub fn outcome_line(outcome: &Outcome, problem: &Problem) -> String {
         items.iter().map(|(name, it)| format!("{}={}", as_word(name), evidence_text(**it))),
     );
     let name = problem.measured().unwrap_or("value");
-    words.extend(outcome.measured().map(|value| format!("{name}={}", number_text(value))));
+    words.extend(
+        outcome.measured().map(|value| format!("{}={}", as_word(name), number_text(value))),
+    );
     words.join(" ")
 }
 
@@ -145,8 +147,11 @@ pub fn value_text(value: f64, variable: &Variable) -> String {
     if variable.choices().is_some() { variable.show(value) } else { number_text(value) }
 }
 
-/// Like [`trial_line`], with each choice as its word.
+/// Like [`trial_line`], with each choice as its word, in double quotes if it has a space or a comma.
 pub fn setting_line(point: &[f64], problem: &Problem) -> String {
     let values = point.iter().zip(problem.variables());
-    values.map(|(&value, variable)| value_text(value, variable)).collect::<Vec<_>>().join(" ")
+    values
+        .map(|(&value, variable)| as_word(&value_text(value, variable)).into_owned())
+        .collect::<Vec<_>>()
+        .join(" ")
 }

@@ -127,8 +127,8 @@ fn what_could_be_misread_is_refused() {
         ("maximize.measured = 'gain'", "x,failed|1,pass", "column is headed `gain`"),
         (
             "[variables]\nx = { range = [0, 9], step = 1 }",
-            "x,failed|1,a|2.5,a",
-            "line 3: `x` cannot be 2.5",
+            "x,failed|1,a|two,a",
+            "line 3: x: `two` is not a finite number",
         ),
     ];
     for (keys, rows, cause) in cases {

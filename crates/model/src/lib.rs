@@ -24,6 +24,7 @@ mod log;
 mod names;
 mod problem;
 mod rounding;
+mod rule;
 mod variable;
 
 pub use answer::{Answer, Oracle, OracleError, OracleKind, UnknownKind};
@@ -32,10 +33,13 @@ pub use lab::{Lab, Stop};
 pub use levels::{Levels, decimal};
 pub use limits::{MAX_CHECKS, MAX_VARIABLES};
 pub use linear::{EQUALITY_ROUNDING, Known, Linear, Objective};
-pub use log::{Evidence, Flat, Outcome, Status, Transcript, Trial, TrialError};
+pub use log::{Evidence, Flat, Front, Outcome, Status, Transcript, Trial, TrialError};
 pub use names::{did_you_mean, is_check_name, is_one_word, is_reading_name, nearest_name};
 pub use problem::{
-    CarryError, Curved, Drift, End, Field, Hint, Limit, Problem, ProblemBuilder, ProblemError, Roam,
+    CarryError, Curved, Drift, End, Field, Held, Hint, Limit, Problem, ProblemBuilder,
+    ProblemError, Roam,
 };
 pub use rounding::{ROUNDING, shortest_within};
+#[doc(hidden)]
+pub use rule::{Room, Rule};
 pub use variable::{ValueError, Variable};

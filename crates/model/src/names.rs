@@ -24,10 +24,10 @@ pub fn is_one_word(name: &str) -> bool {
     !name.contains(|c: char| c.is_whitespace() || c == ',')
 }
 
-/// Whether this can name a reading: one printable word, with no `=`.
+/// Whether this can name a reading: as for a check, and with no `=`.
 #[doc(hidden)]
 pub fn is_reading_name(name: &str) -> bool {
-    is_name(name) && is_one_word(name) && !name.contains('=')
+    is_check_name(name) && !name.contains('=')
 }
 
 /// The candidate that `name` is most likely a misspelling of.

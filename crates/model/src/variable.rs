@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use unknown_lp_numbers::Rational;
 
 use crate::limits::MAX_MAGNITUDE;
-use crate::names::{is_name, is_one_word};
+use crate::names::{is_check_name, is_name, is_one_word};
 use crate::{Levels, nearest_name};
 
 /// The most listed values, and the most choices.
@@ -50,6 +50,14 @@ pub struct Variable {
     pub(crate) was: Option<f64>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     unit: Option<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    when: Option<String>,
+    /// Whether its choices are the booleans, and not words.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    switch: bool,
+    /// How many of its last choices are only kept for the sake of earlier trials.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub(crate) dropped: usize,
     /// Worked out when the problem is built.
     #[serde(skip)]
     levels: Option<Levels>,
@@ -66,7 +74,8 @@ pub struct ValueError {
 impl Variable {
     /// A variable that takes any value in a range. Equal ends fix it.
     pub fn between(name: impl Into<String>, low: f64, high: f64) -> Self {
-        let (step, values, choices, log, was, unit, levels) = Default::default();
+        let (step, values, choices, log, was, unit, when, switch, dropped, levels) =
+            Default::default();
         Self {
             name: name.into(),
             range: [low, high],
@@ -76,6 +85,9 @@ impl Variable {
             log,
             was,
             unit,
+            when,
+            switch,
+            dropped,
             levels,
         }
     }
@@ -95,6 +107,28 @@ impl Variable {
         let choices: Vec<String> = choices.into_iter().map(Into::into).collect();
         let last = choices.len().saturating_sub(1) as f64;
         Self { choices: Some(choices), ..Self::between(name, 0.0, last) }
+    }
+
+    /// A variable that is true or false. Like any choice, its number in a point is its index in this list.
+    pub fn switch(name: impl Into<String>, choices: impl IntoIterator<Item = bool>) -> Self {
+        Self { switch: true, ..Self::choice(name, choices.into_iter().map(|it| it.to_string())) }
+    }
+
+    /// Says that it matters only while a [rule](crate::ProblemBuilder::rule) holds. Otherwise it has its
+    /// low end or first choice.
+    #[must_use]
+    pub fn when(self, condition: impl Into<String>) -> Self {
+        Self { when: Some(condition.into()), ..self }
+    }
+
+    /// Its [`when`](Self::when), if it has one.
+    pub fn condition(&self) -> Option<&str> {
+        self.when.as_deref()
+    }
+
+    /// Whether its choices are the booleans.
+    pub fn is_switch(&self) -> bool {
+        self.switch
     }
 
     /// Keeps it to steps, which count from the low end of its range, in decimal.
@@ -215,6 +249,18 @@ impl Variable {
         }
     }
 
+    /// Like [`read`](Self::read), for a trial that was really run, and so may be off the steps.
+    ///
+    /// # Errors
+    ///
+    /// If it is no finite number, or is not among the choices.
+    #[doc(hidden)]
+    pub fn read_as_run(&self, text: &str) -> Result<f64, ValueError> {
+        let number =
+            text.trim().parse().ok().filter(|it: &f64| it.is_finite() && self.choices.is_none());
+        self.read(text).or_else(|error| number.ok_or(error))
+    }
+
     /// The step that a number stands for, or the number itself if the variable is continuous.
     ///
     /// # Errors
@@ -245,6 +291,27 @@ impl Variable {
         self.levels.is_none() && !self.log && self.was.is_none()
     }
 
+    pub(crate) fn needs_version_3(&self) -> bool {
+        let has_phrase = !self.choices.iter().flatten().all(|choice| is_one_word(choice));
+        self.unit.is_some() || self.when.is_some() || self.switch || self.dropped > 0 || has_phrase
+    }
+
+    /// Leaves it one value.
+    pub(crate) fn fix(&mut self, value: f64) {
+        self.range = [value; 2];
+        self.levels = self.levels.take().map(|_| Levels::listing(&[value]));
+    }
+
+    /// Adds, as dropped, the choices of its earlier form that it lacks.
+    pub(crate) fn retain_choices_of(&mut self, earlier: &Self) {
+        let (Some(choices), Some(old)) = (&mut self.choices, &earlier.choices) else { return };
+        let lost: Vec<String> =
+            old.iter().filter(|word| !choices.contains(word)).cloned().collect();
+        self.dropped += lost.len();
+        self.range[1] += lost.len() as f64;
+        choices.extend(lost);
+    }
+
     /// Checks it, and works out its levels.
     pub(crate) fn prepare(&mut self) -> Result<(), String> {
         if self.unit().is_some_and(|unit| !is_name(unit)) {
@@ -258,6 +325,7 @@ impl Variable {
             (None, None, Some(choices)) => Some(self.chosen(choices)?),
             _ => return Err("give just one of `step`, `values` and `choices`".into()),
         };
+        require(self.choices.is_some() || !self.switch, "a switch needs its choices")?;
         self.check_range()?;
         let cause = "`log` needs a range above zero; start it at the least value that matters";
         require(!self.log || self.range[0] > 0.0, cause)?;
@@ -321,11 +389,12 @@ impl Variable {
         let mut seen = HashSet::new();
         for choice in choices {
             let cause = format!(
-                "the choice {choice:?} is not one word of at most 1,000 bytes; use no space or comma"
+                "the choice {choice:?} must be at most 1,000 printable bytes, with no space at either end"
             );
-            require(is_name(choice) && is_one_word(choice), &cause)?;
+            require(is_check_name(choice), &cause)?;
             require(seen.insert(choice), &format!("the choice `{choice}` is listed twice"))?;
         }
+        require(self.dropped < choices.len(), "every choice is dropped")?;
         let indices: Vec<f64> = (0..choices.len()).map(|index| index as f64).collect();
         require(self.range == ends(&indices), "the range must span the choices' indices")?;
         Ok(Levels::listing(&indices))
@@ -334,6 +403,10 @@ impl Variable {
     fn error(&self, cause: String) -> ValueError {
         ValueError { variable: self.name.clone(), cause }
     }
+}
+
+fn is_zero(count: &usize) -> bool {
+    *count == 0
 }
 
 fn ends(values: &[f64]) -> [f64; 2] {

@@ -106,7 +106,7 @@ fn mistakes_name_their_cause() {
         (with(stepped("x", 1.0, 1e-20)), "15 digits"),
         (with(Variable::among("x", [])), "empty"),
         (with(Variable::among("x", [2.0, 1.0, 2.0])), "2 is listed twice"),
-        (with(Variable::choice("x", ["sea water"])), "not one word"),
+        (with(Variable::choice("x", ["sea water "])), "no space at either end"),
         (with(Variable::choice("x", ["a", "b"])).known("x <= 1"), "cannot be in a sum"),
         (with(Variable::between("x", 0.0, 1.0).on_log_scale()), "above zero"),
         (with(Variable::between("x", 1.0, 2.0).on_log_scale()).curved(Curved::No), "logarithm"),

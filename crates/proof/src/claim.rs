@@ -85,11 +85,15 @@ impl Proved {
             (false, false) => "no point within the ranges and known rows",
         }
         .to_string();
+        if problem.has_steps() && !problem.rules().is_empty() {
+            claim += " that obeys the rules";
+        }
         let linear = problem.objective().map(ToString::to_string);
         if let Some((bound, objective)) = self.bound().zip(linear.as_deref().or(problem.measured()))
         {
             let side = if problem.sense() == Some(1.0) { "above" } else { "below" };
-            claim += &format!(" that has {objective} {side} {bound}");
+            let joint = if claim.ends_with("rules") { "and" } else { "that" };
+            claim += &format!(" {joint} has {objective} {side} {bound}");
         }
         claim + if self.is_exact() { " passes at all" } else { " passes with room to spare" }
     }

@@ -11,7 +11,7 @@ use unknown_lp::{Answer, Entry, Outcome, Session, Verdict};
 
 use crate::caller::interruptibly;
 use crate::errors::{Error, mistake};
-use crate::problem::{moved, named_point};
+use crate::problem::named_point;
 
 /// A trial's number, point, outcome in a word, failed checks and the values of its readings.
 type Row<'py> = (usize, Bound<'py, PyDict>, &'static str, Vec<String>, Vec<Option<f64>>);
@@ -60,21 +60,11 @@ impl Findings {
 
     /// The same for what a trial would give. Each value is text, with its variable's name.
     fn predict(&self, py: Python<'_>, at: Vec<(String, String)>) -> PyResult<(String, String)> {
-        let (transcript, variables) =
-            (Arc::clone(&self.transcript), self.transcript.problem().variables());
-        if let Some(lacking) = variables
-            .iter()
-            .find(|it| !it.is_fixed() && at.iter().all(|(name, _)| name != it.name()))
-        {
-            return Err(mistake(format!("the setting has no value for `{}`", lacking.name())));
-        } else if transcript.trials().is_empty() {
+        let transcript = Arc::clone(&self.transcript);
+        let point = transcript.problem().point_with(None, &at).map_err(mistake)?;
+        if transcript.trials().is_empty() {
             return Err(mistake("there is no answer yet to predict from"));
         }
-        let point = moved(
-            transcript.problem(),
-            &Vec::from_iter(variables.iter().map(|it| it.range()[0])),
-            &at,
-        )?;
         let report = interruptibly(py, move || Report::of_prediction(&transcript, &point))?
             .map_err(mistake)?;
         Ok((report.to_json(), report.to_string()))

@@ -7,14 +7,14 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use unknown_lp::formats::{Blank, Response, write_table, write_worksheet};
 use unknown_lp::geometry::Solving;
-use unknown_lp::runner::{self, Ending, Observer, Outputs, Report, Runner, StopReason};
+use unknown_lp::runner::{self, Ending, Hold, Observer, Outputs, Report, Runner, StopReason};
 use unknown_lp::{Entry, Options, Outcome};
 
 use crate::caller::{Caller, detached};
 use crate::errors::{mistake, of_runner};
 use crate::findings::Findings;
 use crate::plan::{Checker, Plan};
-use crate::problem::{Problem, moved, named_point};
+use crate::problem::{Problem, named_point};
 use crate::workers::{PythonWorkers, Reply};
 
 #[pyclass(module = "unknown_lp._native")]
@@ -72,12 +72,21 @@ impl Notebook {
         count: usize,
         only_new: bool,
         audits: bool,
+        values: Vec<(String, String)>,
+        same: Vec<String>,
     ) -> PyResult<Vec<(usize, Bound<'py, PyDict>)>> {
+        let hold =
+            values.into_iter().fold(Hold::default(), |hold, (name, value)| hold.at(name, value));
+        let hold = same.into_iter().fold(hold, Hold::same);
         let trials = self.with(py, |notebook, caller| {
             if audits {
                 notebook.begin_audit();
             }
-            notebook.watched_trials(count, only_new, caller)
+            if hold == Hold::default() {
+                notebook.watched_trials(count, only_new, caller)
+            } else {
+                notebook.batch(count, only_new, &hold)
+            }
         })?;
         let problem = self.inner().session().problem();
         let named = |trial: &Entry| Ok((trial.number(), named_point(py, problem, trial.point())?));
@@ -96,7 +105,7 @@ impl Notebook {
         let notebook = self.inner();
         let (entry, problem) =
             (notebook.entry(number).map_err(mistake)?, notebook.session().problem());
-        let point = moved(problem, entry.point(), &at)?;
+        let point = problem.point_with(Some(entry.point()), &at).map_err(mistake)?;
         // A late dict says nothing of the checks that are still pending.
         let is_late = entry.is_partial()
             && reply.as_ref().is_some_and(|reply| reply.is_dict)

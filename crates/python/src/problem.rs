@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 use unknown_lp::formats::read_problem;
-use unknown_lp::model::did_you_mean;
+
 use unknown_lp::runner::files;
 use unknown_lp::{Problem as Model, Variable};
 
@@ -73,33 +73,24 @@ impl Problem {
     }
 }
 
-/// A point as a check sees it: a choice is a `str`, and a whole number on steps an `int`.
+/// A point as a check sees it: a choice is a `str` or a `bool`, and a whole number on steps an `int`.
 pub(crate) fn named_point<'py>(
     py: Python<'py>,
     problem: &Model,
     point: &[f64],
 ) -> PyResult<Bound<'py, PyDict>> {
     let named = PyDict::new(py);
-    for (variable, &value) in problem.variables().iter().zip(point) {
+    for k in (0..point.len()).filter(|&k| problem.applies(k, point)) {
+        let (variable, value) = (&problem.variables()[k], point[k]);
         let is_whole = value.fract() == 0.0 && value.abs() < i64::MAX as f64;
         match (variable.choices(), variable.levels()) {
+            _ if variable.is_switch() => {
+                named.set_item(variable.name(), variable.show(value) == "true")?
+            }
             (Some(_), _) => named.set_item(variable.name(), variable.show(value))?,
             (_, Some(_)) if is_whole => named.set_item(variable.name(), value as i64)?,
             _ => named.set_item(variable.name(), value + 0.0)?,
         }
     }
     Ok(named)
-}
-
-/// A point with some values, given by name and as text, put in.
-pub(crate) fn moved(problem: &Model, point: &[f64], to: &[(String, String)]) -> PyResult<Vec<f64>> {
-    let (variables, mut point) = (problem.variables(), point.to_vec());
-    for (name, text) in to {
-        let Some(index) = variables.iter().position(|variable| variable.name() == name) else {
-            let advice = did_you_mean(name, variables.iter().map(Variable::name));
-            return Err(mistake(format!("there is no variable `{name}`{advice}")));
-        };
-        point[index] = variables[index].read(text).map_err(mistake)?;
-    }
-    Ok(point)
 }

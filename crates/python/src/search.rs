@@ -61,5 +61,10 @@ fn lock(session: &Mutex<Session>) -> MutexGuard<'_, Session> {
 /// Optuna works its steps out in doubles, so they may miss ours by a rounding.
 fn on_steps(session: &Session, point: &[f64]) -> Vec<f64> {
     let snap = |(variable, &value): (&Variable, _)| variable.on_its_steps(value).unwrap_or(value);
-    session.problem().variables().iter().zip(point).map(snap).collect()
+    let point: Vec<f64> = session.problem().variables().iter().zip(point).map(snap).collect();
+    if point.len() == session.problem().variables().len() {
+        session.problem().tidied(point)
+    } else {
+        point
+    }
 }

@@ -49,9 +49,9 @@ pub enum Error {
         /// How the problems differ.
         difference: String,
     },
-    /// A [`Command`](crate::Command) has a mistake, or does not suit the problem. No trial was run.
+    /// A [`Command`](crate::Command) or a [`Hold`](crate::Hold) has a mistake, or does not suit the problem. No trial was run.
     #[error("{0}")]
-    Command(String),
+    Request(String),
     /// The session did not take an answer or an undo, and is unchanged.
     #[error(transparent)]
     Refused(#[from] TellError),
@@ -111,7 +111,7 @@ impl Error {
     pub fn is_mistake(&self) -> bool {
         matches!(
             self,
-            Self::Mistake { .. } | Self::OtherProblem { .. } | Self::Command(_) | Self::Refused(_)
+            Self::Mistake { .. } | Self::OtherProblem { .. } | Self::Request(_) | Self::Refused(_)
         )
     }
 

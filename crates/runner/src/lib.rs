@@ -37,7 +37,7 @@ mod workers;
 
 pub use command::Command;
 pub use error::Error;
-pub use notebook::Notebook;
+pub use notebook::{Hold, Notebook};
 pub use observer::{Ending, Notice, Observer, Progress};
 pub use outputs::Outputs;
 pub use report::Report;

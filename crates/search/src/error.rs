@@ -14,6 +14,12 @@ pub enum SetupError {
     /// No setting on the steps could be found that obeys these known rows.
     #[error("no setting on the steps could be found that obeys the known rows, so no trial is allowed: {}; loosen a row, or use finer steps", .0.join("; "))]
     OffTheSteps(Vec<String>),
+    /// No setting could be found that obeys these rules.
+    #[error("no setting within the ranges could be found that obeys {}: {}", if .0.len() == 1 { "this rule" } else { "these rules together" }, .0.join("; "))]
+    Rules(Vec<String>),
+    /// The start of this number, counted from one, cannot be tried for this cause.
+    #[error("start {0}: {1}")]
+    Start(usize, String),
     /// The solver does not apply to the problem.
     #[error("the solver `{0}` needs {1}")]
     Needs(Solver, &'static str),

@@ -17,7 +17,10 @@ pub(crate) struct Findings {
     /// The proof of infeasibility, or of a bound that is near the result.
     pub(crate) proof: Option<Proved>,
     pub(crate) window: Option<Found>,
+    /// With several objectives, the result that a review has chosen from the front.
+    pub(crate) balanced: Option<Vec<f64>>,
     pub(crate) audit: Option<Audit>,
+
     /// The window whose audit was the last to begin.
     audited: Option<Window>,
     pub(crate) consistency: Consistency,
@@ -63,11 +66,15 @@ impl Findings {
         self.proof.as_ref().or_else(of_window).map(Proved::certificate)
     }
 
-    /// The pass in the window if there is one, and otherwise the best that is confirmed.
+    /// The pass in the window or on the front if there is one, and otherwise the best that is confirmed.
     pub(crate) fn result<'a>(&self, incumbents: &'a Incumbents) -> Option<&'a Pass> {
         match &self.window {
             Some(found) => incumbents.at(found.window.point()),
-            None => incumbents.confirmed(),
+            None => self
+                .balanced
+                .as_ref()
+                .and_then(|point| incumbents.at(point))
+                .or(incumbents.confirmed()),
         }
     }
 
@@ -82,6 +89,7 @@ impl Findings {
         };
         incumbents.confirmed().is_some()
             && !problem.wants_window()
+            && !problem.has_front()
             && (problem.sense().is_none()
                 || (incumbents.has_reached_target(problem) && !may_be_luck()))
     }

@@ -35,6 +35,8 @@ pub(crate) struct Incumbents {
     /// The trials, and the skipped ones among them, since a better pass or a nearer miss.
     pub(crate) idle: usize,
     idle_skips: usize,
+    pub(crate) skips_in_a_row: usize,
+
     /// Those since the first pass.
     after_a_pass: usize,
     /// The objective when it last gained enough to count, and the worst of any pass.
@@ -161,6 +163,7 @@ impl Incumbents {
         let (Some(trial), problem) = (transcript.trials().last(), transcript.problem()) else {
             return;
         };
+        self.skips_in_a_row = 0;
         let (best, candidate, miss) = (self.confirmed, self.candidate, self.nearest_miss);
         self.after_a_pass += usize::from(!is_imported && !self.passes.is_empty());
         self.nearest_miss = miss.max(Some(trial.nearness(problem.oracle())));
@@ -221,6 +224,8 @@ impl Incumbents {
     ) {
         self.idle += usize::from(!is_imported);
         self.idle_skips += usize::from(!is_imported);
+        self.skips_in_a_row += usize::from(!is_imported);
+
         self.after_a_pass += usize::from(!is_imported && !self.passes.is_empty());
         if let Some(&index) = self.pass_by_point.get(&key(point)) {
             self.passes[index].streak = 0;

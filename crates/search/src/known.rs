@@ -20,11 +20,55 @@ pub(crate) fn domain(problem: Problem, backend: &Solving) -> Result<(Domain, Reg
         allowed = Region::allowed(&domain, backend);
     }
     let problem = domain.problem();
+    if !problem.rules().is_empty() && domain.any_point().is_none() {
+        return Err(SetupError::Rules(rules_in_conflict(problem)));
+    }
+    for (number, start) in (1..).zip(problem.starts()) {
+        obstacle(start, problem).map_or(Ok(()), |cause| Err(SetupError::Start(number, cause)))?;
+    }
     let middle: Vec<f64> = problem.variables().iter().map(Variable::middle).collect();
-    if problem.has_steps() && domain.point_near(&middle, &[], |_| true).is_none() {
+    if problem.has_steps()
+        && problem.rules().is_empty()
+        && domain.point_near(&middle, &[], |_| true).is_none()
+    {
         return Err(SetupError::OffTheSteps(describe_steps(problem)));
     }
     Ok((domain, allowed))
+}
+
+/// Why no trial can have some values, if none can.
+pub(crate) fn obstacle(held: &[(usize, f64)], problem: &Problem) -> Option<String> {
+    let narrowed = problem.holding(held);
+    let ends: Vec<[f64; 2]> = narrowed.variables().iter().map(Variable::range).collect();
+    if Domain::new(narrowed).any_point().is_some_and(|point| problem.allows(&point)) {
+        return None;
+    }
+    let point: Vec<f64> = ends.iter().map(|[low, _]| *low).collect();
+    let is_whole = ends.iter().all(|[low, high]| low == high);
+    let rule = problem
+        .rules()
+        .iter()
+        .find(|rule| rule.holds_within(&ends) == Some(false) || (is_whole && !rule.holds(&point)));
+    let row = problem.known().iter().find(|row| is_whole && !row.holds(&point));
+    Some(match rule.map(ToString::to_string).or(row.map(ToString::to_string)) {
+        Some(broken) => format!("it breaks `{broken}`"),
+        None => {
+            "no setting with these values could be found that obeys the rules and known rows".into()
+        }
+    })
+}
+
+/// Some rules that no setting is found to obey, with each one dropped that makes no difference to that.
+fn rules_in_conflict(problem: &Problem) -> Vec<String> {
+    let mut narrowed = problem.clone();
+    for rule in problem.rules() {
+        let without = narrowed.without_rule(rule);
+        if Domain::new(without.clone()).any_point().is_none() {
+            narrowed = without;
+        }
+    }
+    let rules = narrowed.rules().iter().map(ToString::to_string);
+    rules.chain(problem.known().iter().map(ToString::to_string)).collect()
 }
 
 /// The known rows that have a stepped variable, each with the names of those that it has.
@@ -60,7 +104,9 @@ fn on_its_tight_walls(domain: Domain) -> Result<Domain, Vec<String>> {
 
 fn is_roomy(domain: &Domain, allowed: &Region) -> bool {
     domain.problem().known().is_empty()
-        || (allowed.depth() > ROOMY && allowed.centre.point(domain, 0.0).is_some())
+        || (allowed.depth() > ROOMY
+            && (!domain.problem().rules().is_empty()
+                || allowed.centre.point(domain, 0.0).is_some()))
 }
 
 /// The walls that every allowed point lies on, as when `a <= b` and `b <= a`.

@@ -6,6 +6,7 @@ use unknown_lp_geometry::Solving;
 use unknown_lp_numbers::Random;
 use unknown_lp_surrogate::Models;
 
+use crate::acquire::curved;
 use crate::coordinates::Point;
 use crate::findings::Findings;
 use crate::log::Log;
@@ -70,9 +71,27 @@ impl Planner {
                     let repeat = pass.and_then(|pass| turn.confirming(&pass.point));
                     return repeat.unwrap_or(Move::Stuck(Reason::Stalled));
                 }
+                // A proof may want a trial that the rules forbid.
+                Some(Move::Try(point))
+                    if !log.problem().rules().iter().all(|rule| rule.holds(&point.0)) =>
+                {
+                    let other = curved::likeliest_pass(&mut self.models, turn);
+                    return other.unwrap_or(Move::Stuck(Reason::Stalled));
+                }
                 Some(chosen) => return chosen,
             }
         }
+    }
+
+    /// The best new trial at which some variables have given values.
+    pub(crate) fn holding(
+        &mut self,
+        held: &[(usize, f64)],
+        log: &Log,
+        open: &[Point],
+        options: &Options,
+    ) -> Option<Point> {
+        curved::holding(held, &mut self.models, &mut self.setup.turn(log, open, options))
     }
 
     /// Makes the best window that the answers so far allow, unless the one in hand is final, and

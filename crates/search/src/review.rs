@@ -46,7 +46,8 @@ impl Review {
             }
             None => planner.next(log, &[], &mut findings, &options),
         };
-        findings.audit = audit;
+        (findings.audit, findings.balanced) = (audit, balanced(log));
+
         if window::is_needed(log.problem()) && !findings.is_solved(&log.incumbents, &log.transcript)
         {
             let is_final = findings.proof.is_some()
@@ -61,7 +62,9 @@ impl Review {
     pub(crate) fn at_a_glance(log: &Log, kept: &Findings) -> Self {
         let is_solved = kept.is_solved(&log.incumbents, &log.transcript);
         let next = if is_solved { Move::Done } else { Move::Wait };
-        Self { findings: Findings::default(), next, planner: None, conflict: None }
+        let mut findings = Findings::default();
+        findings.balanced = balanced(log);
+        Self { findings, next, planner: None, conflict: None }
     }
 
     /// The verdict. `unfinished` is its reason if more trials would be of use.
@@ -107,6 +110,16 @@ impl Review {
             _ => Some(unfinished),
         }
     }
+}
+
+/// The best balanced of the front's settings that have been confirmed.
+fn balanced(log: &Log) -> Option<Vec<f64>> {
+    let front = log.problem().has_front().then(|| log.transcript.front())?;
+    let mut points =
+        front.by_balance().into_iter().map(|(trial, _)| log.transcript.trials()[trial].point());
+    points
+        .find(|point| log.incumbents.at(point).is_some_and(|pass| pass.is_confirmed))
+        .map(<[f64]>::to_vec)
 }
 
 fn inconsistent(Conflict { check, trials }: &Conflict, log: &Log) -> Verdict {

@@ -152,6 +152,32 @@ impl Session {
         Some(self.log.start(point.0, false).clone())
     }
 
+    /// Like [`ask`](Self::ask), for a trial in which some variables are held: each is given by its index,
+    /// with its value. There is none if those values allow no new trial.
+    pub fn ask_holding(&mut self, held: &[(usize, f64)]) -> Option<Entry> {
+        let has_them = |point: &[f64]| held.iter().all(|&(k, value)| point.get(k) == Some(&value));
+        match self.next().clone() {
+            Move::Try(point) if has_them(&point.0) => return self.ask(),
+            Move::Try(_) | Move::Wait
+                if held.iter().all(|(k, _)| *k < self.problem().variables().len())
+                    && !held.is_empty() => {}
+            _ => return None,
+        }
+        if self.open().len() >= self.budget_left() {
+            return None;
+        }
+        let open: Vec<Point> = self.open().map(|entry| Point(entry.point().to_vec())).collect();
+        let point = self.planner.as_mut()?.holding(held, &self.log, &open, &self.options)?;
+        self.next = None;
+        Some(self.log.start(point.0, false).clone())
+    }
+
+    /// Why no trial can have some values, if none can.
+    #[doc(hidden)]
+    pub fn obstacle_to(&self, held: &[(usize, f64)]) -> Option<String> {
+        known::obstacle(held, self.problem())
+    }
+
     /// Opens a trial at a point of your own choosing, such as one that was run before, and gives its
     /// number. The point need not be allowed.
     ///
@@ -435,9 +461,12 @@ impl Session {
     }
 
     fn result(&self) -> Option<&Pass> {
-        let has_window =
-            window::is_needed(self.problem()) && self.log.incumbents.confirmed().is_some();
-        let findings = if has_window { &self.review().findings } else { &self.findings };
+        let has_a_choice = window::is_needed(self.problem()) || self.problem().has_front();
+        let findings = if has_a_choice && self.log.incumbents.confirmed().is_some() {
+            &self.review().findings
+        } else {
+            &self.findings
+        };
         findings.result(&self.log.incumbents)
     }
 

@@ -126,6 +126,8 @@ pub enum Note {
     SettingsOutOfReach,
     /// One check has failed in every trial, and there are too many corners to prove that it always does.
     FailsEverywhere,
+    /// A proof would have to use a rule that is not linear, or trials that break one.
+    RulesBlockAProof,
 }
 
 impl Verdict {
@@ -200,6 +202,10 @@ impl fmt::Display for Note {
             Self::FurthestAsLargest => {
                 "\"furthest\" is treated as \"largest\", because distances within the known equalities \
                  and fixed variables differ from the checker's"
+            }
+                        Self::RulesBlockAProof => {
+                "the rules may stand in the way of a proof, which can use only those that are linear, unless it \
+                 lists every setting; nor can it have trials that break them"
             }
             Self::AnswersVary => {
                 "one setting has both passed and failed, so it is no result; if answers vary, add \

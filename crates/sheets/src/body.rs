@@ -217,16 +217,32 @@ impl Body<'_> {
     }
 
     fn point(&self, row: &Row) -> Result<Vec<f64>, String> {
-        let mut point = Vec::new();
+        let (mut point, mut blank) = (Vec::new(), Vec::new());
         for (variable, column) in self.problem.variables().iter().zip(&self.header.variables) {
             let usual =
                 variable.former_value().or(variable.is_fixed().then_some(variable.range()[0]));
             point.push(match (column.map_or("", |column| row.cell(column)), usual) {
                 ("", Some(usual)) => usual,
+                ("", None) if variable.condition().is_some() => {
+                    blank.push(point.len());
+                    variable.ends()[0]
+                }
                 (cell, _) => self.numbers.value(cell, variable)?,
             });
         }
-        Ok(point)
+        let point = self.problem.tidied(point);
+        match blank
+            .into_iter()
+            .find(|&k| self.problem.applies(k, &point))
+            .map(|k| &self.problem.variables()[k])
+        {
+            Some(it) => Err(format!(
+                "{}: the cell is blank, and needs a value since {}",
+                it.name(),
+                it.condition().unwrap_or_default()
+            )),
+            None => Ok(point),
+        }
     }
 
     /// The outcome, with the row's measured value if it has one.

@@ -228,7 +228,7 @@ fn unlisted(
         // A checker that writes replies has had to join the words of a name.
         let joined = name.split_whitespace().collect::<Vec<_>>().join("_");
         let is_joined =
-            transcript.check_named(&name).is_none() && transcript.check_named(&joined).is_some();
+            transcript.check_named(name).is_none() && transcript.check_named(&joined).is_some();
         (is_check || is_known).then(|| {
             (if is_joined { joined } else { name.replace(char::is_control, " ") }, Some(column))
         })

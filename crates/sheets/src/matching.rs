@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use unknown_lp_model::{Answer, Outcome, Problem, Transcript, TrialError};
+use unknown_lp_model::{Answer, Outcome, Transcript, TrialError};
 
 use crate::body::Run;
 use crate::grid::SheetError;
@@ -211,7 +211,6 @@ fn key(run: &Run) -> (Vec<u64>, Option<BTreeSet<String>>, String) {
 
 /// Records a trial on a copy of the transcript, so that none is refused after others were taken.
 fn rehearse(point: &[f64], outcome: &Outcome, rehearsal: &mut Transcript) -> Result<(), String> {
-    check_is_on_steps(point, rehearsal.problem())?;
     if let (Some(name), Some(Answer::Pass), None) =
         (rehearsal.problem().measured(), outcome.answer(), outcome.measured())
         && !rehearsal.problem().takes_readings()
@@ -221,13 +220,4 @@ fn rehearse(point: &[f64], outcome: &Outcome, rehearsal: &mut Transcript) -> Res
         ));
     }
     rehearsal.record_outcome(point, outcome).map_err(|error| error.to_string())
-}
-
-fn check_is_on_steps(point: &[f64], problem: &Problem) -> Result<(), String> {
-    for (variable, &value) in problem.variables().iter().zip(point) {
-        if variable.former_value() != Some(value) {
-            variable.on_its_steps(value).map_err(|error| error.to_string())?;
-        }
-    }
-    Ok(())
 }

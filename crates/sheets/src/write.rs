@@ -79,8 +79,11 @@ impl<'a> Writer<'a> {
     fn cells(&self, entry: &Logged, pass: &str) -> Vec<String> {
         let mut cells = Vec::new();
         for (variable, &value) in self.problem.variables().iter().zip(entry.point) {
-            let is_choice = variable.choices().is_some();
-            cells.push(if is_choice { as_text(&variable.show(value)) } else { number_text(value) });
+            cells.push(match variable.choices() {
+                _ if !self.problem.applies(cells.len(), entry.point) => String::new(),
+                Some(_) => as_text(&variable.show(value)),
+                None => number_text(value),
+            });
         }
         cells.push(match (entry.outcome, entry.trial) {
             (Some(_), None) => self.skipped.into(),

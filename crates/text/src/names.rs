@@ -40,5 +40,9 @@ pub(crate) fn phrase_at_start(text: &str) -> Option<(String, usize)> {
     let mut strings = serde_json::Deserializer::from_str(quoted).into_iter::<String>();
     let name = strings.next()?.ok().filter(|name| !is_one_word(name))?;
     let length = strings.byte_offset();
-    text[length..].chars().next().is_none_or(is_separator).then_some((name, length))
+    text[length..]
+        .chars()
+        .next()
+        .is_none_or(|c| is_separator(c) || c == '=')
+        .then_some((name, length))
 }

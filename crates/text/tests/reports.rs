@@ -156,3 +156,24 @@ fn values_are_the_last_that_start_a_line_or_follow_a_number() {
     refused(Values, "latency = 2k", "finite number");
     refused(Values, " \n", "empty");
 }
+
+#[test]
+fn no_splice_of_a_report_breaks_a_reader() {
+    let made = "{\"a\": [1e3, {\"b\": \"é\"}], \"gain\": -Infinity}\n[µ] 1:2 gain = <1,5 µW; power: 3 == 4\n";
+    for text in [real("ctest.xml"), real("perl.tap"), made.into()] {
+        let cuts: Vec<usize> =
+            text.char_indices().map(|(at, _)| at).step_by(1 + text.len() / 100).collect();
+        for splice in cuts.iter().flat_map(|&end| cuts.iter().map(move |&start| (end, start))) {
+            let text = format!("{}{}", &text[..splice.0], &text[splice.1..]);
+            for items in [Values, Json, Junit, Tap]
+                .into_iter()
+                .flat_map(|format| format.read(&text, &problem()))
+            {
+                assert!(
+                    items.values().filter_map(|evidence| evidence.number()).all(f64::is_finite),
+                    "{text}"
+                );
+            }
+        }
+    }
+}

@@ -28,8 +28,8 @@ pub use unknown_lp_geometry as geometry;
 pub use unknown_lp_instances as instances;
 pub use unknown_lp_model as model;
 pub use unknown_lp_model::{
-    Answer, Curved, Evidence, Hint, Limit, Oracle, OracleKind, Outcome, Problem, ProblemError,
-    Roam, Status, Variable,
+    Answer, Curved, Evidence, Front, Hint, Limit, Oracle, OracleKind, Outcome, Problem,
+    ProblemError, Roam, Status, Variable,
 };
 pub use unknown_lp_numbers as numbers;
 pub use unknown_lp_proof as proof;

@@ -46,7 +46,7 @@ class Evidence:
         # A constraint that comes earlier in the objective is set at least as often.
         counts = Counter(key for signs in self._signs.values() for key in signs)
         order = sorted(counts, key=lambda key: (-counts[key], key))
-        # Optuna's keys may hold spaces and commas, which the name of a check may not.
+        # Optuna's keys may hold anything, which the name of a check may not.
         self._names = {key: f"c{index}" for index, key in enumerate(order)}
         seen: dict[str, set[float]] = {key: set() for key in order}
         for signs in self._signs.values():
@@ -66,30 +66,33 @@ class Evidence:
         if trial.state == TrialState.FAIL:
             return "skipped"
 
-        signs, value = self._signs[trial.number], _value(trial)
+        signs, values = self._signs[trial.number], _values(trial)
         failed = [key for key in self._names if not signs.get(key, 0) <= 0]
         unset = [key for key in self._names if key not in signs]
         if failed:
             # An objective that returns at a failure, with constraints unset, makes its value up.
-            return self._answered(signs, failed, None if unset else value, unset)
+            return self._answered(signs, failed, None if unset else values, unset)
         if trial.state == TrialState.PRUNED:
             return "skipped" if unset else self._answered(signs, [], None, [], is_pruned=True)
         # It may be older than a constraint. One that it knew of, and left out, does not apply to it.
         newer = [key for key in unset if self._first_set[key] > trial.number]
-        return "skipped" if value is None else self._answered(signs, [], value, newer)
+        return "skipped" if values is None else self._answered(signs, [], values, newer)
 
     def _answered(
         self,
         signs: dict[str, float],
         failed: list[str],
-        value: float | None,
+        values: list[float] | None,
         unknown: list[str],
         is_pruned: bool = False,
     ) -> Answered:
         names = [self._names[key] for key in failed if key not in self._sized]
         sized = (key for key in self._names if key in self._sized and key not in unknown)
         readings = {self._names[key]: _reading(signs.get(key, -math.inf)) for key in sized}
-        answer = Answer(names + [PRUNED] * is_pruned, value, readings)
+        only = values[0] if values and len(values) == 1 else None
+        if only is None:
+            readings |= {objective(index): value for index, value in enumerate(values or [])}
+        answer = Answer(names + [PRUNED] * is_pruned, only, readings)
         return Answered(answer, tuple(self._names[key] for key in unknown))
 
 
@@ -100,7 +103,12 @@ def _reading(size: float) -> float | str:
     return "<0" if size <= 0 else ">0"
 
 
-def _value(trial: FrozenTrial) -> float | None:
+def objective(index: int) -> str:
+    """The name of one of the study's values."""
+    return f"value{index}"
+
+
+def _values(trial: FrozenTrial) -> list[float] | None:
     """A pruned trial's value is only its last report."""
-    value = trial.value if trial.state == TrialState.COMPLETE else None
-    return value if value is not None and abs(value) <= _MAX_MAGNITUDE else None
+    values: list[float] = trial.values if trial.state == TrialState.COMPLETE else []
+    return values if values and all(abs(value) <= _MAX_MAGNITUDE for value in values) else None

@@ -11,8 +11,8 @@ from .. import _native
 from .._errors import InputError
 from .._listener import LOG
 from .._problem import Problem
-from .evidence import PRUNED, Answered, Evidence, Outcome
-from .space import Space, params, point, variable
+from .evidence import PRUNED, Answered, Evidence, Outcome, objective
+from .space import Space, name_in, params, point, variable
 
 # It is for Optuna to end a study.
 _ENDLESS_PATIENCE = 10**9
@@ -23,16 +23,19 @@ class Setup:
     """All that the solver's problem depends on."""
 
     study: str
-    direction: StudyDirection
+    directions: tuple[StudyDirection, ...]
     space: Space
+    conditions: dict[str, str]
     checks: tuple[str, ...]
     readings: tuple[str, ...]
     curved: bool
     noisy: bool
 
     def problem(self) -> Problem:
-        sense = "maximize" if self.direction == StudyDirection.MAXIMIZE else "minimize"
-        variables = {f"x{index}": variable(d) for index, d in enumerate(self.space.values())}
+        variables = {
+            name_in(self.space, name): variable(it) | {"when": self.conditions.get(name)}
+            for name, it in self.space.items()
+        }
         keys: dict[str, Any] = {
             "oracle": "all",
             "checks": self.checks or None,
@@ -40,8 +43,10 @@ class Setup:
             "curved": self.curved or ([PRUNED] if PRUNED in self.checks else False),
             "noisy": self.noisy,
             "patience": _ENDLESS_PATIENCE,
-            sense: {"measured": "value"},
         }
+        for index, direction in enumerate(self.directions):
+            sense = "maximize" if direction == StudyDirection.MAXIMIZE else "minimize"
+            keys.setdefault(sense, {"measured": []})["measured"].append(objective(index))
         if not self.curved:
             self._require_no_log()
         return Problem(variables, **keys)
@@ -100,7 +105,8 @@ class Follower:
         # A trial may end before it takes every parameter. The rest made no difference, so any
         # values will do for them.
         others = latest if trial.params and outcome != "running" else {}
-        at = point(self._suggested.get(trial.number, others) | trial.params, self._setup.space)
+        values = self._suggested.get(trial.number, others) | trial.params
+        at = point(values, self._setup.space, fills=bool(others))
         if at is not None and trial.number not in self._open:
             with suppress(InputError):  # It ran under other ranges, far beyond these.
                 self._open[trial.number] = self._search.add(at)

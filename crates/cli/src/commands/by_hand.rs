@@ -7,7 +7,7 @@ use unknown_lp::runner::{Ending, Notebook, Report, Summary, words};
 use unknown_lp::{Answer, Entry, Problem, Variable};
 
 use super::{pass_on_notices, read_problem, write_outputs};
-use crate::args::Run;
+use crate::args::{Held, Run};
 use crate::console::{self, Console};
 use crate::failure::Failure;
 use crate::signals::Interruption;
@@ -21,13 +21,14 @@ pub(super) fn ask(
     count: usize,
     only_new: bool,
     audits: bool,
+    held: &Held,
 ) -> Result<Report, Failure> {
     let mut notebook = kept(prepare(run, &[], audits)?, run)?;
     if audits {
         notebook.begin_audit();
     }
-    let trials =
-        if only_new { notebook.new_trials(count)? } else { notebook.open_trials(count)? };
+    let hold = super::setting::hold(held, notebook.session().problem())?;
+    let trials = notebook.batch(count, only_new, &hold)?;
     if notebook.session().finished_trials() == 0 {
         note_news(&mut notebook);
     }
@@ -209,7 +210,9 @@ fn stray_note(entry: &Entry, problem: &Problem) -> Option<String> {
         let outside = outside.filter(|_| !problem.permits(point))?;
         return Some(format!("trial {number} {outside}; if that is a slip, `undo` withdraws it"));
     }
-    let broken = problem.known().iter().find(|row| !row.holds(point));
+    let row = problem.known().iter().find(|row| !row.holds(point)).map(ToString::to_string);
+    let broken =
+        row.or(problem.rules().iter().find(|rule| !rule.holds(point)).map(ToString::to_string));
     let cause = broken.map(|row| format!("breaks `{row}`")).or(outside)?;
     Some(format!("trial {number} passed but {cause}, so it only guides the search"))
 }
@@ -219,5 +222,9 @@ fn outside_its_range((variable, value): (&Variable, &f64)) -> Option<String> {
     let [shown, from, to] = [*value, low, high].map(number_text);
     let cause =
         format!("has {} = {shown}, which is outside the range [{from}, {to}]", variable.name());
-    (!(low..=high).contains(value)).then_some(cause)
+    let is_off_steps =
+        variable.on_its_steps(*value).is_err() && variable.former_value() != Some(*value);
+    let off_steps =
+        is_off_steps.then(|| format!("has {} = {shown}, which is off its steps", variable.name()));
+    (!(low..=high).contains(value)).then_some(cause).or(off_steps)
 }

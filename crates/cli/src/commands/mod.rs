@@ -29,7 +29,9 @@ pub(crate) fn run(command: Command) -> Result<Report, Failure> {
         Command::Verify { certificate, patience } => {
             Ok(Report::of_proof(&files::verify_with_patience(&certificate, patience)?))
         }
-        Command::Ask { run, count, new, audit } => by_hand::ask(&run, count.into(), new, audit),
+        Command::Ask { run, count, new, audit, held } => {
+            by_hand::ask(&run, count.into(), new, audit, &held)
+        }
         Command::Predict { run, at } => by_hand::predict(&run, &at),
         Command::Tell { run, number, answer, at, pending } => {
             tell::run(&run, number, &answer, &at, &pending)
@@ -93,7 +95,7 @@ fn drive(
     }
     let outcome = run(runner);
     console::clear_progress();
-    let is_futile = matches!(outcome, Err(Error::AllSkipped { .. } | Error::Command(_)));
+    let is_futile = matches!(outcome, Err(Error::AllSkipped { .. } | Error::Request(_)));
     let outcome = outcome.map_err(Failure::from);
     let Some(journal) = notebook.path().map(Path::display).filter(|_| !is_futile) else {
         return outcome;

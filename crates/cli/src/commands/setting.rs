@@ -1,43 +1,47 @@
-//! The values of `--at`.
+//! The values of `--at` and `--hold`.
 
-use unknown_lp::model::did_you_mean;
-use unknown_lp::{Problem, Variable};
+use unknown_lp::Problem;
+use unknown_lp::runner::Hold;
 
+use crate::args::Held;
 use crate::failure::Failure;
 
-/// The point that `--at` gives. Only a fixed variable may be left out.
+/// The point that `--at` gives, with no other to start from.
 pub(super) fn whole(at: &[String], problem: &Problem) -> Result<Vec<f64>, Failure> {
-    let usual =
-        |variable: &Variable| if variable.is_fixed() { variable.range()[0] } else { f64::NAN };
-    let point = moved(&Vec::from_iter(problem.variables().iter().map(usual)), at, problem)?;
-    match problem.variables().iter().zip(&point).find(|(_, value)| value.is_nan()) {
-        Some((variable, _)) => {
-            Err(Failure::Mistake(format!("--at gives no value for `{}`", variable.name())))
-        }
-        None => Ok(point),
-    }
+    problem
+        .point_with(None, &pairs("--at", at, problem)?)
+        .map_err(|cause| Failure::Mistake(format!("--at: {cause}")))
 }
 
 /// A point with the values of `--at` put in.
 pub(super) fn moved(point: &[f64], at: &[String], problem: &Problem) -> Result<Vec<f64>, Failure> {
-    let mut point = point.to_vec();
-    for setting in at {
-        let (index, value) = read_setting(setting, problem.variables())
-            .map_err(|cause| Failure::Mistake(format!("--at {setting}: {cause}")))?;
-        point[index] = value;
-    }
-    Ok(point)
+    problem
+        .point_with(Some(point), &pairs("--at", at, problem)?)
+        .map_err(|cause| Failure::Mistake(format!("--at: {cause}")))
 }
 
-/// A variable's index and its value. Both names and choices may hold an `=`.
-fn read_setting(setting: &str, variables: &[Variable]) -> Result<(usize, f64), String> {
-    for (at, _) in setting.rmatch_indices('=') {
-        if let Some(index) = variables.iter().position(|known| known.name() == &setting[..at]) {
-            let value = variables[index].read(&setting[at + 1..]);
-            return value.map(|value| (index, value)).map_err(|error| error.to_string());
-        }
-    }
-    let (name, _) = setting.rsplit_once('=').ok_or("write it as NAME=VALUE")?;
-    let advice = did_you_mean(name, variables.iter().map(Variable::name));
-    Err(format!("there is no such variable{advice}"))
+pub(super) fn hold(held: &Held, problem: &Problem) -> Result<Hold, Failure> {
+    let values = pairs("--hold", &held.hold, problem)?.into_iter();
+    Ok(held
+        .same
+        .iter()
+        .fold(values.fold(Hold::default(), |hold, (name, value)| hold.at(name, value)), Hold::same))
+}
+
+/// Each name with its value. Both names and choices may hold an `=`.
+fn pairs(
+    option: &str,
+    settings: &[String],
+    problem: &Problem,
+) -> Result<Vec<(String, String)>, Failure> {
+    let pair = |setting: &String| {
+        let signs = || setting.rmatch_indices('=').map(|(at, _)| at);
+        let at =
+            signs().find(|&at| problem.variable_named(&setting[..at]).is_ok()).or(signs().next());
+        let at = at.ok_or_else(|| {
+            Failure::Mistake(format!("{option} {setting}: write it as NAME=VALUE"))
+        })?;
+        Ok((setting[..at].into(), setting[at + 1..].into()))
+    };
+    settings.iter().map(pair).collect()
 }

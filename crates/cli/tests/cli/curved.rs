@@ -63,7 +63,7 @@ fn what_is_told_must_fit_the_problem() {
         ("pass gain=lots", "`lots`"),
         ("fail a gain=inf", "finite"),
         ("fail a gain=1,5", "`1,5`"),
-        ("pass gain=1 --at teeth=17.5", "`teeth` cannot be 17.5"),
+        ("pass gain=1 --at teeth=many", "`teeth` needs a number"),
         ("pass gain=1 --at solvent=oil", "no choice"),
     ] {
         desk.run(&format!("tell p.toml 1 {words}"), &[]).fails(2, cause);

@@ -8,6 +8,7 @@ mod curved;
 mod estimates;
 mod existing;
 mod journal;
+mod knowledge;
 mod manual;
 mod mishaps;
 mod readings;

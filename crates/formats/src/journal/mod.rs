@@ -146,6 +146,16 @@ impl Journal {
         })
     }
 
+    /// A problem, with what only the journal knows: that its checks are tests, and the choices that were
+    /// tried and have been dropped.
+    #[doc(hidden)]
+    pub fn informed(&self, problem: &Problem) -> Problem {
+        let Some(old) = &self.problem else { return problem.clone() };
+        let is_stranded = self.stranded_point(old, problem).is_some();
+        let problem = if is_stranded { problem.retaining_choices_of(old) } else { problem.clone() };
+        if old.has_tests() { problem.with_tests() } else { problem }
+    }
+
     /// How many answers it holds that were not withdrawn.
     #[doc(hidden)]
     pub fn answers(&self) -> usize {

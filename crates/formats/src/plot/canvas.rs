@@ -40,6 +40,7 @@ pub(super) enum Ink {
     Other,
     Pass,
     Answer,
+    Front,
     Skipped,
 }
 
@@ -97,7 +98,7 @@ impl Canvas {
         let shape = match ink {
             Ink::Check(colour) => SHAPES[colour],
             Ink::Other => "M-2.5 0a2.5 2.5 0 1 0 5 0a2.5 2.5 0 1 0-5 0",
-            Ink::Pass => SHAPES[0],
+            Ink::Pass | Ink::Front => SHAPES[0],
             Ink::Answer => STAR,
             Ink::Skipped => CROSS,
         };
@@ -188,7 +189,7 @@ pub(super) fn class(ink: Ink) -> String {
         Ink::Check(colour) => format!("c{colour}"),
         Ink::Other => "other".into(),
         Ink::Pass => "pass".into(),
-        Ink::Answer => "answer".into(),
+        Ink::Answer | Ink::Front => "answer".into(),
         Ink::Skipped => "skip".into(),
     }
 }

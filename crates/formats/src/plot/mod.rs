@@ -58,6 +58,7 @@ fn draw(run: &Run, outcome: &str) -> String {
     let (left, width) = (MARGIN[0] + 60.0, WIDTH - MARGIN[0] - 90.0);
     let top = bottom.max(legend(&mut canvas, run, backdrop));
     let top = panels::best_so_far(&mut canvas, run, [left, top, width]);
+    let top = panels::front(&mut canvas, run, [left, top, width]);
     let height = panels::timeline(&mut canvas, run, [left, top + 24.0, width]);
     canvas.finish([WIDTH, height])
 }

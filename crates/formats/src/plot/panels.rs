@@ -99,6 +99,45 @@ pub(super) fn best_so_far(canvas: &mut Canvas, run: &Run, [left, top, width]: [f
     frame.bottom() + MARGIN[1] - 8.0
 }
 
+/// The passes by the first objective and each other, with a line through the front if there are just two.
+pub(super) fn front(canvas: &mut Canvas, run: &Run, [left, mut top, width]: [f64; 3]) -> f64 {
+    let (problem, front) = (run.transcript.problem(), run.transcript.front());
+    let aims = if problem.has_front() && front.members().len() > 0 {
+        problem.measured_aims()
+    } else {
+        Vec::new()
+    };
+    for other in 1..aims.len() {
+        let names = [aims[0].0, aims[other].0];
+        let values = |trial: &Trial| {
+            let [across, up] = names.map(|name| trial.reading(problem.reading(name)?).value());
+            across
+                .zip(up)
+                .map(<[f64; 2]>::from)
+                .filter(|_| trial.passed() && problem.accepts(trial.point()))
+        };
+        let passes: Vec<[f64; 2]> = run.transcript.trials().iter().filter_map(values).collect();
+        let axes = [0, 1].map(|k| Axis::around(names[k], passes.iter().map(|pass| pass[k])));
+        let frame = Frame { corner: [left, top + 24.0], size: [width, 2.0 * OBJECTIVE], axes };
+        canvas.text(
+            [left, top + 16.0],
+            "soft",
+            "The passes. Those that no other beats are filled in",
+        );
+        canvas.axes(&frame);
+        passes.iter().for_each(|&pass| canvas.mark(frame.at(pass), Ink::Pass));
+        let places: Vec<[f64; 2]> =
+            front.members().map(|(_, values)| frame.at([values[0], values[other]])).collect();
+        canvas.line(if aims.len() == 2 { &places } else { &[] }, "best");
+        for ((trial, _), &place) in front.members().zip(&places) {
+            let is_the_answer = run.answer == Some(run.transcript.trials()[trial].point());
+            canvas.mark(place, if is_the_answer { Ink::Answer } else { Ink::Front });
+        }
+        top = frame.bottom() + MARGIN[1] - 8.0;
+    }
+    top
+}
+
 /// A line for each check, with a bar wherever it failed.
 pub(super) fn timeline(canvas: &mut Canvas, run: &Run, [left, top, width]: [f64; 3]) -> f64 {
     let (trials, names) = (run.transcript.trials(), run.transcript.checks());

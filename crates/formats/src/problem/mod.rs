@@ -10,12 +10,12 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use unknown_lp_model::{Curved, Field, OracleKind, Problem, ProblemBuilder, Roam, did_you_mean};
 
-use self::values::{Mistake, Value, needs, number, range, switch, text, texts, whole_number};
+use self::values::{Mistake, Value, needs, number, range, switch, text, texts, whole_number, word};
 use self::variables::{entries, hints, variables};
 use crate::FormatError;
-use unknown_lp_text::{quoted, with_plain_lines};
+use unknown_lp_text::{number_text, quoted, with_plain_lines};
 
-const KEYS: [&str; 20] = [
+const KEYS: [&str; 22] = [
     "variables",
     "oracle",
     "checks",
@@ -36,6 +36,8 @@ const KEYS: [&str; 20] = [
     "hints",
     "limits",
     "reliability",
+    "rules",
+    "start",
 ];
 
 /// Reads a problem file. Keywords may be in any letter case, and accented names need no quotes.
@@ -85,6 +87,8 @@ fn set(
         "oracle" => builder.oracle(oracle(value)?),
         "checks" => builder.checks(texts(value, key)?),
         "known" => texts(value, key)?.into_iter().fold(builder, ProblemBuilder::known),
+        "rules" => texts(value, key)?.into_iter().fold(builder, ProblemBuilder::rule),
+        "start" => starts(builder, value)?,
         "maximize" | "minimize" => objective(builder, key, value)?,
         "tolerance" => builder.tolerance(a_number()?),
         "gap" => builder.gap(a_number()?),
@@ -134,12 +138,15 @@ fn objective(builder: ProblemBuilder, key: &str, value: &Value) -> Result<Proble
         (Some(sum), _) if is_maximum => Ok(builder.maximize(sum)),
         (Some(sum), _) => Ok(builder.minimize(sum)),
         (_, [(only, name)]) if only == "measured" => {
-            let name = text(name, "measured")?;
-            Ok(if is_maximum {
-                builder.maximize_measured(name)
+            let names = if name.get_ref().is_array() {
+                texts(name, "measured")?
             } else {
-                builder.minimize_measured(name)
-            })
+                vec![text(name, "measured")?]
+            };
+            Ok(builder.optimize_measured(
+                if is_maximum { 1.0 } else { -1.0 },
+                names.into_iter().map(Into::into).collect(),
+            ))
         }
         _ => Err(needs(
             value,
@@ -147,6 +154,22 @@ fn objective(builder: ProblemBuilder, key: &str, value: &Value) -> Result<Proble
             "text in quotes, such as \"2*x + y\", or { measured = \"NAME\" }",
         )),
     }
+}
+
+/// A lone table stands for a list of one.
+fn starts(mut builder: ProblemBuilder, value: &Value) -> Result<ProblemBuilder, Mistake> {
+    let wrong = |value| {
+        needs(value, "start", "a list of settings, as in [{ heat = 180, solvent = \"water\" }]")
+    };
+    for start in value.get_ref().as_array().map_or(std::slice::from_ref(value), |list| list) {
+        let mut values = Vec::new();
+        for (name, value) in start.get_ref().as_table().ok_or_else(|| wrong(start))? {
+            let text = word(value).or(number(value).map(number_text));
+            values.push((name.get_ref().to_string(), text.ok_or_else(|| wrong(value))?));
+        }
+        builder = builder.start(values);
+    }
+    Ok(builder)
 }
 
 fn margin(builder: ProblemBuilder, value: &Value) -> Result<ProblemBuilder, Mistake> {
@@ -197,6 +220,8 @@ fn locate(field: &Field, entries: &[(String, &Value)]) -> Option<Range<usize>> {
         Field::Limit(name) => entry("limits")?.get_ref().get(name.as_str()),
         Field::Hint(check) => entry("hints")?.get_ref().get(check.as_str()),
         Field::Known(index) => entry("known")?.get_ref().get(*index),
+        Field::Rule(index) => entry("rules")?.get_ref().get(*index),
+        Field::Start(index) => entry("start")?.get_ref().get(*index).or(entry("start")),
         Field::Objective => entry("minimize").or(entry("maximize")),
         Field::Checks => entry("checks").or(entry("oracle")),
         other => entry(&other.to_string()),

@@ -40,6 +40,15 @@ pub(super) fn text<'a>(value: &'a Value, key: &str) -> Result<&'a str, Mistake> 
     value.get_ref().as_str().ok_or_else(|| needs(value, key, "text in quotes"))
 }
 
+/// A choice, which may be a boolean.
+pub(super) fn word(value: &Value) -> Option<String> {
+    value
+        .get_ref()
+        .as_str()
+        .map(String::from)
+        .or(value.get_ref().as_bool().map(|it| it.to_string()))
+}
+
 pub(super) fn texts<'a>(value: &'a Value, key: &str) -> Result<Vec<&'a str>, Mistake> {
     let list = value
         .get_ref()

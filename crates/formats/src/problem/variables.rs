@@ -4,10 +4,11 @@ use toml::de::DeValue;
 use unknown_lp_model::{Hint, ProblemBuilder, Variable, did_you_mean};
 
 use super::KEYS;
-use super::values::{Mistake, Value, needs, number, range, switch, text, texts};
+use super::values::{Mistake, Value, needs, number, range, switch, text, texts, word};
 use unknown_lp_text::quoted;
 
-const VARIABLE_KEYS: [&str; 7] = ["range", "step", "log", "values", "choices", "was", "unit"];
+const VARIABLE_KEYS: [&str; 8] =
+    ["range", "step", "log", "values", "choices", "was", "unit", "when"];
 
 pub(super) fn variables(
     mut builder: ProblemBuilder,
@@ -77,7 +78,10 @@ fn described(name: &str, table: &Value, entries: &[(String, &Value)]) -> Result<
             Variable::between(name, low, high)
         }
         (None, Some(values), None) => Variable::among(name, numbers(values)?),
-        (None, None, Some(choices)) => Variable::choice(name, texts(choices, "choices")?),
+        (None, None, Some(choices)) => match switches(choices) {
+            Some(switches) => Variable::switch(name, switches),
+            None => Variable::choice(name, texts(choices, "choices")?),
+        },
         _ => return Err((table.span(), "give just one of `range`, `values` and `choices`".into())),
     };
     if let Some(step) = entry("step") {
@@ -90,6 +94,9 @@ fn described(name: &str, table: &Value, entries: &[(String, &Value)]) -> Result<
     if let Some(unit) = entry("unit") {
         variable = variable.in_unit(text(unit, "unit")?);
     }
+    if let Some(condition) = entry("when") {
+        variable = variable.when(text(condition, "when")?);
+    }
     match entry("was") {
         Some(was) => Ok(variable.clone().formerly(former_value(&variable, was)?)),
         None => Ok(variable),
@@ -98,11 +105,15 @@ fn described(name: &str, table: &Value, entries: &[(String, &Value)]) -> Result<
 
 fn former_value(variable: &Variable, was: &Value) -> Result<f64, Mistake> {
     match variable.choices() {
-        Some(_) => {
-            variable.read(text(was, "was")?).map_err(|_| needs(was, "was", "one of the choices"))
-        }
+        Some(_) => word(was)
+            .and_then(|it| variable.read(&it).ok())
+            .ok_or_else(|| needs(was, "was", "one of the choices")),
         None => number(was).ok_or_else(|| needs(was, "was", "a number")),
     }
+}
+
+fn switches(list: &Value) -> Option<Vec<bool>> {
+    list.get_ref().as_array()?.iter().map(|item| item.get_ref().as_bool()).collect()
 }
 
 fn numbers(list: &Value) -> Result<Vec<f64>, Mistake> {

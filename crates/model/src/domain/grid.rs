@@ -163,7 +163,7 @@ impl Grid {
                 return None;
             }
         }
-        Some(point)
+        Some(problem.tidied(point))
     }
 
     /// Moves the continuous variables across each row that is broken, until none is.
@@ -193,6 +193,18 @@ impl Grid {
         None
     }
 
+    /// Whether no setting that starts with the values before a depth can obey the rules.
+    fn breaks_a_rule(&self, problem: &Problem, point: &[f64], depth: usize) -> bool {
+        if problem.rules().is_empty() {
+            return false;
+        }
+        let mut ends: Vec<[f64; 2]> = problem.variables().iter().map(Variable::range).collect();
+        let chosen =
+            self.stepped[..depth].iter().filter(|&&k| problem.variables()[k].condition().is_none());
+        chosen.for_each(|&k| ends[k] = [point[k]; 2]);
+        problem.rules().iter().any(|rule| rule.holds_within(&ends) == Some(false))
+    }
+
     /// The values that the rows leave to the stepped variable at a depth, given those before it.
     fn interval(&self, variables: &[Variable], point: &[f64], depth: usize) -> [f64; 2] {
         let own = self.stepped[depth];
@@ -218,6 +230,9 @@ impl<F: FnMut(&[f64]) -> bool> Search<'_, F> {
             let setting = grid.completed(problem, point.clone())?;
             return ((self.is_wanted)(&setting) && problem.permits(&setting)).then_some(setting);
         };
+        if grid.breaks_a_rule(problem, point, depth) {
+            return None;
+        }
         let levels = problem.variables()[own].levels()?;
         let left = levels.between(grid.interval(problem.variables(), point, depth));
         let (first, beyond) = (left.start, left.end);

@@ -2,6 +2,7 @@
 
 mod equalities;
 mod grid;
+mod repair;
 mod settings;
 
 use std::sync::OnceLock;
@@ -155,7 +156,7 @@ impl Domain {
             shortest_within(value, half * leeway / self.radius())
         });
         if self.problem.has_steps() {
-            return self.grid().nearest(&self.problem, &short, |_| true);
+            return self.point_near(&short, &[], |_| true);
         }
         let near = |point: &Vec<f64>| distance(&self.position(point), position) <= 2.0 * leeway;
         let nudged = NUDGES.iter().flat_map(|&margin| {

@@ -30,7 +30,15 @@ impl Domain {
         mut is_wanted: impl FnMut(&[f64]) -> bool,
     ) -> Option<Vec<f64>> {
         let problem = self.problem();
+        if !problem.rules().is_empty() {
+            let obeying = self.obeying(target)?;
+            let found = self.short_and_obeying(&obeying, leeways).filter(|point| is_wanted(point));
+            return found.or_else(|| {
+                problem.has_steps().then(|| self.grid().nearest(problem, &obeying, is_wanted))?
+            });
+        }
         let mut short = target.to_vec();
+
         for ((value, variable), &leeway) in short.iter_mut().zip(problem.variables()).zip(leeways) {
             if variable.levels().is_none() {
                 let [low, high] = variable.range();

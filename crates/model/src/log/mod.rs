@@ -5,6 +5,7 @@
 
 mod error;
 mod flatness;
+mod front;
 mod judge;
 mod late;
 mod outcome;
@@ -17,3 +18,4 @@ pub use self::transcript::Transcript;
 pub use self::trial::{Status, Trial};
 
 pub use self::flatness::Flat;
+pub use self::front::Front;

@@ -12,12 +12,16 @@ const PATIENCE: [usize; 2] = [100, 20];
 /// Until the first pass, the default patience is so many times as long, unless readings show progress.
 const PATIENCE_BEFORE_A_PASS: usize = 5;
 
+/// With more objectives than this, nearly every pass is unbeaten.
+const MAX_OBJECTIVES: usize = 4;
+
 /// An objective as it is written: a linear sum, or the name under which the checker reports it.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(untagged, deny_unknown_fields)]
 pub(super) enum WrittenObjective {
     Sum(String),
     Measured { measured: String },
+    Several { measured: Vec<String> },
 }
 
 impl ProblemBuilder {
@@ -31,6 +35,26 @@ impl ProblemBuilder {
         Self { minimize: Some(WrittenObjective::Measured { measured: name.into() }), ..self }
     }
 
+    /// Asks for the best trade-offs among several readings: some to be high, and some to be low.
+    pub fn trade_off(self, maximize: &[&str], minimize: &[&str]) -> Self {
+        let written = |names: &[&str]| {
+            let measured: Vec<String> = names.iter().map(|&name| name.into()).collect();
+            (!measured.is_empty()).then_some(WrittenObjective::Several { measured })
+        };
+        Self { maximize: written(maximize), minimize: written(minimize), ..self }
+    }
+
+    /// Asks for high values of some readings or, with a sense below zero, low ones.
+    #[doc(hidden)]
+    pub fn optimize_measured(self, sense: f64, measured: Vec<String>) -> Self {
+        let written = Some(WrittenObjective::Several { measured });
+        if sense > 0.0 {
+            Self { maximize: written, ..self }
+        } else {
+            Self { minimize: written, ..self }
+        }
+    }
+
     /// Stops at the first pass whose objective is at least this good.
     pub fn target(self, target: f64) -> Self {
         Self { target: Some(target), ..self }
@@ -41,10 +65,89 @@ impl ProblemBuilder {
         Self { patience: Some(trials), ..self }
     }
 
+    /// A list of one is that one. Several objectives are readings, so they imply `limits`.
+    pub(super) fn prepare_aims(&mut self) -> Result<(), ProblemError> {
+        for written in self.maximize.iter_mut().chain(&mut self.minimize) {
+            if let WrittenObjective::Several { measured } = written {
+                require(
+                    !measured.is_empty(),
+                    Field::Objective,
+                    "the list of measured names is empty",
+                )?;
+                if measured.len() == 1 {
+                    *written = WrittenObjective::Measured { measured: measured.remove(0) };
+                }
+            }
+        }
+        if self.has_front() {
+            self.limits.get_or_insert_default();
+        }
+        Ok(())
+    }
+
+    /// Each measured objective's name, with 1 if higher values are better and −1 if lower ones are.
+    pub(super) fn measured_aims(&self) -> Vec<(&str, f64)> {
+        let mut aims = Vec::new();
+        for (written, sense) in [(&self.maximize, 1.0), (&self.minimize, -1.0)] {
+            match written {
+                Some(WrittenObjective::Measured { measured }) => {
+                    aims.push((measured.as_str(), sense))
+                }
+                Some(WrittenObjective::Several { measured }) => {
+                    aims.extend(measured.iter().map(|name| (name.as_str(), sense)))
+                }
+                _ => {}
+            }
+        }
+        aims
+    }
+
+    fn has_front(&self) -> bool {
+        let is_measured = |it: &WrittenObjective| !matches!(it, WrittenObjective::Sum(_));
+        let mut written = self.maximize.iter().chain(&self.minimize);
+        written.clone().any(|it| matches!(it, WrittenObjective::Several { .. }))
+            || (written.clone().count() == 2 && written.all(is_measured))
+    }
+
+    fn check_front(&self) -> Result<(), ProblemError> {
+        let aims = self.measured_aims();
+        require(
+            aims.len() <= MAX_OBJECTIVES,
+            Field::Objective,
+            format!("the limit is {MAX_OBJECTIVES} objectives; give the others limits"),
+        )?;
+        for (index, (name, _)) in aims.iter().enumerate() {
+            require(
+                aims[..index].iter().all(|(other, _)| other != name),
+                Field::Objective,
+                format!("`{name}` is given twice"),
+            )?;
+        }
+        let unfit = [
+            (self.target.is_some(), Field::Target),
+            (self.centre, Field::Centre),
+            (self.margin.is_some(), Field::Margin),
+            (self.reliability.is_some(), Field::Reliability),
+        ];
+        let cause = "it is about one setting, and several objectives give many; keep one, and give the others limits";
+        unfit
+            .into_iter()
+            .try_for_each(|(is_given, field)| require(!is_given || !self.has_front(), field, cause))
+    }
+
     /// The linear objective, if there is one.
     pub(super) fn parse_objective(&self) -> Result<Option<Objective>, ProblemError> {
-        let cause = "give maximize or minimize, not both";
-        require(self.maximize.is_none() || self.minimize.is_none(), Field::Objective, cause)?;
+        let cause = "give maximize or minimize, not both, unless both are measured";
+        let has_sum = self
+            .maximize
+            .iter()
+            .chain(&self.minimize)
+            .any(|it| matches!(it, WrittenObjective::Sum(_)));
+        require(
+            self.maximize.is_none() || self.minimize.is_none() || !has_sum,
+            Field::Objective,
+            cause,
+        )?;
         let Some(WrittenObjective::Sum(text)) = self.written_objective() else { return Ok(None) };
         let parsed = Objective::parse(text, self.maximize.is_some(), &self.variables);
         parsed.map(Some).map_err(|cause| ProblemError::new(Field::Objective, cause))
@@ -52,10 +155,11 @@ impl ProblemBuilder {
 
     pub(super) fn check_aim(&self) -> Result<(), ProblemError> {
         let has_objective = self.written_objective().is_some();
-        if let Some(WrittenObjective::Measured { measured }) = self.written_objective() {
-            let cause = format!("the measured name {measured:?} must be one word, with no `=`");
+        self.check_front()?;
+        for (measured, _) in self.measured_aims() {
+            let cause = format!("the measured name {measured:?} must be printable, with no `=`");
             require(is_reading_name(measured), Field::Objective, cause)?;
-            let is_taken = self.variables.iter().any(|variable| variable.name == *measured);
+            let is_taken = self.variables.iter().any(|variable| variable.name == measured);
             let cause = format!("`{measured}` is a variable, so it is set and not measured");
             require(!is_taken, Field::Objective, cause)?;
         }
@@ -70,15 +174,15 @@ impl ProblemBuilder {
         require(!(self.centre && has_objective && self.margin.is_none()), Field::Centre, cause)
     }
 
-    pub(super) fn measured_name(&self) -> Option<&str> {
+    fn measured_name(&self) -> Option<&str> {
         match self.written_objective()? {
             WrittenObjective::Measured { measured } => Some(measured),
-            WrittenObjective::Sum(_) => None,
+            WrittenObjective::Sum(_) | WrittenObjective::Several { .. } => None,
         }
     }
 
     fn written_objective(&self) -> Option<&WrittenObjective> {
-        self.maximize.as_ref().or(self.minimize.as_ref())
+        self.maximize.as_ref().or(self.minimize.as_ref()).filter(|_| !self.has_front())
     }
 }
 
@@ -86,6 +190,17 @@ impl Problem {
     /// The name under which the checker reports the objective, if it is measured.
     pub fn measured(&self) -> Option<&str> {
         self.source.measured_name()
+    }
+
+    /// Whether it has several objectives. It then has no one [`measured`](Self::measured) objective and no
+    /// [`sense`](Self::sense), and its result is a [`Front`](crate::Front).
+    pub fn has_front(&self) -> bool {
+        self.source.has_front()
+    }
+
+    /// Each measured objective's name, with 1 if higher values are better and −1 if lower ones are.
+    pub fn measured_aims(&self) -> Vec<(&str, f64)> {
+        self.source.measured_aims()
     }
 
     /// With an objective of either kind, 1 if higher values are better, and −1 if lower ones are.

@@ -91,16 +91,21 @@ impl ProblemBuilder {
     /// If a part has a mistake, or two contradict each other. The error names the part.
     pub fn build(mut self) -> Result<Problem, ProblemError> {
         self.prepare_variables()?;
+        self.prepare_aims()?;
+
         self.check_checks()?;
         self.check_numbers()?;
         let ends = self.checked_ends()?;
         let mut readings: Vec<String> =
             self.limits.iter().flatten().map(|limit| limit.name().into()).collect();
-        let objective = self.measured_name().filter(|name| readings.iter().all(|own| own != name));
-        readings.extend(objective.map(String::from));
+        for (name, _) in self.measured_aims() {
+            readings.extend((!readings.iter().any(|own| own == name)).then(|| name.into()));
+        }
         self.check_nature(&readings, &ends)?;
         self.check_aim()?;
-        let (known, objective) = (self.parse_known()?, self.parse_objective()?);
+        let (mut known, objective) = (self.parse_known()?, self.parse_objective()?);
+        let (rules, starts) = (self.parse_rules(&mut known)?, self.parse_starts()?);
+        self.check_rank(&known)?;
         if let Some(size) = self.coefficients {
             self.tolerance.radius = self.tolerance_from(size, &known)?;
         }
@@ -108,7 +113,7 @@ impl ProblemBuilder {
         let curved_ends =
             ends.iter().filter(|end| self.curved_names().contains(&readings[end.reading]));
         curved_names.extend(curved_ends.map(|end| end.check.clone()));
-        Ok(Problem { known, objective, curved_names, readings, ends, source: self })
+        Ok(Problem { known, objective, curved_names, readings, ends, rules, starts, source: self })
     }
 
     fn prepare_variables(&mut self) -> Result<(), ProblemError> {
@@ -162,7 +167,7 @@ impl ProblemBuilder {
         }
         for (index, row) in known.iter().enumerate() {
             let cause = "with `coefficients`, a known row needs whole numbers; multiply it through";
-            require(is_whole_row(row), Field::Known(index), cause)?;
+            require(is_whole_row(row), self.place_of(known, index), cause)?;
         }
         exact_tolerance(size, &self.variables, known)
             .map_err(|cause| ProblemError::new(Field::Coefficients, cause))
@@ -173,13 +178,25 @@ impl ProblemBuilder {
         require(self.known.len() <= MAX_KNOWN, Field::Known(MAX_KNOWN), cause)?;
         let mut work = Work::default();
         let parse = |(index, text): (usize, &String)| {
-            Known::parse(text, &self.variables, &mut work)
-                .map_err(|cause| ProblemError::new(Field::Known(index), cause))
+            Known::parse(text, &self.variables, &mut work).map_err(|cause| {
+                let advice =
+                    if cause.ends_with("not linear") { "; it can go in `rules`" } else { "" };
+                ProblemError::new(Field::Known(index), cause + advice)
+            })
         };
-        let known = self.known.iter().enumerate().map(parse).collect::<Result<Vec<_>, _>>()?;
-        let Some(index) = nearly_redundant(&known, &self.variables) else { return Ok(known) };
+        self.known.iter().enumerate().map(parse).collect()
+    }
+
+    fn check_rank(&self, known: &[Known]) -> Result<(), ProblemError> {
+        let Some(index) = nearly_redundant(known, &self.variables) else { return Ok(()) };
         let cause = "it follows from the equalities before it, or contradicts them, but for rounding; remove it";
-        Err(ProblemError::new(Field::Known(index), cause))
+        Err(ProblemError::new(self.place_of(known, index), cause))
+    }
+
+    /// Where a known row was written, which may be among the rules.
+    fn place_of(&self, known: &[Known], index: usize) -> Field {
+        let rule = self.rules.iter().position(|rule| *rule == known[index].to_string());
+        rule.filter(|_| index >= self.known.len()).map_or(Field::Known(index), Field::Rule)
     }
 }
 

@@ -8,6 +8,19 @@ use crate::{Problem, Variable};
 pub struct CarryError(String);
 
 impl Problem {
+    /// The same problem, which still knows the choices that an earlier form had, but allows none of them.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn retaining_choices_of(&self, earlier: &Problem) -> Self {
+        let mut source = self.source.clone();
+        for variable in &mut source.variables {
+            let old = earlier.variables().iter().find(|old| old.name() == variable.name());
+            old.into_iter().for_each(|old| variable.retain_choices_of(old));
+        }
+        // Past the limit on choices, the earlier trials do not carry over.
+        source.build().unwrap_or_else(|_| self.clone())
+    }
+
     /// A point of an earlier form of this problem, as a point of this one.
     ///
     /// An added variable takes its [former value](Variable::formerly), and a choice keeps its word.

@@ -42,6 +42,10 @@ pub enum Field {
     Limit(String),
     /// How often the result must pass.
     Reliability,
+    /// The rule at this index.
+    Rule(usize),
+    /// The start at this index.
+    Start(usize),
 }
 
 impl fmt::Display for Field {
@@ -52,6 +56,8 @@ impl fmt::Display for Field {
             Self::Checks => f.write_str("checks"),
             Self::Tolerance => f.write_str("tolerance"),
             Self::Known(index) => write!(f, "known row {}", index + 1),
+            Self::Rule(index) => write!(f, "rule {}", index + 1),
+            Self::Start(index) => write!(f, "start {}", index + 1),
             Self::Objective => f.write_str("objective"),
             Self::Gap => f.write_str("gap"),
             Self::Roam => f.write_str("roam"),

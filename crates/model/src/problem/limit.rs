@@ -100,7 +100,7 @@ impl Limit {
     fn check(&self) -> Result<(), &'static str> {
         let is_usable = |end: &f64| end.abs() <= MAX_MAGNITUDE;
         if !is_reading_name(&self.name) {
-            Err("a reading's name must be one word, with no comma and no `=`")
+            Err("a reading's name must be printable, with no `=` and no space at either end")
         } else if !self.min.iter().chain(&self.max).all(is_usable) {
             Err(
                 "`min` and `max` must be finite numbers within ±1e100; leave out an end that is open",
@@ -156,7 +156,7 @@ impl ProblemBuilder {
             }
             ends.extend(limit.ends(index));
         }
-        if let Some(name) = self.measured_name() {
+        for (name, _) in self.measured_aims() {
             let is_check = checks.contains(name) || ends.iter().any(|end| end.check == name);
             require(
                 !is_check,

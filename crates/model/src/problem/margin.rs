@@ -54,11 +54,13 @@ impl Drift {
 }
 
 impl Variable {
-    /// Whether it has no value with another on each side, so that no room is sought along it.
+    /// Whether it has no value with another on each side, or does not always apply, so that no room is
+    /// sought along it.
     #[doc(hidden)]
     pub fn is_held(&self) -> bool {
         self.is_fixed()
             || self.choices().is_some()
+            || self.condition().is_some()
             || self.levels().is_some_and(|levels| levels.count() < 3)
     }
 }
@@ -196,7 +198,7 @@ impl Problem {
         })
     }
 
-    /// The most of a margin at which the box around a point obeys the known inequalities.
+    /// The most of a margin at which the box around a point obeys the known inequalities and the rules.
     #[doc(hidden)]
     pub fn within_known_rows(&self, point: &[f64], mut margin: f64) -> f64 {
         let drifts = self.drifts();
@@ -217,7 +219,7 @@ impl Problem {
                 }
             }
         }
-        margin
+        self.within_rules(point, margin)
     }
 
     fn distance(&self, variable: &Variable) -> Option<f64> {

@@ -9,6 +9,8 @@ mod limit;
 mod margin;
 mod nature;
 mod rank;
+mod rules;
+mod start;
 mod written;
 
 use std::collections::HashSet;
@@ -23,6 +25,9 @@ pub use self::margin::Drift;
 use self::margin::WrittenMargin;
 use self::nature::Hints;
 pub use self::nature::{Curved, Hint};
+use self::rules::Rules;
+pub use self::start::Held;
+use self::start::WrittenStart;
 use self::written::Tolerance;
 use crate::{Known, Objective, OracleKind, Variable};
 
@@ -77,6 +82,8 @@ pub struct Problem {
     curved_names: HashSet<String>,
     readings: Vec<String>,
     ends: Vec<End>,
+    rules: Rules,
+    starts: Vec<Held>,
 }
 
 /// A [`Problem`] under construction. Nothing is checked before [`build`](Self::build).
@@ -124,6 +131,10 @@ pub struct ProblemBuilder {
     /// Whether the checks that have no reading are the tests of a suite. A run sets it, and no user.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     tests: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    rules: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    start: Vec<WrittenStart>,
 }
 
 fn default_gap() -> f64 {
@@ -154,6 +165,8 @@ impl Default for ProblemBuilder {
             limits: None,
             reliability: None,
             tests: false,
+            rules: Vec::new(),
+            start: Vec::new(),
         }
     }
 }
@@ -193,8 +206,8 @@ impl Problem {
         self.has_steps() && self.free_variables().all(|variable| variable.levels().is_some())
     }
 
-    /// The same problem without what only guides a search: `hints`, `patience`, `confirm`, `target`
-    /// and `was`. No proof depends on those.
+    /// The same problem without what only guides a search: `hints`, `patience`, `confirm`, `target`,
+    /// `start` and `was`. No proof depends on those.
     #[must_use]
     #[doc(hidden)]
     pub fn without_guidance(&self) -> Self {
@@ -203,6 +216,7 @@ impl Problem {
             &mut problem.source;
         (*hints, *patience, *confirm, *target) = Default::default();
         variables.iter_mut().for_each(|variable| variable.was = None);
+        (problem.source.start, problem.starts) = Default::default();
         problem
     }
 
@@ -242,12 +256,19 @@ impl Problem {
     /// The oldest version of a journal or certificate that can hold it.
     #[doc(hidden)]
     pub fn version(&self) -> u64 {
-        let has_unit = self.variables().iter().any(|it| it.unit().is_some());
-        let listed = self.checks().unwrap_or_default().iter().chain(self.source.curved_names());
+        let has_new_variable = self.variables().iter().any(Variable::needs_version_3);
+        let listed = self
+            .checks()
+            .unwrap_or_default()
+            .iter()
+            .chain(self.source.curved_names())
+            .chain(&self.readings);
         let has_phrase =
             !listed.chain(self.source.hints.keys()).all(|name| crate::is_one_word(name));
         if self.takes_readings()
-            || has_unit
+            || has_new_variable
+            || self.has_any_rule()
+            || !self.starts.is_empty()
             || has_phrase
             || self.has_margins()
             || self.reliability().is_some()
@@ -304,7 +325,7 @@ impl Problem {
         self.source.roam
     }
 
-    /// Whether a point is on the steps, and obeys the ranges and inequalities exactly and the equalities to rounding.
+    /// Whether a point is on the steps, and obeys the ranges, rules and inequalities exactly and the equalities to rounding.
     pub fn allows(&self, point: &[f64]) -> bool {
         self.allows_within(point, 1.0)
     }
@@ -317,7 +338,7 @@ impl Problem {
     /// Whether a pass at this point answers the problem. Roaming counts, unless the problem has an
     /// objective or wants a window.
     pub fn accepts(&self, point: &[f64]) -> bool {
-        if self.sense().is_some() || self.wants_window() {
+        if self.sense().is_some() || self.wants_window() || self.has_front() {
             self.allows(point)
         } else {
             self.permits(point)
@@ -338,6 +359,7 @@ impl Problem {
         };
         point.len() == self.variables().len()
             && self.variables().iter().zip(point).all(inside)
+            && self.rules().iter().all(|rule| rule.holds(point))
             && self.known.iter().all(|row| row.holds(point))
     }
 }

@@ -81,7 +81,7 @@ impl<'a> Verifier<'a> {
         Ok(problem.allows(setting) && !objective.is_some_and(|value| self.is_no_better(value)))
     }
 
-    /// Pays for working out the known rows and the objective at one point.
+    /// Pays for working out the known rows, the rules and the objective at one point.
     pub(super) fn pay_for_a_point(&self) -> Checked {
         let (problem, (operations, bits)) = (self.space.problem, DECIMAL);
         let rows = problem.known().iter().map(|row| row.sum());
@@ -91,6 +91,8 @@ impl<'a> Verifier<'a> {
             self.space.work.pay(INTEGERS, sum.coefficients().len(), [0, 0])?;
             self.space.work.pay(FRACTIONS, operations * terms, [longest, bits])?;
         }
+        let size: usize = problem.rules().iter().map(|rule| rule.size()).sum();
+        self.space.work.pay(FRACTIONS, operations * size, [bits, bits])?;
         Ok(())
     }
 }

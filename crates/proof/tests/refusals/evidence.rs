@@ -15,8 +15,8 @@ fn trials_fit_the_problem() {
     several.is_refused("trials[1] names several checks");
     let several = several.problem("oracle", "all");
     several.holds();
-    for name in ["", "too cold", "a,b", "\u{1b}[2J", &"c".repeat(1001)] {
-        several.with("trials/1/failed/1", name).is_refused("not one printable word");
+    for name in ["", "\u{1b}[2J", &"c".repeat(1001)] {
+        several.with("trials/1/failed/1", name).is_refused("not printable");
     }
 }
 

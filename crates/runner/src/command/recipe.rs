@@ -33,7 +33,7 @@ pub(super) struct Recipe {
 impl Recipe {
     pub(super) fn new(command: &Command, problem: &Problem, jobs: usize) -> Result<Self, Error> {
         let templates = command.templates.iter().map(|path| Template::read(path, problem));
-        let sources = command.sources.iter().map(|text| text.parse().map_err(Error::Command));
+        let sources = command.sources.iter().map(|text| text.parse().map_err(Error::Request));
         let mut recipe = Self {
             words: command.words.clone(),
             templates: templates.collect::<Result<_, _>>()?,
@@ -52,7 +52,7 @@ impl Recipe {
         // A released checker may report an objective of that name itself, so only a limit implies this.
         recipe.each |=
             problem.takes_readings() && problem.readings().iter().any(|name| is_ours(name));
-        recipe.check(problem, jobs).map_err(Error::Command)?;
+        recipe.check(problem, jobs).map_err(Error::Request)?;
         recipe.keep = command.keep.as_deref().map(make_folder).transpose()?;
         Ok(recipe)
     }

@@ -1,6 +1,7 @@
 //! A session, and the journal that keeps it.
 
 mod file;
+mod hold;
 mod import;
 mod lock;
 mod thinking;
@@ -13,6 +14,7 @@ use unknown_lp_model::{Answer, Outcome, Problem, did_you_mean};
 use unknown_lp_search::{Entry, Options, Session, SetupError, TellError};
 
 use self::file::JournalFile;
+pub use self::hold::Hold;
 
 use crate::{Error, Notice};
 
@@ -193,7 +195,11 @@ impl Notebook {
     /// # Errors
     /// If the journal cannot be written.
     pub fn ask(&mut self) -> Result<Option<Entry>, Error> {
-        let Some(entry) = self.session_mut().ask() else { return Ok(None) };
+        self.ask_holding(&[])
+    }
+
+    fn ask_holding(&mut self, held: &[(usize, f64)]) -> Result<Option<Entry>, Error> {
+        let Some(entry) = self.session_mut().ask_holding(held) else { return Ok(None) };
         // A proof that is followed at once by a trial is being audited.
         let is_auditing = self.session().is_auditing();
         let is_marked = std::mem::replace(&mut self.has_marked_audit, is_auditing);
@@ -298,7 +304,7 @@ impl Notebook {
         }
         let problem = self.session().problem().clone().with_tests();
         Session::new(problem.clone(), self.options.clone())
-            .map_err(|error| Error::Command(error.to_string()))?;
+            .map_err(|error| Error::Request(error.to_string()))?;
         let written = self.append([Event::Problem(Box::new(problem))]);
         self.session = Some(self.session_from_journal());
         written
@@ -323,12 +329,12 @@ impl Notebook {
     fn replay(&mut self, bytes: &[u8], path: &Path) -> Result<String, Error> {
         let damaged = |cause| Error::Damaged { path: path.into(), cause };
         let mut journal = Journal::read(bytes).map_err(damaged)?;
-        if let Some(difference) = journal.mismatch(self.session().problem()) {
+        let problem = journal.informed(self.session().problem());
+        if let Some(difference) = journal.mismatch(&problem) {
             return Err(Error::OtherProblem { path: path.into(), difference });
         }
-        if journal.problem().is_some_and(Problem::has_tests) {
-            let session =
-                Session::new(self.session().problem().clone().with_tests(), self.options.clone());
+        if problem != *self.session().problem() {
+            let session = Session::new(problem, self.options.clone());
             self.session = Some(session.map_err(|error| Error::mistake(path, error))?);
         }
         journal.replay(self.session_mut()).map_err(damaged)?;

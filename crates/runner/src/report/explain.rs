@@ -51,6 +51,11 @@ impl Report {
                 "{untroubled} checks have never failed, so nothing is known of their limits."
             ));
         }
+        let (words, costs): (Vec<String>, Vec<Value>) =
+            super::front::costs(transcript).into_iter().unzip();
+        if problem.has_front() {
+            report.line("").line(words.join("\n")).set("trade_offs", costs);
+        }
         let checks: Vec<Value> = lessons.iter().map(|lesson| in_json(lesson, problem)).collect();
         report
             .set("status", "explained")

@@ -2,6 +2,7 @@
 
 mod advice;
 mod explain;
+mod front;
 mod influence;
 mod objective;
 mod point;
@@ -188,5 +189,12 @@ impl fmt::Display for Report {
 
 fn allowed_points(problem: &Problem) -> String {
     let known = problem.known().iter().map(ToString::to_string);
-    problem.variables().iter().map(allowed_values).chain(known).collect::<Vec<_>>().join("; ")
+    problem
+        .variables()
+        .iter()
+        .map(allowed_values)
+        .chain(known)
+        .chain(problem.rules().iter().map(ToString::to_string))
+        .collect::<Vec<_>>()
+        .join("; ")
 }

@@ -32,7 +32,8 @@ impl Shown {
             text: with_unit(value_text(value, variable), variable.unit()),
             json: json_value(value, variable),
         };
-        Self(problem.variables().iter().zip(point).map(setting).collect())
+        let settings = problem.variables().iter().zip(point).map(setting).enumerate();
+        Self(settings.filter(|(k, _)| problem.applies(*k, point)).map(|(_, it)| it).collect())
     }
 
     pub(super) fn of_numbers(values: Vec<(String, f64)>) -> Self {
@@ -94,7 +95,9 @@ pub(super) fn allowed_values(variable: &Variable) -> String {
 }
 
 pub(super) fn json_value(value: f64, variable: &Variable) -> Value {
-    if variable.choices().is_some() {
+    if variable.is_switch() {
+        json!(variable.show(value) == "true")
+    } else if variable.choices().is_some() {
         json!(variable.show(value))
     } else if variable.levels().is_some() && value.fract() == 0.0 && value.abs() <= MAX_WHOLE {
         json!(value as i64)

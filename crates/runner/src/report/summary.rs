@@ -7,6 +7,7 @@ use unknown_lp_proof::Proved;
 use unknown_lp_search::{Entry, Note, Reason, Record, Session, Verdict};
 
 use super::advice::Advice;
+use super::front::TradeOffs;
 use super::point::Shown;
 use super::readings::{self, Relaxation, Waiting};
 use super::window::WindowTable;
@@ -42,6 +43,8 @@ pub struct Summary {
     /// Those at `point`, or else at the most promising trial.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) readings: Option<Shown>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) front: Option<TradeOffs>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) relax: Option<Relaxation>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -179,6 +182,7 @@ impl Summary {
             nearest: None,
             record: point.and_then(record),
             readings: point.and_then(|point| readings::at(point, session)),
+            front: TradeOffs::of(session),
             relax: Relaxation::least(session),
             waiting: Waiting::of(session),
             gain_left: (stop == Some(StopReason::Stalled) && !problem.wants_window())

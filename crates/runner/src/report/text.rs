@@ -24,7 +24,12 @@ impl fmt::Display for Summary {
             writeln!(f, "  trial {number}: {} -> {answer}", point.on_one_line())?;
         }
         self.write_point(f)?;
+        self.front
+            .iter()
+            .filter(|_| self.point.is_some())
+            .try_for_each(|front| write!(f, "{front}"))?;
         self.write_nearest_miss(f)?;
+
         if let Some(window) = &self.window {
             write!(f, "{window}")?;
         }

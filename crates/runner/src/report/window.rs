@@ -40,13 +40,16 @@ pub(super) struct WindowTable {
 
 impl WindowTable {
     pub(super) fn new(window: &Window, proof: Option<&Proved>, problem: &Problem) -> Self {
-        let variables = || problem.variables().iter().zip(window.ranges());
+        let applying = || (0..window.point().len()).filter(|&k| problem.applies(k, window.point()));
+        let variables = || applying().map(|k| (&problem.variables()[k], &window.ranges()[k]));
         let ends = |(variable, range): (&Variable, &[f64; 2])| {
             (variable.name().into(), json!(range.map(|end| json_value(end, variable))))
         };
         let mut rows =
             vec![["Variable", "Setting", "Lowest", "Highest"].map(String::from).to_vec()];
-        for ((variable, &[low, high]), &value) in variables().zip(window.point()) {
+        for ((variable, &[low, high]), value) in
+            variables().zip(applying().map(|k| window.point()[k]))
+        {
             let name = variable
                 .unit()
                 .map_or(variable.name().into(), |unit| format!("{} ({unit})", variable.name()));

@@ -6,6 +6,7 @@ mod needed;
 mod plane;
 mod predict;
 mod reading;
+mod scatter;
 
 use unknown_lp_geometry::{Halfspace, Solving};
 use unknown_lp_model::{Domain, Hint, Transcript, Variable};

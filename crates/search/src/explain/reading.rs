@@ -6,6 +6,7 @@ use unknown_lp_surrogate::gp::{Fit, Scales};
 use super::curve::{ONE_WAY, swept_values};
 use super::formula::Formula;
 use super::predict::{Tested, tested};
+use super::scatter::stand_out;
 use super::{Influence, influences};
 
 /// The trials from which each variable is swept. More cost time.
@@ -14,6 +15,8 @@ const STARTS: usize = 16;
 /// were left out, and a sweep moves it by so many of its standard deviations. Less invents effects.
 const PREDICTED: f64 = 0.2;
 const SURE: f64 = 4.0;
+/// A reading that is predicted this well is taken to have no scatter, unless the problem is noisy.
+const WITHOUT_SCATTER: f64 = 0.999;
 
 /// What has been learnt of one reading, or of the measured objective. All of it is an estimate.
 #[derive(Clone, Debug, PartialEq)]
@@ -57,6 +60,9 @@ pub fn study(transcript: &Transcript) -> Vec<Study> {
             study.formula = Formula::simplest(&data, problem.variables());
             study.add_errors(&tested);
             study.add_sweeps(&tested.fit, &scales, &starts, problem.variables());
+            if problem.is_noisy() || study.explained.is_none_or(|share| share < WITHOUT_SCATTER) {
+                study.drop_what_scatter_explains(&tested.fit, &data, problem.variables());
+            }
         }
         study
     };
@@ -73,6 +79,21 @@ impl Study {
         self.explained = self
             .error
             .map(|_| (1.0 - square / mean(&|value, _| (value - middle).powi(2))).max(0.0));
+    }
+
+    fn drop_what_scatter_explains(
+        &mut self,
+        fit: &Fit,
+        data: &[(&[f64], f64)],
+        variables: &[Variable],
+    ) {
+        let levels = data.iter().map(|&(point, value)| (point, fit.level(value)));
+        let levels: Vec<_> = levels.filter(|(_, level)| level.is_finite()).collect();
+        for (influence, stands_out) in
+            self.influences.iter_mut().zip(stand_out(&levels, variables, fit.scale()))
+        {
+            influence.way = influence.way.filter(|_| stands_out);
+        }
     }
 
     fn add_sweeps(

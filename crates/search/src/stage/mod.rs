@@ -2,8 +2,10 @@
 
 mod audit;
 mod follow_up;
+mod guesses;
 pub(crate) mod paper;
 mod solver;
+mod trading;
 pub(crate) mod window;
 
 use unknown_lp_model::Problem;
@@ -12,7 +14,7 @@ use unknown_lp_surrogate::Models;
 use crate::certify::steps;
 use crate::findings::Findings;
 use crate::turn::{Move, Turn};
-use crate::{Options, Reason, Solver};
+use crate::{Note, Options, Reason, Solver};
 use unknown_lp_curved::expected_gain;
 
 /// An objective that is fitted may be given up after so many trials without a gain, and so many more
@@ -33,11 +35,15 @@ pub(crate) trait Stage: Send {
 /// The stages that a problem needs, in the order in which they are asked.
 pub(crate) fn plan(problem: &Problem, options: &Options) -> Vec<Box<dyn Stage>> {
     let mut stages: Vec<Box<dyn Stage>> = vec![Box::new(Decided { audits: options.wants_audit() })];
+    stages.push(Box::new(guesses::Guesses));
     if window::is_needed(problem) {
         stages.push(Box::new(window::Centring::default()));
     }
     stages.push(Box::new(Confirmation));
     stages.push(Box::new(audit::Auditor));
+    if problem.has_front() {
+        stages.push(Box::new(trading::Trading));
+    }
     stages.push(Box::new(Stalling));
     if options.solver == Solver::Auto {
         stages.push(Box::new(follow_up::FollowUp { repeats: options.repeats_partial_trials }));
@@ -82,12 +88,18 @@ struct Stalling;
 impl Stage for Stalling {
     fn propose(&mut self, turn: &mut Turn, models: &mut Models, _: &mut Findings) -> Option<Move> {
         let (problem, incumbents) = (turn.problem(), turn.incumbents);
+        let is_behind_rules = !problem.rules().is_empty() && !steps::are_few(problem);
         let has_no_proof = || {
             !turn.transcript.has_only_planes()
+                || is_behind_rules
                 || (problem.measured().is_some() && incumbents.confirmed().is_some())
                 || incumbents.is_skipping()
         };
         let has_stalled = incumbents.has_stalled(problem) || has_stopped_gaining(turn, models);
+        let wants_a_proof = problem.objective().is_some() || incumbents.confirmed().is_none();
+        if has_stalled && is_behind_rules && wants_a_proof && turn.transcript.has_only_planes() {
+            turn.note(Note::RulesBlockAProof);
+        }
         (has_stalled && has_no_proof()).then_some(Move::Stuck(Reason::Stalled))
     }
 }

@@ -23,7 +23,12 @@ pub(crate) fn lack(solver: Solver, problem: &Problem) -> Option<&'static str> {
     let is_furthest = problem.effective_oracle() == OracleKind::Furthest;
     match (solver, problem.roam().reach() > 1.0) {
         (Solver::Auto, _) => None,
-        _ if problem.sense().is_some() => Some("a problem without maximize or minimize"),
+        _ if problem.has_any_rule() => {
+            Some("a problem without `rules` or `when`; a linear rule can go in `known`")
+        }
+        _ if problem.sense().is_some() || problem.has_front() => {
+            Some("a problem without maximize or minimize")
+        }
         _ if problem.takes_readings() => Some("a problem without `[limits]`"),
         _ if !problem.has_only_planes() => {
             Some("linear checks, with no `curved`, `noisy`, `log` or `choices`")

@@ -60,7 +60,7 @@ impl Stage for DefaultSolver {
             &mut Turn { claim, region: better.as_ref().unwrap_or(turn.region), ..turn.clone() };
         Some(match self.give_up(models, turn).or_else(|| self.offer(models, turn)) {
             Some(chosen) => curved::avoiding_crashes(chosen, models, turn),
-            None if turn.problem().has_steps() => {
+            None if turn.problem().has_steps() || !turn.problem().rules().is_empty() => {
                 turn.after_open_trials(Move::Stuck(Reason::Stalled))
             }
             None => turn.after_open_trials(Move::out_of_precision(
@@ -83,9 +83,18 @@ impl DefaultSolver {
         } else if !problem.has_only_planes() || (problem.measured().is_some() && turn.has_passed())
         {
             self.among_curves(models, turn)
-        } else {
+        } else if problem.rules().is_empty() {
             self.among_planes(models, turn)
+        } else {
+            self.within_rules(models, turn)
         }
+    }
+
+    /// The methods for planes lead to proofs, but know nothing of rules. So they take turns with those that do.
+    fn within_rules(&mut self, models: &mut Models, turn: &mut Turn) -> Option<Move> {
+        when(turn.count().is_multiple_of(2), || self.among_planes(models, turn))
+            .filter(|chosen| matches!(chosen, Move::Try(_) | Move::Proved(_)))
+            .or_else(|| self.among_curves(models, turn))
     }
 
     /// Readings show a conflict long before signs do. Where their short proof cannot be made, as on
@@ -96,7 +105,11 @@ impl DefaultSolver {
         };
         conflict
             .advance(turn)
-            .or_else(|| when(turn.transcript.has_only_planes(), || self.among_planes(models, turn)))
+            .or_else(|| {
+                when(turn.transcript.has_only_planes() && turn.problem().rules().is_empty(), || {
+                    self.among_planes(models, turn)
+                })
+            })
             .or_else(|| conflict.test_flatness(turn))
             .or_else(|| interval::advance(f64::NEG_INFINITY, models, turn))
             .or_else(|| self.among_curves(models, turn))
@@ -196,6 +209,7 @@ impl DefaultSolver {
             })
             .or_else(|| curved::likeliest_pass(models, turn))
             .or_else(|| self.trees.list_the_rest(turn))
+            .or_else(|| when(!turn.problem().has_only_steps(), || anywhere::at_random(turn)))
     }
 
     /// These assume nothing about the checker, and are far slower.

@@ -61,9 +61,10 @@ pub fn has_keyword(line: &str) -> bool {
 /// Reads a line, with `NAME=VALUE` in it for the measured objective alone.
 fn read_measured(line: &str, problem: &Problem) -> Line {
     let measured = problem.measured().unwrap_or_default();
-    let (rest, values) = take_values(line, measured);
+    let written = crate::as_word(measured);
+    let (rest, values) = take_values(line, &written);
     let answer = match read_plain(&rest) {
-        _ if value_at_start(line.trim(), measured).is_some() => return Line::Unreadable,
+        _ if value_at_start(line.trim(), &written).is_some() => return Line::Unreadable,
         Line::Outcome(Outcome::Answered { answer, .. }) => as_listed(answer, problem),
         Line::Error(_) => return read_plain(line),
         other => return other,

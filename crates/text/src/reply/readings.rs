@@ -18,7 +18,8 @@ pub(super) fn read(line: &str, problem: &Problem) -> Line {
     };
     let (mut items, mut names) = (BTreeMap::new(), Vec::new());
     for (written, text) in pairs {
-        let name = spelling(written, problem);
+        let name =
+            spelling(&phrase_at_start(written).map_or(written.into(), |(name, _)| name), problem);
         match reading(text, &name, problem) {
             Ok(evidence) if items.insert(name.clone(), evidence).is_none() => {}
             Ok(_) => return Line::BadValue(format!("the reading `{name}` is given twice")),

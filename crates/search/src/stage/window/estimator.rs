@@ -267,7 +267,7 @@ impl<'a> Estimator<'a> {
         let problem = self.transcript.problem();
         let has_passed = || self.transcript.trials_at(point).any(|(_, trial)| trial.passed());
         (problem.is_noisy() || !has_passed())
-            && (problem.known().is_empty() || problem.allows(point))
+            && ((problem.known().is_empty() && problem.rules().is_empty()) || problem.allows(point))
     }
 
     fn add_crossing(

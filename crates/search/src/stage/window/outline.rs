@@ -55,7 +55,7 @@ pub(super) struct Outline<'a> {
 }
 
 impl<'a> Outline<'a> {
-    /// The ranges and known inequalities alone.
+    /// The ranges, the known inequalities and the tangents of the rules alone.
     pub(super) fn new(base: &[f64], turn: &Turn<'a>) -> Self {
         let (problem, chart) = (turn.problem(), Chart::new(turn.domain()));
         let ends = |&(k, _): &(usize, _)| problem.variables()[k].ends().map(|end| (k, end));
@@ -71,7 +71,10 @@ impl<'a> Outline<'a> {
             let slack = row.sum().at(base).map_or(0.0, |slack| slack.to_f64());
             (Obstacle::Known(row.to_string()), chart.tangent(base, slack, &slopes))
         });
-        let walls: Vec<_> = ranges.chain(rows).collect();
+        let rules = problem.rooms(base).into_iter().map(|(rule, room)| {
+            (Obstacle::Known(rule.to_string()), chart.tangent(base, room.distance, &room.slopes))
+        });
+        let walls: Vec<_> = ranges.chain(rows).chain(rules).collect();
         let (limits, fences) = Default::default();
         let mut outline = Self {
             chart,
@@ -177,7 +180,7 @@ impl<'a> Outline<'a> {
         if clear < margin * (1.0 - TOUCHING) { clear - margin } else { slack }
     }
 
-    /// The most margin around a setting that holds no trial against it.
+    /// The most margin around a setting that holds no trial against it, and breaks no rule.
     pub(super) fn clear_margin(&self, point: &[f64], rounding: Rounding) -> f64 {
         let (variables, drifts) = (self.problem().variables(), self.problem().drifts());
         let along = |other: &[f64], k: usize| match variables[k].levels() {
@@ -199,7 +202,12 @@ impl<'a> Outline<'a> {
         };
         let distance =
             |other: &&[f64]| (0..point.len()).map(|k| along(other, k)).fold(0.0, f64::max);
-        self.against.iter().map(distance).fold(f64::INFINITY, f64::min)
+        let clear = self.against.iter().map(distance).fold(f64::INFINITY, f64::min);
+        if self.problem().rules().is_empty() {
+            clear
+        } else {
+            self.problem().within_rules(point, clear.min(1.0))
+        }
     }
 
     pub(super) fn is_clear(&self, hyperbox: &Hyperbox) -> bool {
