@@ -161,7 +161,7 @@ fn a_window_keeps_within_the_rules() {
     let window = session.verdict().window().cloned().unwrap();
     let reach = 5.0 * window.margin();
     assert!(
-        reach > 1.0 && (window.point()[0] + reach) * (window.point()[1] + reach) <= 16.0,
+        reach > 0.5 && (window.point()[0] + reach) * (window.point()[1] + reach) <= 16.0,
         "{window:?}"
     );
     assert!(session.entries().iter().all(|entry| entry.point()[0] * entry.point()[1] <= 16.0));

@@ -34,9 +34,10 @@ pub(crate) struct Arguments {
 }
 
 pub(crate) fn run(arguments: &Arguments) -> Fallible {
-    let mut table = String::from(
-        "| Problem | `unknown-lp` | Rounds of 8 | COBYLA | COBYQA | Optuna GP | ms, ours | ms, GP |\n\
-         |---|--:|--:|--:|--:|--:|--:|--:|\n",
+    let gp = if arguments.gp_seeds > 0 { [" Optuna GP | ms, GP |", "--:|--:|"] } else { [""; 2] };
+    let mut table = format!(
+        "| Problem | `unknown-lp` | Rounds of 8 | COBYLA | COBYQA | ms, ours |{}\n|---|--:|--:|--:|--:|--:|{}\n",
+        gp[0], gp[1]
     );
     for name in PROBLEMS {
         let row = row(name, arguments)?;
@@ -57,9 +58,13 @@ fn row(name: &str, arguments: &Arguments) -> Fallible<String> {
     let (singly, gp) = (ours(1)?, theirs("gp", arguments.gp_seeds, arguments.gp_budget)?);
     let [cobyla, cobyqa] =
         ["cobyla", "cobyqa"].map(|method| theirs(method, arguments.seeds, BUDGET));
-    let trials = [&singly, &ours(BATCH)?, &cobyla?, &cobyqa?, &gp].map(|runs| median(runs));
-    let times = [&singly, &gp].map(|runs| milliseconds(runs));
-    Ok(format!("| {name} | {} | {} |", trials.join(" | "), times.join(" | ")))
+    let mut cells =
+        Vec::from([&singly, &ours(BATCH)?, &cobyla?, &cobyqa?].map(|runs| median(runs)));
+    cells.push(milliseconds(&singly));
+    if !gp.is_empty() {
+        cells.extend([median(&gp), milliseconds(&gp)]);
+    }
+    Ok(format!("| {name} | {} |", cells.join(" | ")))
 }
 
 /// A run in which the trials of a round are all chosen before any is answered. It counts rounds.

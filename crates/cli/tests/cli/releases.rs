@@ -59,8 +59,13 @@ fn journals_of_version_two_still_open() {
 #[test]
 fn files_of_version_three_still_open() {
     let desk = desk_with("v3");
-    desk.run("verify readings.json", &[]).is(0, "valid");
-    for name in ["readings", "late"] {
+    let names = fs::read_dir(desk.0.path())
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    for name in names.filter(|name| name.ends_with(".json")) {
+        desk.run(&format!("verify {name}"), &[]).is(0, "valid");
+    }
+    for name in ["readings", "late", "rules"] {
         let exported = desk.run(&format!("export {name}.toml --open"), &[]);
         assert_eq!(exported.1["csv"], desk.read(&format!("{name}.csv")));
     }

@@ -135,7 +135,7 @@ impl<'a> Sketch<'a> {
         let mut centre = scored.max_by(|a, b| a.0.total_cmp(&b.0))?.1.clone();
         for round in 1..=ROUNDS {
             // Early tangents were drawn from far away, and a curved edge is not where they say.
-            if round == ROUNDS - 1 {
+            if round == ROUNDS - 1 || (round > 1 && !turn.problem().rules().is_empty()) {
                 sketch.outline = Outline::new(&centre, turn);
             }
             let outline = &mut sketch.outline;

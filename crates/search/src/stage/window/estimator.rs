@@ -266,8 +266,10 @@ impl<'a> Estimator<'a> {
     fn is_in_doubt(&self, point: &[f64]) -> bool {
         let problem = self.transcript.problem();
         let has_passed = || self.transcript.trials_at(point).any(|(_, trial)| trial.passed());
+        // A corner that a rule cuts off stands for the allowed points beside it, which no corner would show.
+        let is_cut_off = || problem.rules().iter().any(|rule| !rule.holds(point));
         (problem.is_noisy() || !has_passed())
-            && ((problem.known().is_empty() && problem.rules().is_empty()) || problem.allows(point))
+            && (problem.known().is_empty() || problem.allows(point) || is_cut_off())
     }
 
     fn add_crossing(

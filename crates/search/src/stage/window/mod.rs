@@ -191,7 +191,6 @@ fn is_provable(turn: &Turn) -> bool {
     let is_affordable = turn.problem().ends().is_empty() || turn.dimension() <= MAX_SPANNED;
     is_affordable
         && turn.transcript.has_only_planes()
-        && turn.problem().rules().is_empty()
         && MANY_SKIPS * skips < turn.transcript.trials().len()
 }
 
