@@ -58,7 +58,7 @@ pub(crate) fn how_to_audit(journal: Option<&OsStr>) -> String {
 pub(crate) fn how_to_tell(run: &Run, first: &Entry, session: &Session) -> String {
     let problem = session.problem();
     let tell = typed("tell", run, &first.number().to_string());
-    if !problem.limits().is_empty() {
+    if !problem.limits().is_empty() || problem.has_front() {
         return how_to_tell_readings(&tell, run, problem);
     }
     let value = problem.measured().map(|name| format!(" {name}=VALUE")).unwrap_or_default();

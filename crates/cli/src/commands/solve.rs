@@ -31,7 +31,8 @@ pub(super) fn run(run: &Run, trials: &Trials, checker: &Checker) -> Result<Repor
         report.line("This result is from the journal's answers, and no trial was run.");
     }
     let problem = notebook.session().problem();
-    if status == Some(RunStatus::Feasible) && problem.sense().is_none() && !problem.wants_window() {
+    let has_an_aim = problem.sense().is_some() || problem.has_front() || problem.wants_window();
+    if status == Some(RunStatus::Feasible) && !has_an_aim {
         report
             .line("To look for the best such point, add `maximize` or `minimize` to the problem.");
     }
