@@ -58,7 +58,7 @@ def test_a_bare_failure_needs_curved_checks(reply):
         (np.array([False]), "must be a str"),
         (pd.Series({"a": True}), "must be a str"),
         (pd.DataFrame({"a": [True]}), "must return"),
-        (["too hot"], "too hot"),
+        (["too\nhot"], "cannot name a check"),
         (Answer([], measured=1), "measure"),
     ],
 )

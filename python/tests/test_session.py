@@ -26,7 +26,7 @@ def test_tell_skip_and_undo(oven):
     assert before.point["heat"] == 180 and session.ask() == []
     with pytest.raises(InputError, match="has an answer already"):
         session.tell(2, ["baked"])
-    with pytest.raises(InputError, match="no variable `haet`"):
+    with pytest.raises(InputError, match="`haet` is not a variable"):
         session.tell(1, [], at={"haet": 1})
     session.undo(2)
     assert outcomes(session.result()) == ["open", "open", "skipped"]
