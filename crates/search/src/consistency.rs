@@ -132,12 +132,30 @@ fn separate(
     let trials_of =
         |conflict: Vec<usize>| Vec::from_iter(conflict.iter().map(|&row| answers[row].0));
     let Some(conflict) = exact_conflict(&exact, suspects).map(trials_of) else { return Ok(None) };
+    if may_restate_an_equality(transcript, answers) {
+        return Ok(None);
+    }
     // Rounding keeps the order of one variable's values, so it cannot excuse a conflict along one.
     if !transcript.problem().has_steps() || differing_variables(transcript, &conflict) <= 1 {
         return Err(conflict);
     }
     let Some(suspects) = conflict_despite_rounding(transcript, &sides) else { return Ok(None) };
     Err(exact_conflict(&exact, suspects).map_or(conflict, trials_of))
+}
+
+/// Trials miss a known equality by their rounding. If that alone tells the passes from the failures, a
+/// linear check does give these answers: the one whose limit is that equality.
+fn may_restate_an_equality(transcript: &Transcript, answers: &[(usize, f64)]) -> bool {
+    let mut equalities = transcript.problem().known().iter().filter(|row| row.is_equality());
+    equalities.any(|row| {
+        let [passes, failures] = [1.0, -1.0].map(|side| {
+            let trials = answers.iter().filter(|(_, sign)| *sign == side);
+            Vec::from_iter(
+                trials.filter_map(|&(trial, _)| row.sum().at(transcript.trials()[trial].point())),
+            )
+        });
+        passes.iter().max() < failures.iter().min() || failures.iter().max() < passes.iter().min()
+    })
 }
 
 /// The plane that has some sides furthest above it, or else a few that doubles cannot put above one.

@@ -219,3 +219,20 @@ fn a_thin_region_is_searched_along_its_length() {
         assert!(session.verdict().point().is_some(), "seed {seed}");
     }
 }
+
+#[test]
+fn a_check_that_restates_an_equality_is_not_inconsistent_for_its_rounding() {
+    let problem = square().known("x + y == 7.4562").maximize("x").build().unwrap();
+    let mut session = Session::new(problem, Options::default()).unwrap();
+    let points = [
+        [1.054, 6.4022],
+        [1.0658829716480773, 6.390317028351923],
+        [1.0662051325422777, 6.389994867457722],
+    ];
+    for [x, y] in points {
+        let number = session.add(&[x, y]).unwrap();
+        session.finish(number, None, unless(x + y <= 7.4562, "over")).unwrap();
+    }
+    assert!(session.transcript().trials()[1].has_failed());
+    assert!(matches!(session.verdict(), Verdict::Feasible { .. }));
+}
